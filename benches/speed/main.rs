@@ -1,0 +1,13 @@
+//! Times of the library's main jobs: `cargo bench`.
+
+mod analysis;
+mod chain;
+mod compare;
+mod fit;
+mod planning;
+mod projection;
+mod simulation;
+
+fn main() {
+    divan::main();
+}

@@ -1,0 +1,1 @@
+//! One node under a given arrival process, and its measures.

@@ -1,0 +1,1 @@
+//! End-to-end figures and stability, from the results of the nodes.

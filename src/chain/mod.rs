@@ -1,0 +1,1 @@
+//! Transient and reward measures of a sparse Markov chain.

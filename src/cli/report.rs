@@ -1,0 +1,10 @@
+//! `queuenet report`.
+
+use super::common::Outcome;
+
+#[derive(clap::Args)]
+pub struct Args {}
+
+pub fn run(_args: Args) -> Outcome {
+    unimplemented!()
+}

@@ -1,0 +1,1 @@
+//! Markov chains in the explicit formats of PRISM and Storm.

@@ -1,0 +1,9 @@
+//! The files that users bring, a module for each format.
+
+pub mod chain;
+pub mod event_log;
+pub mod jmt;
+pub mod measurements;
+pub mod network;
+mod table;
+mod text;

@@ -1,0 +1,1 @@
+//! Delimited tables, as people export them.

@@ -1,0 +1,1 @@
+//! Bytes to text, for every format.

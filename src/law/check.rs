@@ -1,0 +1,1 @@
+//! What makes the parameters of a law valid.

@@ -1,0 +1,18 @@
+//! Distributions of times, and arrival processes.
+
+mod arrivals;
+mod check;
+mod distribution;
+mod map;
+pub(crate) mod matching;
+mod phase_type;
+mod survival;
+mod trace;
+
+pub use arrivals::Arrivals;
+pub(crate) use arrivals::Stream;
+pub use distribution::Distribution;
+pub(crate) use distribution::Shape;
+pub(crate) use map::Map;
+pub(crate) use phase_type::PhaseType;
+pub(crate) use trace::Trace;

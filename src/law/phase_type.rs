@@ -1,0 +1,64 @@
+//! A distribution as matrices.
+
+use crate::numeric::{Column, Matrix, Row};
+
+/// The law with survival function α exp(T x) 1.
+///
+/// The algebra also holds where entries are negative, that is, for a matrix-exponential law.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct PhaseType {
+    pub alpha: Row,
+    pub t: Matrix,
+}
+
+impl PhaseType {
+    pub fn exponential(mean: f64) -> Self {
+        Self::erlang(1, mean)
+    }
+
+    pub fn erlang(phases: usize, mean: f64) -> Self {
+        let rate = phases as f64 / mean;
+        let t = Matrix::from_fn(phases, phases, |i, j| match j.checked_sub(i) {
+            Some(0) => -rate,
+            Some(1) => rate,
+            _ => 0.0,
+        });
+        Self { alpha: Row::from_fn(phases, |_, j| f64::from(j == 0)), t }
+    }
+
+    pub fn hyperexponential(probabilities: &[f64], rates: &[f64]) -> Self {
+        let t = -Matrix::from_diagonal(&Column::from_column_slice(rates));
+        Self { alpha: Row::from_row_slice(probabilities), t }
+    }
+
+    pub fn order(&self) -> usize {
+        self.alpha.len()
+    }
+
+    /// The rate of finishing from each phase, −T 1.
+    pub fn exits(&self) -> Column {
+        -self.t.column_sum()
+    }
+
+    /// The raw moments k! α (−T)⁻ᵏ 1 for k = 1, …, N. They are infinite if T is singular.
+    pub fn moments<const N: usize>(&self) -> [f64; N] {
+        let lu = (-&self.t).lu();
+        let mut power = Column::repeat(self.order(), 1.0);
+        std::array::from_fn(|k| {
+            if !lu.solve_mut(&mut power) {
+                return f64::INFINITY;
+            }
+            power *= (k + 1) as f64;
+            self.alpha.tr_dot(&power)
+        })
+    }
+
+    pub fn mean(&self) -> f64 {
+        self.moments::<1>()[0]
+    }
+
+    /// The law of `factor` times this one's value.
+    pub fn stretched(&self, factor: f64) -> Self {
+        Self { alpha: self.alpha.clone(), t: &self.t / factor }
+    }
+}

@@ -1,0 +1,1 @@
+//! Survival functions and higher moments of the true laws.

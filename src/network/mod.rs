@@ -1,0 +1,78 @@
+//! The validated model, its graph and its traffic equations.
+
+mod build;
+mod graph;
+mod parts;
+mod traffic;
+
+pub use build::NetworkBuilder;
+pub(crate) use parts::Route;
+pub use parts::{Node, Servers, Source};
+
+use crate::law::{Arrivals, Distribution};
+use crate::results::Warning;
+
+/// An open network of queues. It is valid once built.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Network {
+    sources: Vec<Source>,
+    nodes: Vec<Node>,
+    /// For each source, and for each node, its routes with the names resolved.
+    source_routes: Vec<Vec<Route>>,
+    node_routes: Vec<Vec<Route>>,
+    warnings: Vec<Warning>,
+}
+
+impl Network {
+    /// Starts an empty network.
+    pub fn builder() -> NetworkBuilder {
+        NetworkBuilder::default()
+    }
+
+    /// The sources, in the order given.
+    pub fn sources(&self) -> &[Source] {
+        &self.sources
+    }
+
+    /// The nodes, in the order given.
+    pub fn nodes(&self) -> &[Node] {
+        &self.nodes
+    }
+
+    /// Where a source's jobs go. Every probability is positive.
+    pub(crate) fn source_routes(&self, source: usize) -> &[Route] {
+        &self.source_routes[source]
+    }
+
+    /// Where a node's jobs go. Every probability is positive, and what is left of 1 leaves.
+    pub(crate) fn node_routes(&self, node: usize) -> &[Route] {
+        &self.node_routes[node]
+    }
+
+    /// The same network with each source's arrivals replaced.
+    pub(crate) fn with_arrivals(
+        mut self,
+        mut arrivals: impl FnMut(usize, &Arrivals) -> Arrivals,
+    ) -> Self {
+        for (index, source) in self.sources.iter_mut().enumerate() {
+            source.arrivals = arrivals(index, &source.arrivals);
+        }
+        self
+    }
+
+    /// The same network with each node's service law replaced.
+    pub(crate) fn with_services(
+        mut self,
+        mut service: impl FnMut(usize, &Distribution) -> Distribution,
+    ) -> Self {
+        for (index, node) in self.nodes.iter_mut().enumerate() {
+            node.service = service(index, &node.service);
+        }
+        self
+    }
+
+    /// What is doubtful in the model itself. Every method's results repeat these.
+    pub(crate) fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+}

@@ -1,0 +1,1 @@
+//! Poisson weights for randomization.

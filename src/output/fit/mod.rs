@@ -1,0 +1,1 @@
+//! A fitted law, and data beside fit.

@@ -1,0 +1,1 @@
+//! Numbers, columns and cells, for every table and CSV file.

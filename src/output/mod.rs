@@ -1,0 +1,26 @@
+//! Results as text. Nothing here does I/O.
+
+pub mod chain;
+pub mod comparison;
+pub mod fit;
+pub mod graph;
+mod layout;
+mod plot;
+pub mod report;
+pub mod size;
+pub mod steady;
+pub mod sweep;
+pub mod transient;
+
+/// How results are written.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Format {
+    /// Aligned columns, for people.
+    #[default]
+    Table,
+    /// One JSON object.
+    Json,
+    /// Comma-separated values with a header.
+    Csv,
+}

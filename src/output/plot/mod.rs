@@ -1,0 +1,1 @@
+//! Curves and heat maps, for the terminal and as SVG.

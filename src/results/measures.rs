@@ -1,0 +1,58 @@
+//! Which optional figures to compute.
+
+use crate::{Fault, Result};
+
+/// The figures that are wanted beside the means.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Measures {
+    pub(crate) percents: Vec<f64>,
+    pub(crate) wait_over: Option<f64>,
+    pub(crate) distributions: Vec<String>,
+}
+
+impl Default for Measures {
+    /// The 50th, 95th and 99th percentiles.
+    fn default() -> Self {
+        Self { percents: vec![50.0, 95.0, 99.0], wait_over: None, distributions: Vec::new() }
+    }
+}
+
+impl Measures {
+    /// Adds a percentile of the response times, such as 99.9.
+    pub fn percentile(mut self, percent: f64) -> Result<Self> {
+        if !(percent > 0.0 && percent < 100.0) {
+            let fault = Fault::new(format!("there is no percentile {percent}"));
+            return Err(fault.help("give a number above 0 and below 100, such as 99.9").into());
+        }
+        if let Err(at) = self.percents.binary_search_by(|known| known.total_cmp(&percent)) {
+            self.percents.insert(at, percent);
+        }
+        Ok(self)
+    }
+
+    /// Adds each node's probability of waiting longer than `time`.
+    pub fn wait_over(mut self, time: f64) -> Result<Self> {
+        if !(time >= 0.0 && time.is_finite()) {
+            let fault = Fault::new(format!("a wait cannot be {time}"));
+            return Err(fault.help("give a time of 0 or more").into());
+        }
+        self.wait_over = Some(time);
+        Ok(self)
+    }
+
+    /// Adds the law of the queue length at `node`.
+    #[must_use]
+    pub fn distribution(mut self, node: impl Into<String>) -> Self {
+        self.distributions.push(node.into());
+        self
+    }
+
+    /// The percentiles that are wanted, in rising order.
+    pub fn percentiles(&self) -> &[f64] {
+        &self.percents
+    }
+
+    pub(crate) fn wants_distribution(&self, node: &str) -> bool {
+        self.distributions.iter().any(|name| name == node)
+    }
+}

@@ -1,0 +1,7 @@
+//! Questions built on analysis and simulation.
+
+pub mod compare;
+pub mod overview;
+pub mod size;
+pub mod sweep;
+pub mod transient;

@@ -1,0 +1,1 @@
+//! The `analyze` command and the network file.

@@ -1,0 +1,1 @@
+//! The node solver, the busy-period method and the two-moment method.

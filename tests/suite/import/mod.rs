@@ -1,0 +1,1 @@
+//! JMT models.

@@ -1,0 +1,15 @@
+//! The integration tests, as one program so that they link once.
+
+mod analyze_command;
+mod chain;
+mod compare;
+mod decomposition;
+mod docs;
+mod fit;
+mod import;
+mod planning;
+mod projection;
+mod report;
+mod simulation;
+mod support;
+mod transient;
