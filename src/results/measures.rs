@@ -18,6 +18,11 @@ impl Default for Measures {
 }
 
 impl Measures {
+    /// No percentiles, which is quicker.
+    pub fn means_only() -> Self {
+        Self { percents: Vec::new(), ..Self::default() }
+    }
+
     /// Adds a percentile of the response times, such as 99.9.
     pub fn percentile(mut self, percent: f64) -> Result<Self> {
         if !(percent > 0.0 && percent < 100.0) {
