@@ -2,6 +2,7 @@
 
 pub mod chain;
 pub mod comparison;
+pub mod event_log;
 pub mod fit;
 pub mod graph;
 mod layout;
