@@ -1,1 +1,3 @@
-//! Measured timestamps and durations.
+//! Measured times, from a table.
+
+pub use super::table::TimeUnit;
