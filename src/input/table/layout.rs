@@ -49,7 +49,8 @@ impl Layout {
         };
         // A separator that never occurs has nothing to say.
         layouts.retain(|layout| {
-            layout.width > 1 || matches!(layout.separator, Separator::Absent | Separator::Byte(b','))
+            layout.width > 1
+                || matches!(layout.separator, Separator::Absent | Separator::Byte(b','))
         });
         let best = layouts.into_iter().rev().max_by_key(rank);
         match best {
@@ -83,10 +84,13 @@ impl Layout {
         // Titles and headers are among the first rows, so the later half shows what data look like.
         let later: Vec<&Record> = usual().skip(usual().count() / 2).collect();
         let valued: Vec<usize> = (0..width)
-            .filter(|&at| 3 * later.iter().filter(|row| holds_value(row, at)).count() >= later.len())
+            .filter(|&at| {
+                3 * later.iter().filter(|row| holds_value(row, at)).count() >= later.len()
+            })
             .collect();
         let values = |row: &Record| valued.iter().filter(|&&at| holds_value(row, at)).count();
-        let is_data = |row: &Record| 2 * values(row) > valued.len() && 2 * filled(row) > filled(later[0]);
+        let is_data =
+            |row: &Record| 2 * values(row) > valued.len() && 2 * filled(row) > filled(later[0]);
         let data = rows.iter().position(is_data).unwrap_or(rows.len());
 
         let names = |row: &Record| {
@@ -101,16 +105,19 @@ impl Layout {
             None => (0..data).find(|&at| values(&rows[at]) > 0 && rows[at].cells.len() == width),
         };
         let body = &rows[first.unwrap_or(data)..];
-        let first_line = body.first().map_or(rows.last().map_or(0, |row| row.line + 1), |row| row.line);
+        let first_line =
+            body.first().map_or(rows.last().map_or(0, |row| row.line + 1), |row| row.line);
         let in_comment = || {
             let last = comments.into_iter().rfind(|comment| comment.line < first_line)?;
-            Some(uncommented(last)).filter(|row| width > 1 && row.cells.len() == width && names(row))
+            Some(uncommented(last))
+                .filter(|row| width > 1 && row.cells.len() == width && names(row))
         };
         let header = header.map(|at| uncommented(rows[at].clone())).or_else(in_comment);
         let cells = || body.iter().flat_map(Record::iter);
         let all_integers = separator == Separator::Byte(b',')
             && body.iter().all(|row| row.cells.len() <= 2)
-            && cells().all(|cell| !cell.is_empty() && cell.bytes().all(|byte| byte.is_ascii_digit()));
+            && cells()
+                .all(|cell| !cell.is_empty() && cell.bytes().all(|byte| byte.is_ascii_digit()));
         let is_cut = |row: &Record| matches!(row.cell(1).as_bytes(), [] | [b'0', _, ..]);
         Self {
             separator,
@@ -141,7 +148,9 @@ fn trial_rows(separator: Separator, preview: &Lines) -> (Vec<Record>, Vec<Record
 
 fn usual_width(rows: &[Record]) -> usize {
     let later = || rows[rows.len() / 2..].iter().map(|row| row.cells.len());
-    later().max_by_key(|&width| (later().filter(|&other| other == width).count(), width)).unwrap_or(0)
+    later()
+        .max_by_key(|&width| (later().filter(|&other| other == width).count(), width))
+        .unwrap_or(0)
 }
 
 fn filled(row: &Record) -> usize {

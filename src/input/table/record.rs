@@ -128,7 +128,12 @@ impl Record {
     }
 
     /// Adds the cell whose quote opens at `start`, and returns where it ends.
-    fn push_quoted(&mut self, start: usize, lines: &mut Lines, between: Separator) -> Result<usize> {
+    fn push_quoted(
+        &mut self,
+        start: usize,
+        lines: &mut Lines,
+        between: Separator,
+    ) -> Result<usize> {
         let (mut at, mut stray) = (start + 1, false);
         loop {
             let Some(quote) = self.text[at..].find('"').map(|length| at + length) else {
