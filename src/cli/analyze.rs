@@ -1,10 +1,35 @@
 //! `queuenet analyze`.
 
-use super::common::Outcome;
+use super::common::{
+    self, AnalysisArgs, DistributionArgs, FormatArgs, MeasureArgs, NetworkArgs, Outcome,
+    ThreadArgs, Verdict,
+};
+use queuenet::analysis::analyze;
+use queuenet::output::steady;
 
 #[derive(clap::Args)]
-pub struct Args {}
+pub struct Args {
+    #[command(flatten)]
+    network: NetworkArgs,
+    #[command(flatten)]
+    analysis: AnalysisArgs,
+    #[command(flatten)]
+    measures: MeasureArgs,
+    #[command(flatten)]
+    distributions: DistributionArgs,
+    #[command(flatten)]
+    output: FormatArgs,
+    #[command(flatten)]
+    threads: ThreadArgs,
+}
 
-pub fn run(_args: Args) -> Outcome {
-    unimplemented!()
+pub fn run(args: Args) -> Outcome {
+    args.threads.install()?;
+    let model = args.network.read()?;
+    let measures = args.distributions.add_to(args.measures.measures()?, &model.network)?;
+    let options = args.analysis.options(measures)?;
+    let results = analyze(&model.network, &options).map_err(|error| model.failure(error))?;
+    common::print(&steady::render(&results, &options.measures, args.output.format))?;
+    common::warn(&results.warnings);
+    Ok(Verdict::Done)
 }

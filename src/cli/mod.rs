@@ -4,6 +4,7 @@ mod analyze;
 mod chain;
 mod common;
 mod compare;
+mod completions;
 mod fit;
 mod graph;
 mod import;
@@ -50,6 +51,8 @@ enum Command {
     Transient(transient::Args),
     /// Transient and reward measures of any Markov chain
     Chain(chain::Args),
+    /// Print a script that completes commands in a shell
+    Completions(completions::Args),
 }
 
 pub fn run() -> ExitCode {
@@ -66,6 +69,7 @@ pub fn run() -> ExitCode {
         Command::Import(args) => import::run(args),
         Command::Transient(args) => transient::run(args),
         Command::Chain(args) => chain::run(args),
+        Command::Completions(args) => completions::run(args),
     };
     common::finish(outcome)
 }

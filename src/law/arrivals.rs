@@ -1,8 +1,7 @@
 //! The arrival process of a source.
 
-use super::{Distribution, Map, Trace};
+use super::{Distribution, Map, Trace, check, generators};
 use crate::Result;
-use crate::numeric::{Column, Matrix};
 
 /// How jobs arrive from a source. It is valid once built.
 #[derive(Debug, Clone, PartialEq)]
@@ -19,6 +18,7 @@ pub(crate) enum Stream {
 impl Arrivals {
     /// A Poisson process.
     pub fn poisson(rate: f64) -> Result<Self> {
+        check::positive("rate", rate)?;
         Distribution::exponential(1.0 / rate).map(Self::renewal)
     }
 
@@ -29,22 +29,17 @@ impl Arrivals {
 
     /// A Poisson process whose rate follows a Markov chain. The diagonal of `switching` is ignored.
     pub fn mmpp(rates: &[f64], switching: &[Vec<f64>]) -> Result<Self> {
-        let order = rates.len();
-        let d1 = Matrix::from_diagonal(&Column::from_column_slice(rates));
-        let moves =
-            Matrix::from_fn(order, order, |i, j| if i == j { 0.0 } else { switching[i][j] });
-        let d0 = &moves - Matrix::from_diagonal(&moves.column_sum()) - &d1;
-        Ok(Self(Stream::Markovian(Map { d0, d1 })))
+        generators::mmpp(rates, switching).map(|map| Self(Stream::Markovian(map)))
     }
 
     /// A Markovian arrival process: `d1` holds the rates with an arrival, `d0` the rest.
     pub fn map(d0: &[Vec<f64>], d1: &[Vec<f64>]) -> Result<Self> {
-        let matrix = |rows: &[Vec<f64>]| Matrix::from_fn(rows.len(), rows.len(), |i, j| rows[i][j]);
-        Ok(Self(Stream::Markovian(Map { d0: matrix(d0), d1: matrix(d1) })))
+        generators::map(d0, d1).map(|map| Self(Stream::Markovian(map)))
     }
 
     /// The same process with time rescaled to this mean rate.
     pub fn with_rate(&self, rate: f64) -> Result<Self> {
+        check::positive("rate", rate)?;
         Ok(self.faster(rate / self.rate()))
     }
 

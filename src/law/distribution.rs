@@ -1,10 +1,11 @@
 //! The distribution of a time.
 
 use super::{PhaseType, Trace};
-use crate::Result;
-use crate::numeric::{Matrix, Row};
 
 /// The distribution of a service time, or of the gap between arrivals. It is valid once built.
+///
+/// Each constructor checks its arguments. A fault's path names the argument as the network file
+/// does.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Distribution(Shape);
 
@@ -58,63 +59,6 @@ pub(crate) enum Shape {
 }
 
 impl Distribution {
-    /// The exponential law.
-    pub fn exponential(mean: f64) -> Result<Self> {
-        Ok(Self(Shape::Exponential { mean }))
-    }
-
-    /// The sum of `phases` exponential times.
-    pub fn erlang(phases: usize, mean: f64) -> Result<Self> {
-        Ok(Self(Shape::Erlang { phases, mean }))
-    }
-
-    /// Two exponential phases with balanced means.
-    pub fn hyperexponential(mean: f64, scv: f64) -> Result<Self> {
-        let p = (1.0 + ((scv - 1.0) / (scv + 1.0)).sqrt()) / 2.0;
-        Self::exponential_mixture(&[p, 1.0 - p], &[2.0 * p / mean, 2.0 * (1.0 - p) / mean])
-    }
-
-    /// An exponential time whose rate is drawn from `rates`.
-    pub fn exponential_mixture(probabilities: &[f64], rates: &[f64]) -> Result<Self> {
-        Ok(Self(Shape::PhaseType(PhaseType::hyperexponential(probabilities, rates))))
-    }
-
-    /// The time until a Markov chain that starts from `alpha` leaves the states of `generator`.
-    pub fn phase_type(alpha: &[f64], generator: &[Vec<f64>]) -> Result<Self> {
-        let t = Matrix::from_fn(alpha.len(), alpha.len(), |i, j| generator[i][j]);
-        Ok(Self(Shape::PhaseType(PhaseType { alpha: Row::from_row_slice(alpha), t })))
-    }
-
-    /// A law known only by its mean, its SCV and perhaps its raw third moment.
-    pub fn from_moments(mean: f64, scv: f64, third_moment: Option<f64>) -> Result<Self> {
-        Ok(Self(Shape::Moments { mean, scv, third_moment }))
-    }
-
-    /// A constant time.
-    pub fn deterministic(mean: f64) -> Result<Self> {
-        Ok(Self(Shape::Deterministic { mean }))
-    }
-
-    /// The uniform law from `min` to `max`.
-    pub fn uniform(min: f64, max: f64) -> Result<Self> {
-        Ok(Self(Shape::Uniform { min, max }))
-    }
-
-    /// The lognormal law.
-    pub fn lognormal(mean: f64, scv: f64) -> Result<Self> {
-        Ok(Self(Shape::Lognormal { mean, scv }))
-    }
-
-    /// The gamma law.
-    pub fn gamma(mean: f64, scv: f64) -> Result<Self> {
-        Ok(Self(Shape::Gamma { mean, scv }))
-    }
-
-    /// The Weibull law.
-    pub fn weibull(mean: f64, scv: f64) -> Result<Self> {
-        Ok(Self(Shape::Weibull { mean, scv }))
-    }
-
     /// The mean.
     pub fn mean(&self) -> f64 {
         match self.0 {

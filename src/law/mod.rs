@@ -1,8 +1,10 @@
 //! Distributions of times, and arrival processes.
 
 mod arrivals;
-mod check;
+pub(crate) mod check;
 mod distribution;
+mod families;
+mod generators;
 mod map;
 pub(crate) mod matching;
 mod phase_type;

@@ -3,6 +3,7 @@
 mod build;
 mod graph;
 mod parts;
+mod routes;
 mod traffic;
 
 pub use build::NetworkBuilder;
@@ -20,6 +21,7 @@ pub struct Network {
     /// For each source, and for each node, its routes with the names resolved.
     source_routes: Vec<Vec<Route>>,
     node_routes: Vec<Vec<Route>>,
+    /// These end with one for each source that has a schedule.
     warnings: Vec<Warning>,
 }
 
@@ -71,8 +73,14 @@ impl Network {
         self
     }
 
-    /// What is doubtful in the model itself. Every method's results repeat these.
+    /// What is doubtful in the model itself. Every steady state repeats these.
     pub(crate) fn warnings(&self) -> &[Warning] {
         &self.warnings
+    }
+
+    /// The same for results over time, which do follow the sources' schedules.
+    pub(crate) fn warnings_over_time(&self) -> &[Warning] {
+        let scheduled = self.sources.iter().filter(|source| !source.schedule.is_empty()).count();
+        &self.warnings[..self.warnings.len().saturating_sub(scheduled)]
     }
 }

@@ -25,11 +25,26 @@ impl Source {
         Self { name: name.into(), arrivals, schedule: Vec::new(), routes: Vec::new() }
     }
 
-    /// Sends a share of the jobs to `node`.
+    /// Sends a share of the jobs to `node`. What is left of 1 never enters the network.
     #[must_use]
     pub fn route(mut self, node: impl Into<String>, probability: f64) -> Self {
         self.routes.push((node.into(), probability));
         self
+    }
+
+    /// Multiplies the source's speed by `factor` from time `from` until the next such step.
+    ///
+    /// Steps are given in order of time, and the factor is 1 before the first. Only results over
+    /// time follow a schedule; a steady state ignores it, with a warning.
+    #[must_use]
+    pub fn schedule(mut self, from: f64, factor: f64) -> Self {
+        self.schedule.push((from, factor));
+        self
+    }
+
+    /// How the jobs arrive.
+    pub fn arrivals(&self) -> &Arrivals {
+        &self.arrivals
     }
 
     /// The source's name.
@@ -93,6 +108,11 @@ impl Node {
     /// The node's name.
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// The law of a service time.
+    pub fn service(&self) -> &Distribution {
+        &self.service
     }
 
     /// The number of servers, or `None` for a pure delay.

@@ -1,9 +1,14 @@
 //! What every method and the simulator return.
 
+mod keys;
 mod measures;
+mod over_time;
 pub(crate) mod warning;
 
+pub use keys::{Figure, ResultPath};
 pub use measures::Measures;
+pub(crate) use over_time::checked_times;
+pub use over_time::{HalfWidths, NodeAtTime, OverTime, Settling, Start, TimePoint};
 pub use warning::Warning;
 
 /// The steady state of a network.

@@ -1,5 +1,18 @@
 //! What all commands share.
 
+mod args;
+mod diagnostic;
+mod failure;
+mod model;
+mod output_file;
+mod terminal;
+
+pub use args::{AnalysisArgs, DistributionArgs, FormatArgs, MeasureArgs, ThreadArgs};
+pub use failure::Failure;
+pub use model::{Model, NetworkArgs};
+pub use output_file::OutputFile;
+pub use terminal::{note, print, progress_bar, warn};
+
 use std::process::ExitCode;
 
 /// How a command ends.
@@ -11,21 +24,13 @@ pub enum Verdict {
     Missed,
 }
 
-pub struct Failure(queuenet::Error);
-
-impl From<queuenet::Error> for Failure {
-    fn from(error: queuenet::Error) -> Self {
-        Self(error)
-    }
-}
-
 pub fn finish(outcome: Outcome) -> ExitCode {
     match outcome {
         Ok(Verdict::Done) => ExitCode::SUCCESS,
         Ok(Verdict::Missed) => ExitCode::from(1),
-        Err(Failure(error)) => {
-            eprintln!("error: {error}");
-            ExitCode::from(if matches!(error, queuenet::Error::Invalid(_)) { 2 } else { 3 })
+        Err(failure) => {
+            note(&failure.render());
+            ExitCode::from(failure.exit_status())
         }
     }
 }

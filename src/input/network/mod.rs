@@ -1,1 +1,159 @@
 //! The network file.
+//!
+//! ```
+//! use queuenet::input::network::NetworkFile;
+//!
+//! let file = NetworkFile::parse(
+//!     r#"
+//!     [sources.users]
+//!     arrivals = { type = "poisson", rate = 3 }
+//!     routes = { web = 1 }
+//!
+//!     [nodes.web]
+//!     service = { type = "erlang", phases = 2, mean = 0.25 }
+//!     "#,
+//! );
+//! let busier = file.with(&"load=1.2".parse()?)?.with(&"nodes.web.servers=2".parse()?)?;
+//! assert!((busier.network()?.sources()[0].arrivals().rate() - 3.6).abs() < 1e-12);
+//! # Ok::<(), queuenet::Error>(())
+//! ```
+
+mod edit;
+mod fields;
+mod laws;
+mod model;
+mod setting;
+mod tree;
+
+pub use setting::{InputPath, Setting};
+
+use super::text;
+use crate::network::Network;
+use crate::{Error, Result};
+use std::path::Path;
+use std::sync::Arc;
+use tree::{Place, Value};
+
+/// The size of the largest network file.
+const MAX_BYTES: u64 = 64 << 20;
+
+/// The text of a network file, with any settings applied to it.
+///
+/// It can be shared between threads, and its variants share the text. Faults in the text are
+/// reported when a [`Network`] is made, each with its span.
+#[derive(Debug, Clone)]
+pub struct NetworkFile {
+    shared: Arc<Shared>,
+    tree: Result<Value>,
+    load: f64,
+}
+
+/// What settings do not change.
+#[derive(Debug)]
+struct Shared {
+    text: String,
+}
+
+/// What a number in a network file is like.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Input {
+    /// Whether it takes only whole numbers, as `servers` does.
+    pub whole: bool,
+    /// Its value, written or implied, or `None` if it is unlimited.
+    pub value: Option<f64>,
+}
+
+impl NetworkFile {
+    /// Reads the file at `path`. Fails only if there is no text to parse.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        Ok(Self::parse(text::read(path.as_ref(), MAX_BYTES)?))
+    }
+
+    /// Reads a file from `reader`, such as standard input.
+    pub fn from_reader(reader: impl std::io::Read) -> Result<Self> {
+        Ok(Self::parse(text::read_all(reader, MAX_BYTES, "the network file")?))
+    }
+
+    /// Parses `text`.
+    pub fn parse(text: impl Into<String>) -> Self {
+        let text = text.into();
+        Self { tree: tree::parse(&text), shared: Arc::new(Shared { text }), load: 1.0 }
+    }
+
+    /// The text that spans refer to. Settings do not change it.
+    pub fn text(&self) -> &str {
+        &self.shared.text
+    }
+
+    /// Checks the file, and reports all its faults at once.
+    pub fn network(&self) -> Result<Network> {
+        let network = self.as_written()?;
+        Ok(if self.load == 1.0 {
+            network
+        } else {
+            network.with_arrivals(|_, arrivals| arrivals.faster(self.load))
+        })
+    }
+
+    /// A variant with one input changed. A later setting of the same input replaces an earlier one.
+    ///
+    /// Fails if the path leads nowhere. The value is checked by [`Self::network`].
+    pub fn with(&self, setting: &Setting) -> Result<Self> {
+        let mut tree = self.tree()?.clone();
+        let mut load = self.load;
+        if setting.path.is_load() {
+            load = setting.positive("load")?;
+        } else {
+            edit::apply(&mut tree, setting)?;
+        }
+        Ok(Self { shared: Arc::clone(&self.shared), tree: Ok(tree), load })
+    }
+
+    /// The paths that `path` stands for, in the file's order: itself, unless it has a wildcard.
+    pub fn expand(&self, path: &InputPath) -> Result<Vec<InputPath>> {
+        if path.is_load() {
+            return Ok(vec![path.clone()]);
+        }
+        Ok(edit::expand(self.tree()?, path)?.into_iter().map(InputPath::from_keys).collect())
+    }
+
+    /// Describes the number at `path`, or at its first match. Fails if no number belongs there.
+    pub fn input(&self, path: &InputPath) -> Result<Input> {
+        if path.is_load() {
+            return Ok(Input { whole: false, value: Some(self.load) });
+        }
+        let keys = edit::expand(self.tree()?, path)?.swap_remove(0);
+        edit::describe(self.tree()?, &keys, &self.as_written()?)
+    }
+
+    /// Gives each fault of `error` the span that its path leads to, and sorts them by span.
+    pub fn locate(&self, error: Error) -> Error {
+        let Ok(tree) = &self.tree else { return error };
+        let index = tree::Index::new(tree);
+        let mut error = error.map_faults(|mut fault| {
+            match index.place(&fault.path).filter(|_| fault.span.is_none()) {
+                Some(Place::Text(span)) => fault.span = Some(span.clone()),
+                Some(Place::Setting(setting)) => {
+                    fault.message += &format!(", with the setting `{setting}`");
+                    fault.path.clear();
+                }
+                None => {}
+            }
+            fault
+        });
+        if let Error::Invalid(faults) = &mut error {
+            faults.sort_by_key(|fault| fault.span.as_ref().map_or(usize::MAX, |span| span.start));
+        }
+        error
+    }
+
+    /// The network at a load of 1.
+    fn as_written(&self) -> Result<Network> {
+        model::read(self.tree()?).map_err(|error| self.locate(error))
+    }
+
+    fn tree(&self) -> Result<&Value> {
+        self.tree.as_ref().map_err(Error::clone)
+    }
+}

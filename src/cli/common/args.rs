@@ -1,0 +1,126 @@
+//! Options that several commands have. Each group is used with `#[command(flatten)]`.
+
+use super::Failure;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use queuenet::analysis::{Method, Options};
+use queuenet::network::{Network, Node};
+use queuenet::output::Format;
+use queuenet::results::{Figure, Measures, ResultPath};
+
+/// A parser that takes the name of one of `choices`, and offers the names to help and completions.
+fn one_of<T: Copy + Send + Sync + 'static>(
+    choices: Vec<(&'static str, T)>,
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(choices.iter().map(|&(name, _)| name)).try_map(move |given| {
+        let chosen = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(&given));
+        chosen.map(|&(_, choice)| choice).ok_or("it is not one of the choices")
+    })
+}
+
+#[derive(clap::Args)]
+pub struct FormatArgs {
+    /// How to print the results
+    #[arg(long, default_value = "table", ignore_case = true, value_parser = one_of(vec![
+        ("table", Format::Table), ("json", Format::Json), ("csv", Format::Csv),
+    ]))]
+    pub format: Format,
+}
+
+#[derive(clap::Args)]
+pub struct AnalysisArgs {
+    /// How to analyse
+    #[arg(long, default_value = Method::default().name(), ignore_case = true,
+        value_parser = one_of(Method::ALL.iter().map(|&method| (method.name(), method)).collect()))]
+    pub method: Method,
+    /// The relative error of mean queue lengths that projection aims for [default: 0.01]
+    #[arg(long, value_name = "ERROR", conflicts_with = "order", value_parser = fraction)]
+    pub accuracy: Option<f64>,
+    /// A fixed number of phases for the streams of projection, in place of --accuracy
+    #[arg(long, value_name = "N", value_parser = count)]
+    pub order: Option<usize>,
+}
+
+impl AnalysisArgs {
+    pub fn options(&self, measures: Measures) -> Result<Options, Failure> {
+        if self.method != Method::Projection && (self.accuracy.is_some() || self.order.is_some()) {
+            let message =
+                format!("the {} method has no `--accuracy` or `--order`", self.method.name());
+            return Err(Failure::usage(message, "leave it out, or use `--method projection`"));
+        }
+        let mut options = Options::default();
+        options.method = self.method;
+        options.measures = measures;
+        options.accuracy = self.accuracy.unwrap_or(options.accuracy);
+        options.order = self.order;
+        Ok(options)
+    }
+}
+
+fn fraction(text: &str) -> Result<f64, &'static str> {
+    let valid = text.parse().ok().filter(|&share| share > 0.0 && share < 1.0);
+    valid.ok_or("give a number above 0 and below 1, such as 0.01 for 1 %")
+}
+
+fn count(text: &str) -> Result<usize, &'static str> {
+    text.parse().ok().filter(|&count| count > 0).ok_or("give a whole number, 1 or more")
+}
+
+#[derive(clap::Args)]
+pub struct MeasureArgs {
+    /// Add a percentile of the response times, such as 99.9; may be repeated
+    #[arg(
+        long = "percentile",
+        value_name = "PERCENT",
+        value_delimiter = ',',
+        allow_negative_numbers = true
+    )]
+    pub percentiles: Vec<f64>,
+    /// Add each node's probability of waiting longer than this time
+    #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
+    pub wait_over: Option<f64>,
+}
+
+impl MeasureArgs {
+    pub fn measures(&self) -> Result<Measures, Failure> {
+        let measures =
+            self.percentiles.iter().copied().try_fold(Measures::default(), Measures::percentile)?;
+        Ok(self.wait_over.into_iter().try_fold(measures, Measures::wait_over)?)
+    }
+}
+
+#[derive(clap::Args)]
+pub struct DistributionArgs {
+    /// Add P(N = n) and P(N > n) for the number of jobs at this node; may be repeated
+    #[arg(long = "distribution", value_name = "NODE")]
+    pub distributions: Vec<String>,
+}
+
+impl DistributionArgs {
+    /// `measures` with the distributions added. Fails if `network` lacks one of the nodes.
+    pub fn add_to(&self, measures: Measures, network: &Network) -> Result<Measures, Failure> {
+        for name in &self.distributions {
+            let path = ResultPath { node: Some(name.clone()), figure: Figure::MeanQueueLength };
+            path.check(network.nodes().iter().map(Node::name))?;
+        }
+        Ok(self.distributions.iter().fold(measures, Measures::distribution))
+    }
+}
+
+#[derive(clap::Args)]
+pub struct ThreadArgs {
+    /// How many threads to use [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+}
+
+impl ThreadArgs {
+    /// Sizes rayon's global pool. Call it before any parallel work.
+    pub fn install(&self) -> Result<(), Failure> {
+        let Some(threads) = self.threads else { return Ok(()) };
+        rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global().map_err(
+            |error| {
+                Failure::usage(format!("cannot start {threads} threads: {error}"), "ask for fewer")
+            },
+        )
+    }
+}

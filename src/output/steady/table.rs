@@ -1,0 +1,141 @@
+//! The steady state as tables for people.
+
+use crate::output::layout::{
+    self, ABSENT, Table, number, optional, paragraph, percent, significant,
+};
+use crate::results::{Figure, Measures, NodeResults, QueueDistribution, Results, Trust};
+
+pub(super) fn render(results: &Results, measures: &Measures) -> String {
+    let mut parts = vec![nodes(results, measures), summary(results, measures)];
+    for node in results.nodes.iter().filter(|node| measures.wants_distribution(&node.name)) {
+        parts.push(match &node.distribution {
+            Some(law) => {
+                paragraph(&format!("Jobs at {}, those in service included", node.name))
+                    + &histogram(law)
+            }
+            None => paragraph(&format!(
+                "The {} method gives no distribution for {}.",
+                results.method, node.name
+            )),
+        });
+    }
+    parts.join("\n")
+}
+
+fn nodes(results: &Results, measures: &Measures) -> String {
+    let trust =
+        if super::is_measured(results) { Figure::HalfWidth } else { Figure::EstimatedError };
+    let mut figures = Figure::of_nodes(measures);
+    let after_queue =
+        figures.iter().position(|&f| f == Figure::MeanQueueLength).map_or(0, |at| at + 1);
+    figures.insert(after_queue, trust);
+    figures.retain(|&figure| match figure {
+        Figure::LossProbability => results.nodes.iter().any(|node| node.loss_probability > 0.0),
+        Figure::ResponseTimePercentile(_) => {
+            results.nodes.iter().any(|node| node.get(figure).is_some())
+        }
+        _ => true,
+    });
+    let headings = figures.iter().map(|&figure| heading(figure, measures));
+    let mut table = Table::new(std::iter::once("node".to_owned()).chain(headings));
+    let bottleneck = results.bottleneck().map(|node| &node.name);
+    for node in &results.nodes {
+        let mark = if Some(&node.name) == bottleneck { " *" } else { "" };
+        let cells = figures.iter().map(|&figure| cell(node, figure));
+        table.row(std::iter::once(format!("{}{mark}", node.name)).chain(cells));
+    }
+    table.render()
+}
+
+fn heading(figure: Figure, measures: &Measures) -> String {
+    match figure {
+        Figure::Throughput => "throughput".into(),
+        Figure::Utilization => "utilization".into(),
+        Figure::LossProbability => "loss".into(),
+        Figure::MeanQueueLength => "queue\nlength".into(),
+        Figure::EstimatedError => "its\nerror".into(),
+        Figure::HalfWidth => "95%\ninterval".into(),
+        Figure::MeanWaitingTime => "mean\nwait".into(),
+        Figure::MeanResponseTime => "mean\nresponse".into(),
+        Figure::ResponseTimePercentile(percent) => format!("p{percent}"),
+        Figure::WaitOverProbability => {
+            format!("wait\n> {}", crate::error::brief(measures.wait_over.unwrap_or(0.0)))
+        }
+    }
+}
+
+fn cell(node: &NodeResults, figure: Figure) -> String {
+    match (figure, node.get(figure)) {
+        (_, None) => ABSENT.into(),
+        (Figure::Utilization, Some(0.0)) if node.throughput > 0.0 => ABSENT.into(),
+        (
+            Figure::Utilization | Figure::LossProbability | Figure::WaitOverProbability,
+            Some(share),
+        ) => percent(share),
+        (Figure::EstimatedError, _) if node.trust == Trust::Exact => "exact".into(),
+        (Figure::EstimatedError, Some(..0.001)) => "<0.1%".into(),
+        (Figure::EstimatedError, Some(error)) => {
+            format!("±{}%", significant(100.0 * error, if error < 0.01 { 1 } else { 2 }))
+        }
+        (Figure::HalfWidth, Some(half_width)) => format!("±{}", significant(half_width, 2)),
+        (_, value) => optional(value),
+    }
+}
+
+fn summary(results: &Results, measures: &Measures) -> String {
+    let network = &results.network;
+    let mut text = String::new();
+    if let Some(node) = results.bottleneck() {
+        let busy = percent(node.utilization);
+        text += &paragraph(&format!("* bottleneck: {}, busy {busy} of the time", node.name));
+    }
+    let interval = network.half_width.map(|half| format!(" ±{}", significant(half, 2)));
+    let mut times =
+        format!("mean {}{}", number(network.mean_response_time), interval.unwrap_or_default());
+    for &percent in measures.percentiles() {
+        if let Some(time) = network.get(Figure::ResponseTimePercentile(percent)) {
+            times += &format!(", p{percent} {}", number(time));
+        }
+    }
+    text += &paragraph(&format!("end-to-end response time: {times}"));
+    let (throughput, loss) = (number(network.throughput), percent(network.loss_probability));
+    text + &format!(
+        "end-to-end throughput: {throughput}, loss {loss}\nmethod: {}\n",
+        results.method
+    )
+}
+
+/// The law up to where little is left, in ranges of n if it is long.
+fn histogram(law: &QueueDistribution) -> String {
+    const ROWS: usize = 50;
+    const NEGLIGIBLE: f64 = 1e-4;
+    const BAR: usize = 50;
+    let length = law.probability.len().min(law.tail.len());
+    let end =
+        law.tail.iter().position(|&tail| tail < NEGLIGIBLE).map_or(length, |n| n + 1).min(length);
+    let body = law.tail.iter().position(|&tail| tail < 1.0 - NEGLIGIBLE).unwrap_or(0).min(end);
+    // A long run of lengths that all but never occur takes one row.
+    let first = if end > ROWS { body } else { 0 };
+    let step = round_step((end - first).div_ceil(ROWS));
+    let first = first - first % step;
+    let ranges = (first > 0).then_some(0..first).into_iter();
+    let ranges = ranges.chain((first..end).step_by(step).map(|n| n..(n + step).min(length)));
+    let rows: Vec<_> =
+        ranges.map(|range| (law.probability[range.clone()].iter().sum::<f64>(), range)).collect();
+    let highest = rows.iter().map(|(probability, _)| *probability).fold(0.0, f64::max);
+    let mut table = Table::new(["n", "P(N = n)", "P(N > n)", ""]).left(3);
+    for (probability, range) in rows {
+        let last = range.end - 1;
+        let label =
+            if range.len() > 1 { format!("{}-{last}", range.start) } else { last.to_string() };
+        let bar = layout::bar(probability / highest, BAR);
+        table.row([label, number(probability), number(law.tail[last]), bar]);
+    }
+    table.render()
+}
+
+/// The least of 1, 2, 5, 10, 20, … that is at least `least`.
+fn round_step(least: usize) -> usize {
+    let mut steps = (0..).flat_map(|power| [1, 2, 5].map(|digit| digit * 10_usize.pow(power)));
+    steps.find(|&step| step >= least).unwrap_or(least)
+}
