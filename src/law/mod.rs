@@ -8,7 +8,7 @@ mod generators;
 mod map;
 pub(crate) mod matching;
 mod phase_type;
-mod survival;
+pub(crate) mod survival;
 mod trace;
 
 pub use arrivals::Arrivals;

@@ -40,17 +40,32 @@ impl PhaseType {
         -self.t.column_sum()
     }
 
-    /// The raw moments k! α (−T)⁻ᵏ 1 for k = 1, …, N. They are infinite if T is singular.
-    pub fn moments<const N: usize>(&self) -> [f64; N] {
+    /// Whether the signs are those of a Markov chain, so that the law is truly phase-type.
+    pub fn is_markovian(&self) -> bool {
+        let mut moves = self.t.clone();
+        moves.fill_diagonal(0.0);
+        let mut exits = self.exits().component_div(&-self.t.diagonal());
+        exits.add_scalar_mut(1e-12);
+        self.alpha.iter().chain(&moves).chain(&exits).all(|&entry| entry >= 0.0)
+    }
+
+    /// The raw moments k! α (−T)⁻ᵏ 1 for k = 1, 2, … They are infinite if T is singular.
+    pub fn moment_series(&self) -> impl Iterator<Item = f64> {
         let lu = (-&self.t).lu();
         let mut power = Column::repeat(self.order(), 1.0);
-        std::array::from_fn(|k| {
+        (1..).map(move |k| {
             if !lu.solve_mut(&mut power) {
                 return f64::INFINITY;
             }
-            power *= (k + 1) as f64;
+            power *= f64::from(k);
             self.alpha.tr_dot(&power)
         })
+    }
+
+    /// The first `N` raw moments.
+    pub fn moments<const N: usize>(&self) -> [f64; N] {
+        let mut series = self.moment_series();
+        std::array::from_fn(|_| series.next().unwrap_or(f64::INFINITY))
     }
 
     pub fn mean(&self) -> f64 {

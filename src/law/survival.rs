@@ -1,1 +1,0 @@
-//! Survival functions and higher moments of the true laws.
