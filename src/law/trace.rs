@@ -1,5 +1,6 @@
 //! Measured times, as a law.
 
+use crate::Fault;
 use std::sync::Arc;
 
 /// Measured durations in their order: service times, or gaps between arrivals.
@@ -7,13 +8,38 @@ use std::sync::Arc;
 pub(crate) struct Trace {
     /// Never empty; each is finite and not negative, and their mean is positive.
     samples: Arc<[f64]>,
+    /// The samples' own mean and SCV, kept because there may be millions of them.
+    mean: f64,
+    scv: f64,
     /// What each sample is multiplied by.
     scale: f64,
 }
 
 impl Trace {
+    /// Takes samples that are known to be valid.
     pub fn new(samples: Arc<[f64]>) -> Self {
-        Self { samples, scale: 1.0 }
+        let count = samples.len() as f64;
+        let mean = samples.iter().sum::<f64>() / count;
+        let scv = samples.iter().map(|x| (x / mean - 1.0).powi(2)).sum::<f64>() / count;
+        Self { samples, mean, scv, scale: 1.0 }
+    }
+
+    pub fn checked(samples: Arc<[f64]>) -> Result<Self, Fault> {
+        Self::check(&samples).map(|()| Self::new(samples))
+    }
+
+    /// Whether `samples` can be a law.
+    pub fn check(samples: &[f64]) -> Result<(), Fault> {
+        if let Some(at) = samples.iter().position(|x| !(x.is_finite() && *x >= 0.0)) {
+            let message = format!("duration {} is {}, which is not a time", at + 1, samples[at]);
+            return Err(Fault::new(message));
+        }
+        match samples.iter().sum::<f64>() / samples.len() as f64 {
+            _ if samples.len() < 2 => Err(Fault::new("there are fewer than two durations")),
+            0.0 => Err(Fault::new("every duration is 0")),
+            1e-100..1e100 => Ok(()),
+            mean => Err(Fault::new(format!("the mean duration, {mean:e}, is out of range"))),
+        }
     }
 
     pub fn samples(&self) -> &[f64] {
@@ -30,14 +56,14 @@ impl Trace {
     }
 
     pub fn mean(&self) -> f64 {
-        self.moment(1)
+        self.mean * self.scale
     }
 
     pub fn scv(&self) -> f64 {
-        (self.moment(2) / self.mean().powi(2) - 1.0).max(0.0)
+        self.scv
     }
 
     pub fn stretched(&self, factor: f64) -> Self {
-        Self { samples: Arc::clone(&self.samples), scale: self.scale * factor }
+        Self { scale: self.scale * factor, ..self.clone() }
     }
 }

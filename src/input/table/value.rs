@@ -61,9 +61,13 @@ impl Value {
         Some(Self { kind, amount })
     }
 
-    /// The kind of `text`, before anything is known about its table.
+    /// Reads `text` with nothing known about its table.
+    pub fn alone(text: &str) -> Option<Self> {
+        Self::parse(text, Decimal::Point, &Calendar::default())
+    }
+
     pub(super) fn kind_of(text: &str) -> Option<Kind> {
-        Self::parse(text, Decimal::Point, &Calendar::default()).map(|value| value.kind)
+        Self::alone(text).map(|value| value.kind)
     }
 }
 
