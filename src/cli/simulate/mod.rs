@@ -1,0 +1,100 @@
+//! `queuenet simulate`.
+
+mod watch;
+
+pub use watch::Watch;
+
+use super::common::{
+    self, DistributionArgs, Failure, FormatArgs, MeasureArgs, Model, NetworkArgs, Outcome,
+    ThreadArgs, Verdict,
+};
+use queuenet::output::steady;
+use queuenet::results::Measures;
+use queuenet::simulation::{Length, Options, Simulation, simulate};
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    network: NetworkArgs,
+    #[command(flatten)]
+    simulation: SimulationArgs,
+    /// Write the event log, a row for each visit, from a single run [default budget: 1e7 events]
+    #[arg(long, value_name = "OUT.csv", value_hint = clap::ValueHint::FilePath)]
+    trace: Option<PathBuf>,
+    #[command(flatten)]
+    measures: MeasureArgs,
+    #[command(flatten)]
+    distributions: DistributionArgs,
+    #[command(flatten)]
+    output: FormatArgs,
+    #[command(flatten)]
+    threads: ThreadArgs,
+}
+
+/// The options of every command that simulates.
+#[derive(clap::Args)]
+pub struct SimulationArgs {
+    /// Run until every mean queue length's 95 % interval is within this share of it [default: 0.01]
+    #[arg(long, value_name = "SHARE", allow_negative_numbers = true)]
+    precision: Option<f64>,
+    /// Run this many events, or with --precision, at most this many [default budget: 2e9]
+    #[arg(long, value_name = "N", value_parser = events, allow_negative_numbers = true)]
+    events: Option<u64>,
+    /// The seed of the random numbers [default: 1]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+}
+
+fn events(text: &str) -> Result<u64, &'static str> {
+    let count = text.replace('_', "").parse::<f64>().ok();
+    let valid = count.filter(|count| (1.0..=1e18).contains(count) && count.fract() == 0.0);
+    valid.map(|count| count as u64).ok_or("give a whole number, 1 or more, such as 5000000 or 5e6")
+}
+
+impl SimulationArgs {
+    fn options(&self, measures: Measures) -> Options {
+        let mut options = Options::default();
+        options.measures = measures;
+        options.precision = self.precision.unwrap_or(options.precision);
+        options.seed = self.seed.unwrap_or(options.seed);
+        options.length = match (self.events, self.precision) {
+            (None, _) => Length::Automatic,
+            (Some(events), None) => Length::Exactly(events),
+            (Some(events), Some(_)) => Length::AtMost(events),
+        };
+        options
+    }
+
+    /// Simulates the steady state under `watch`.
+    pub fn run(
+        &self,
+        model: &Model,
+        measures: &Measures,
+        watch: Watch,
+    ) -> Result<Simulation, Failure> {
+        let simulation = simulate(&model.network, &self.options(measures.clone()), &watch);
+        let simulation = simulation.map_err(|error| model.failure(error))?;
+        watch.finish()?;
+        Ok(simulation)
+    }
+}
+
+pub fn run(args: Args) -> Outcome {
+    args.threads.install()?;
+    let model = args.network.read()?;
+    let measures = args.distributions.add_to(args.measures.measures()?, &model.network)?;
+    let watch = match &args.trace {
+        Some(path) => Watch::logging(path, &model)?,
+        None => Watch::start(),
+    };
+    let simulation = args.simulation.run(&model, &measures, watch)?;
+    let text = steady::render(&simulation.results, &measures, args.output.format);
+    if args.trace.as_deref() == Some(Path::new("-")) {
+        common::note(&text);
+    } else {
+        common::print(&text)?;
+    }
+    common::warn(&simulation.results.warnings);
+    Ok(Verdict::Done)
+}

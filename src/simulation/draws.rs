@@ -1,0 +1,61 @@
+//! Times from a model's laws alone, with no queue: what a log of the model would hold.
+
+use super::Random;
+use super::calendar::Calendar;
+use super::sampler::Sampler;
+use crate::law::{Arrivals, Distribution};
+use rand::{RngExt, SeedableRng};
+
+/// An endless stream of times, the same on every call.
+#[derive(Debug)]
+pub(crate) struct Draws {
+    /// Each with the share of its events that count.
+    samplers: Vec<(Sampler, f64)>,
+    calendar: Calendar,
+    now: f64,
+    random: Random,
+}
+
+impl Draws {
+    /// The times of `law`.
+    pub fn of_time(law: &Distribution) -> Self {
+        Self::new(vec![(Sampler::of_time(law), 1.0)])
+    }
+
+    /// The gaps between the arrivals of these processes together, each thinned to its share.
+    pub fn of_arrivals(processes: &[(&Arrivals, f64)]) -> Self {
+        Self::new(
+            processes.iter().map(|&(all, share)| (Sampler::of_arrivals(all), share)).collect(),
+        )
+    }
+
+    fn new(mut samplers: Vec<(Sampler, f64)>) -> Self {
+        let mut random = Random::seed_from_u64(0);
+        let mut calendar = Calendar::new(samplers.len());
+        for (index, (sampler, _)) in samplers.iter_mut().enumerate() {
+            sampler.begin(0.0, &mut random);
+            calendar.set(index, sampler.draw(&mut random));
+        }
+        Self { samplers, calendar, now: 0.0, random }
+    }
+
+    /// The work in one draw, where an exponential time is 1.
+    pub fn cost(&self) -> f64 {
+        self.samplers.iter().map(|(sampler, share)| sampler.cost() / share).fold(1.0, f64::max)
+    }
+}
+
+impl Iterator for Draws {
+    type Item = f64;
+
+    fn next(&mut self) -> Option<f64> {
+        loop {
+            let (time, index) = self.calendar.first();
+            let (sampler, share) = &mut self.samplers[index];
+            self.calendar.set(index, time + sampler.draw(&mut self.random));
+            if *share >= 1.0 || self.random.random::<f64>() < *share {
+                return Some(time - std::mem::replace(&mut self.now, time));
+            }
+        }
+    }
+}

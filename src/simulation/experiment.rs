@@ -1,0 +1,210 @@
+//! Lanes that advance together, a batch at a time.
+
+use super::lane::Lane;
+use super::model::Model;
+use super::plan::Plan;
+use super::{Batch, Histogram, Monitor, Random, Record, marks};
+use crate::network::Network;
+use crate::{Error, Fault, Result};
+use rand::SeedableRng;
+use rayon::prelude::*;
+use std::sync::{Mutex, PoisonError};
+
+/// The most jobs in all lanes together.
+pub(super) const MAX_JOBS: usize = 50_000_000;
+/// A lane hears from the monitor after about this many plain events.
+pub(super) const STRIDE: f64 = 65_536.0;
+
+pub(super) struct Experiment<'a> {
+    network: &'a Network,
+    pub model: &'a Model,
+    percents: &'a [f64],
+    monitor: &'a dyn Monitor,
+    lanes: Vec<Lane>,
+    /// The events in a lane's next batch, and the fraction of one that the last batches left.
+    batch_events: f64,
+    owed: f64,
+    /// The percentiles as far as they are known.
+    marks: Vec<f64>,
+    /// What was counted since the last restart.
+    pub record: Record,
+    /// All events so far.
+    pub events: u64,
+}
+
+impl<'a> Experiment<'a> {
+    pub fn new(
+        network: &'a Network,
+        model: &'a Model,
+        plan: &Plan,
+        seed: u64,
+        percents: &'a [f64],
+        monitor: &'a dyn Monitor,
+    ) -> Self {
+        let mut random = Random::seed_from_u64(seed);
+        let lanes = (0..plan.lanes).map(|index| {
+            random.jump();
+            Lane::new(model, index as f64 / plan.lanes as f64, random.clone())
+        });
+        let mut experiment = Self {
+            network,
+            model,
+            percents,
+            monitor,
+            lanes: lanes.collect(),
+            batch_events: plan.first_batch,
+            owed: 0.0,
+            marks: vec![0.0; (model.stations.len() + 1) * percents.len()],
+            record: Record::default(),
+            events: 0,
+        };
+        experiment.restart();
+        experiment
+    }
+
+    /// Has every visit passed to the monitor.
+    pub fn watch_visits(&mut self) {
+        self.lanes.iter_mut().for_each(|lane| lane.log = Some(Vec::new()));
+    }
+
+    /// Forgets what was counted. The jobs stay where they are.
+    pub fn restart(&mut self) {
+        self.record = Record {
+            runs: vec![Vec::new(); self.lanes.len()],
+            histograms: vec![Histogram::default(); self.model.stations.len() + 1],
+            occupancy: Vec::new(),
+        };
+        let stations = self.lanes.iter_mut().flat_map(|lane| &mut lane.stations);
+        stations.for_each(|station| station.occupancy.fill(0.0));
+    }
+
+    /// Whether the record holds batches enough to be judged.
+    pub fn is_ripe(&self) -> bool {
+        self.record.runs[0].len() >= Plan::batches(self.lanes.len())
+    }
+
+    /// Whether the budget is spent, or the user has had enough.
+    pub fn must_stop(&self, budget: u64) -> bool {
+        self.events >= budget || self.monitor.interrupted()
+    }
+
+    /// Starts a new record with batches twice as long, and fills it if the budget allows.
+    pub fn next_epoch(&mut self, budget: u64) -> Result<()> {
+        if self.events > 0 {
+            self.batch_events *= 2.0;
+            self.restart();
+        }
+        while !self.is_ripe() && !self.must_stop(budget) {
+            self.round(budget)?;
+        }
+        Ok(())
+    }
+
+    /// Adds a batch to every lane, in all at most what is left of `budget`.
+    pub fn round(&mut self, budget: u64) -> Result<()> {
+        let shares = self.shares(budget);
+        let histograms = Mutex::new(std::mem::take(&mut self.record.histograms));
+        let mut lanes = std::mem::take(&mut self.lanes);
+        let outcomes: Vec<Result<(u64, Batch)>> = (lanes.par_iter_mut().zip(&shares))
+            .with_max_len(1)
+            .map(|(lane, &events)| {
+                let done = self.advance(lane, events, MAX_JOBS / shares.len())?;
+                let (mut batch, times) = lane.take_batch();
+                batch.count_above(&times, &self.marks);
+                // Whole counts add up to the same in any order.
+                let mut all = histograms.lock().unwrap_or_else(PoisonError::into_inner);
+                all.iter_mut().zip(&times).for_each(|(all, more)| all.absorb(more));
+                Ok((done, batch))
+            })
+            .collect();
+        self.lanes = lanes;
+        self.record.histograms = histograms.into_inner().unwrap_or_else(PoisonError::into_inner);
+        for (run, outcome) in self.record.runs.iter_mut().zip(outcomes) {
+            let (done, batch) = outcome?;
+            self.events += done;
+            run.push(batch);
+        }
+        self.marks = marks(&self.record.histograms, self.percents);
+        self.join_batches();
+        Ok(())
+    }
+
+    /// The events of each lane's next batch.
+    fn shares(&mut self, budget: u64) -> Vec<u64> {
+        let lanes = self.lanes.len() as u64;
+        let due = self.owed + self.batch_events;
+        self.owed = due.fract();
+        let events = (due as u64).saturating_mul(lanes).min(budget.saturating_sub(self.events));
+        (0..lanes).map(|lane| events / lanes + u64::from(lane < events % lanes)).collect()
+    }
+
+    fn advance(&self, lane: &mut Lane, events: u64, max_jobs: usize) -> Result<u64> {
+        let stride = (STRIDE / self.model.event_cost()) as u64;
+        let mut done = 0;
+        while done < events && !self.monitor.interrupted() {
+            let more = lane.run(stride.min(events - done));
+            if let Some(log) = &mut lane.log {
+                self.monitor.visited(log);
+                log.clear();
+            }
+            check_jobs(lane, self.network, max_jobs)?;
+            self.monitor.advanced(more);
+            done += more;
+            if more == 0 {
+                return Err(out_of_time());
+            }
+        }
+        Ok(done)
+    }
+
+    /// Keeps the number of batches bounded, by joining neighbours.
+    fn join_batches(&mut self) {
+        if self.record.runs[0].len() < 2 * Plan::batches(self.lanes.len()) {
+            return;
+        }
+        self.batch_events *= 2.0;
+        for run in &mut self.record.runs {
+            let mut batches = std::mem::take(run).into_iter();
+            while let (Some(mut batch), Some(next)) = (batches.next(), batches.next()) {
+                batch.absorb(&next);
+                run.push(batch);
+            }
+        }
+    }
+
+    /// The whole record. Where visits are watched, the jobs that are left are served first.
+    pub fn finish(mut self) -> Record {
+        let mut occupancy = vec![Vec::new(); self.model.stations.len()];
+        for lane in &mut self.lanes {
+            for (all, station) in occupancy.iter_mut().zip(&lane.stations) {
+                all.resize(all.len().max(station.occupancy.len()), 0.0);
+                all.iter_mut().zip(&station.occupancy).for_each(|(all, time)| *all += time);
+            }
+            lane.close();
+            while lane.log.is_some() && lane.run(STRIDE as u64) > 0 {
+                self.monitor.visited(&lane.log.replace(Vec::new()).unwrap_or_default());
+            }
+        }
+        Record { occupancy, ..self.record }
+    }
+}
+
+/// Refuses to go on with more than `max_jobs` in a lane.
+pub(super) fn check_jobs(lane: &Lane, network: &Network, max_jobs: usize) -> Result<()> {
+    let nodes = lane.stations.iter().zip(network.nodes());
+    match nodes.max_by_key(|(station, _)| station.jobs) {
+        Some((_, node)) if lane.jobs() > max_jobs => {
+            let fault =
+                Fault::new(format!("node `{}` holds too many jobs to simulate", node.name()))
+                    .label(format!("one run of this network has room for {max_jobs}"))
+                    .help("lower its load, give it a smaller `capacity`, or use `analyze`");
+            Err(Error::Limit(fault.under(&["nodes", node.name()])))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn out_of_time() -> Error {
+    let fault = Fault::new("the times of this network are too long for the simulator's clock");
+    Error::Limit(fault.help("state them in a larger unit"))
+}

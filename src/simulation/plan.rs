@@ -1,0 +1,91 @@
+//! How a simulation is cut into lanes and batches. The number of threads plays no part in it.
+
+use super::model::Model;
+use super::sampler::Sampler;
+use super::{Length, Options};
+use crate::network::Network;
+
+pub(super) const BUDGET: f64 = 2e9;
+/// The budget when every visit is written down.
+const WATCHED_BUDGET: f64 = 1e7;
+const MAX_LANES: f64 = 64.0;
+/// Each lane has its own warm-up, so it needs this many events, in all and for each node.
+const LANE_EVENTS: f64 = 1e6;
+const LANE_EVENTS_PER_NODE: f64 = 5e4;
+/// And this many cycles of a replayed source.
+const LANE_CYCLES: f64 = 32.0;
+/// Lanes are fewer where together they would hold more jobs than this.
+const JOBS_IN_ALL_LANES: f64 = 1e6;
+/// The share of the budget that the warm-up may take.
+const WARM_UP_SHARE: f64 = 0.2;
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Plan {
+    pub lanes: usize,
+    /// The most events, over all lanes.
+    pub budget: u64,
+    pub warm_up_budget: u64,
+    /// The events in each of a lane's first batches.
+    pub first_batch: f64,
+}
+
+impl Plan {
+    pub fn new(network: &Network, model: &Model, options: &Options, watched: bool) -> Self {
+        let budget = match options.length {
+            Length::AtMost(events) | Length::Exactly(events) => events,
+            Length::Automatic if watched => WATCHED_BUDGET as u64,
+            Length::Automatic => (BUDGET / model.event_cost()) as u64,
+        };
+        let rates = network.offered_rates(&vec![0.0; network.nodes().len()]);
+        let (nodes, cycle) = (rates.len() as f64, replay_cycle(network, model, &rates));
+        let lane_events =
+            LANE_EVENTS.max(LANE_EVENTS_PER_NODE * nodes).max(LANE_CYCLES * cycle.unwrap_or(0.0));
+        let lanes = if watched || !model.is_random() {
+            1.0
+        } else {
+            // A loose precision is reached after few events, too few to share among many lanes.
+            MAX_LANES
+                .min(MAX_LANES * 0.01 / options.precision)
+                .min(budget as f64 / lane_events)
+                .min(JOBS_IN_ALL_LANES / population(network, &rates))
+        };
+        let lanes = 1 << (lanes as usize).max(1).ilog2();
+        let warm_up_budget = WARM_UP_SHARE * budget as f64;
+        let longest = warm_up_budget / (lanes * Self::batches(lanes)) as f64;
+        let mut first_batch = (32.0 * nodes).max(512.0).min(longest).max(1.0);
+        if let Some(cycle) = cycle {
+            // Batches double, and are alike once they hold whole cycles.
+            first_batch = cycle * (first_batch / cycle).log2().floor().exp2();
+        }
+        Self { lanes, budget, warm_up_budget: warm_up_budget as u64, first_batch }
+    }
+
+    /// The fewest batches of each of `lanes` lanes that are judged together.
+    pub fn batches(lanes: usize) -> usize {
+        (64 / lanes).max(8)
+    }
+}
+
+/// The events in one cycle of the slowest replayed source, if no job is lost.
+fn replay_cycle(network: &Network, model: &Model, rates: &[f64]) -> Option<f64> {
+    let sources = network.sources().iter().map(|source| source.arrivals.rate());
+    let event_rate = sources.clone().sum::<f64>() + rates.iter().sum::<f64>();
+    let cycles = model.feeds.iter().zip(sources).filter_map(|(feed, rate)| match &feed.gaps {
+        Sampler::Replay { trace, .. } => Some(trace.samples().len() as f64 * event_rate / rate),
+        _ => None,
+    });
+    cycles.reduce(f64::max)
+}
+
+/// Roughly the jobs in the network: those in service, and the whole room of an overloaded node.
+fn population(network: &Network, rates: &[f64]) -> f64 {
+    let jobs = network.nodes().iter().zip(rates).map(|(node, rate)| {
+        let work = rate * node.service.mean();
+        let room = node.capacity.map(|room| room as f64);
+        match (room, node.server_count()) {
+            (Some(room), Some(servers)) if work >= servers as f64 => room,
+            _ => work.min(room.unwrap_or(work)),
+        }
+    });
+    jobs.sum()
+}

@@ -1,0 +1,168 @@
+//! Draws times from the true laws.
+
+use super::Random;
+use super::walk::Walk;
+use crate::law::survival::weibull_parameters;
+use crate::law::{Arrivals, Distribution, Shape, Stream, Trace};
+use rand::RngExt;
+use rand_distr::{Exp1, Gamma, StandardNormal};
+use std::sync::Arc;
+
+/// Up to this many phases, adding exponential times beats one gamma draw.
+const SHORT_ERLANG: usize = 4;
+/// The fewest draws from any random law on which an interval is believed.
+const FEWEST_DRAWS: f64 = 200.0;
+
+/// A stream of service times, or of gaps between arrivals.
+#[derive(Debug, Clone)]
+pub(super) enum Sampler {
+    Exponential { mean: f64 },
+    Erlang { phases: usize, phase_mean: f64 },
+    PhaseType(Arc<Walk>),
+    Markovian { walk: Arc<Walk>, phase: usize },
+    Constant(f64),
+    Uniform { min: f64, width: f64 },
+    Lognormal { location: f64, spread: f64 },
+    Gamma(Box<Gamma<f64>>),
+    Weibull { scale: f64, power: f64 },
+    Normal { location: f64, spread: f64 },
+    Pareto { scale: f64, shape: f64 },
+    Replay { trace: Box<Trace>, next: usize },
+}
+
+impl Sampler {
+    pub fn of_arrivals(arrivals: &Arrivals) -> Self {
+        match arrivals.stream() {
+            Stream::Renewal(gap) => Self::of_time(gap),
+            Stream::Markovian(map) => {
+                Self::Markovian { walk: Arc::new(Walk::of_arrivals(map)), phase: 0 }
+            }
+            Stream::Trace(gaps) => Self::Replay { trace: Box::new(gaps.clone()), next: 0 },
+        }
+    }
+
+    pub fn of_time(law: &Distribution) -> Self {
+        match *law.shape() {
+            Shape::Exponential { mean } => Self::Exponential { mean },
+            Shape::Erlang { phases, mean } if phases <= SHORT_ERLANG => {
+                Self::Erlang { phases, phase_mean: mean / phases as f64 }
+            }
+            Shape::Erlang { .. } | Shape::Gamma { .. } => Self::gamma(law.mean(), law.scv()),
+            Shape::PhaseType(ref law) => Self::PhaseType(Arc::new(Walk::of_time(law))),
+            Shape::Moments { .. } => Self::of_time(&law.concrete()),
+            Shape::Deterministic { mean } => Self::Constant(mean),
+            Shape::Uniform { min, max } if min == max => Self::Constant(min),
+            Shape::Uniform { min, max } => Self::Uniform { min, width: max - min },
+            Shape::Lognormal { mean, scv } => {
+                let variance = scv.ln_1p();
+                Self::Lognormal { location: mean.ln() - variance / 2.0, spread: variance.sqrt() }
+            }
+            Shape::Weibull { mean, scv } => {
+                let (shape, scale) = weibull_parameters(mean, scv);
+                Self::Weibull { scale, power: 1.0 / shape }
+            }
+            Shape::Normal { location, spread } => Self::Normal { location, spread },
+            Shape::Pareto { shape, scale } => Self::Pareto { scale, shape },
+            Shape::Trace(ref trace) => Self::Replay { trace: Box::new(trace.clone()), next: 0 },
+        }
+    }
+
+    fn gamma(mean: f64, scv: f64) -> Self {
+        match Gamma::new(1.0 / scv, mean * scv) {
+            Ok(gamma) => Self::Gamma(Box::new(gamma)),
+            Err(_) => Self::Constant(mean),
+        }
+    }
+
+    /// Begins a run: a Markovian process in its steady state, a replay `share` of the way through.
+    pub fn begin(&mut self, share: f64, random: &mut Random) {
+        match self {
+            Self::Markovian { walk, phase } => *phase = walk.first_phase(random),
+            Self::Replay { trace, next } => *next = (share * trace.samples().len() as f64) as usize,
+            _ => {}
+        }
+    }
+
+    #[inline(always)]
+    pub fn draw(&mut self, random: &mut Random) -> f64 {
+        match *self {
+            Self::Exponential { mean } => mean * exponential(random),
+            _ => self.draw_any(random),
+        }
+    }
+
+    fn draw_any(&mut self, random: &mut Random) -> f64 {
+        match *self {
+            Self::Exponential { mean } => mean * exponential(random),
+            Self::Erlang { phases, phase_mean } => {
+                phase_mean * (0..phases).map(|_| exponential(random)).sum::<f64>()
+            }
+            Self::PhaseType(ref walk) => walk.time_from(&mut walk.first_phase(random), random),
+            Self::Markovian { ref walk, ref mut phase } => walk.time_from(phase, random),
+            Self::Constant(time) => time,
+            Self::Uniform { min, width } => min + width * random.random::<f64>(),
+            Self::Lognormal { location, spread } => (location + spread * normal(random)).exp(),
+            Self::Gamma(ref gamma) => random.sample(**gamma),
+            Self::Weibull { scale, power } => scale * exponential(random).powf(power),
+            Self::Normal { location, spread } => positive_normal(location, spread, random),
+            Self::Pareto { scale, shape } => scale * (exponential(random) / shape).exp(),
+            Self::Replay { ref trace, ref mut next } => {
+                let time = trace.samples()[*next] * trace.scale();
+                *next = if *next + 1 < trace.samples().len() { *next + 1 } else { 0 };
+                time
+            }
+        }
+    }
+
+    /// Whether the times are set in advance. Only such times make events coincide.
+    pub fn is_fixed(&self) -> bool {
+        matches!(self, Self::Constant(_) | Self::Replay { .. })
+    }
+
+    /// The work in one draw, where an exponential time is 1.
+    pub fn cost(&self) -> f64 {
+        match self {
+            Self::PhaseType(walk) | Self::Markovian { walk, .. } => walk.jumps,
+            _ => 1.0,
+        }
+    }
+
+    /// How many draws, over all of `lanes`, it takes to have seen what the law can do.
+    pub fn draws_needed(&self, lanes: usize) -> f64 {
+        match *self {
+            Self::PhaseType(ref walk) | Self::Markovian { ref walk, .. } => walk.draws_needed,
+            Self::Replay { ref trace, .. } => (trace.samples().len() * lanes) as f64,
+            // Most of the variance lies beyond the normal score 2σ.
+            Self::Lognormal { spread, .. } => FEWEST_DRAWS * (2.0 * spread * spread).exp(),
+            _ => FEWEST_DRAWS,
+        }
+    }
+}
+
+#[inline(always)]
+fn exponential(random: &mut Random) -> f64 {
+    random.sample(Exp1)
+}
+
+fn normal(random: &mut Random) -> f64 {
+    random.sample(StandardNormal)
+}
+
+/// A normal time, given that it is positive.
+fn positive_normal(location: f64, spread: f64, random: &mut Random) -> f64 {
+    let cut = -location / spread;
+    loop {
+        if cut < 1.0 {
+            let time = location + spread * normal(random);
+            if time >= 0.0 {
+                return time;
+            }
+        } else {
+            // Far in the tail nearly every draw would be negative: reject from an exponential.
+            let excess = exponential(random) / cut;
+            if 2.0 * exponential(random) > excess * excess {
+                return spread * excess;
+            }
+        }
+    }
+}

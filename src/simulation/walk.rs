@@ -1,0 +1,96 @@
+//! Phase-type times and Markovian arrivals, sampled by following their chain jump by jump.
+
+use super::Random;
+use super::choice::Choice;
+use crate::law::{Map, PhaseType};
+use crate::numeric::{Matrix, Row};
+use rand::RngExt;
+use rand_distr::Exp1;
+
+/// How often a run should have entered each phase before its intervals are believed.
+const VISITS: f64 = 200.0;
+/// A phase that holds less of the time than this is not waited for.
+const NEGLIGIBLE_SHARE: f64 = 1e-6;
+
+#[derive(Debug, Clone, Copy)]
+struct Jump {
+    to: u32,
+    /// Whether the time that is being sampled ends with this jump.
+    ends: bool,
+}
+
+#[derive(Debug)]
+struct Phase {
+    mean_stay: f64,
+    jumps: Choice<Jump>,
+}
+
+/// A Markov chain, some of whose jumps end a time.
+#[derive(Debug)]
+pub(super) struct Walk {
+    first: Choice<usize>,
+    phases: Vec<Phase>,
+    /// The mean number of jumps in one time.
+    pub jumps: f64,
+    /// How many times it takes to have seen every phase that matters often enough.
+    pub draws_needed: f64,
+}
+
+impl Walk {
+    /// The chain of an arrival process, which starts as at an arbitrary time.
+    pub fn of_arrivals(map: &Map) -> Self {
+        let shares = map.stationary().unwrap_or_else(|| Row::repeat(map.order(), 1.0));
+        let stays = &shares / (&shares * &map.d1).sum();
+        Self::new(&shares, &map.d0, &map.d1, &stays)
+    }
+
+    /// The chain of a phase-type time.
+    pub fn of_time(law: &PhaseType) -> Self {
+        let exits = Matrix::from_column_slice(law.order(), 1, law.exits().as_slice());
+        let stays = (-law.t.transpose()).lu().solve(&law.alpha.transpose());
+        let stays = stays.map_or_else(|| Row::zeros(law.order()), |stays| stays.transpose());
+        Self::new(&law.alpha, &law.t, &exits, &stays)
+    }
+
+    /// `stays` holds the mean time that one sample spends in each phase.
+    fn new(first: &Row, hidden: &Matrix, ending: &Matrix, stays: &Row) -> Self {
+        let phase = |from: usize| {
+            let jump = |to: usize, ends: bool| Jump { to: to as u32, ends };
+            let others = (0..hidden.ncols()).filter(|&to| to != from);
+            let moves = others.map(|to| (jump(to, false), hidden[(from, to)]));
+            let ends = (0..ending.ncols()).map(|to| (jump(to, true), ending[(from, to)]));
+            Phase { mean_stay: -1.0 / hidden[(from, from)], jumps: Choice::new(moves.chain(ends)) }
+        };
+        let phases: Vec<Phase> = (0..hidden.nrows()).map(phase).collect();
+        let jumps = phases.iter().zip(stays).map(|(phase, stay)| stay / phase.mean_stay).sum();
+        // An arrival that stays in its phase is no new visit to it.
+        let repeats = |i: usize| if ending.is_square() { ending[(i, i)] } else { 0.0 };
+        let rarest = (0..phases.len())
+            .filter(|&i| stays[i] > NEGLIGIBLE_SHARE * stays.sum())
+            .map(|i| stays[i] * (-hidden[(i, i)] - repeats(i)))
+            .filter(|&visits| visits > 1e-14)
+            .fold(1.0, f64::min);
+        let first = Choice::new(first.iter().copied().enumerate());
+        Self { first, phases, jumps, draws_needed: VISITS / rarest }
+    }
+
+    #[inline]
+    pub fn first_phase(&self, random: &mut Random) -> usize {
+        self.first.pick(random)
+    }
+
+    /// The time from `phase` to the next ending jump. Leaves `phase` where that jump leads.
+    #[inline]
+    pub fn time_from(&self, phase: &mut usize, random: &mut Random) -> f64 {
+        let mut time = 0.0;
+        loop {
+            let Phase { mean_stay, jumps } = &self.phases[*phase];
+            time += mean_stay * random.sample::<f64, _>(Exp1);
+            let jump = jumps.pick(random);
+            *phase = jump.to as usize;
+            if jump.ends {
+                return time;
+            }
+        }
+    }
+}
