@@ -1,0 +1,114 @@
+//! A comparison as tables for people: one for each figure, and one for a log's inputs.
+
+use super::{describe_inputs, figure_name, input_error, signed, verdict_name};
+use crate::output::layout::{ABSENT, Table, number, optional, paragraph, significant};
+use crate::results::{Figure, QueueDistribution};
+use crate::study::compare::{Comparison, Gap, Place, Reference};
+
+/// A loss that is below this everywhere gets no table.
+const NEGLIGIBLE_LOSS: f64 = 1e-9;
+/// A distribution is shown down to this tail, in about this many rows at most.
+const NEGLIGIBLE_TAIL: f64 = 1e-3;
+const DISTRIBUTION_ROWS: usize = 30;
+
+pub(super) fn render(comparison: &Comparison, also: &[Figure]) -> String {
+    let mut figures = vec![
+        Figure::MeanQueueLength,
+        Figure::MeanResponseTime,
+        Figure::ResponseTimePercentile(99.0),
+    ];
+    figures.extend(has_losses(comparison).then_some(Figure::LossProbability));
+    for &figure in also {
+        figures.extend((!figures.contains(&figure)).then_some(figure));
+    }
+    let mut parts: Vec<String> =
+        figures.iter().filter_map(|&f| figure_table(comparison, f)).collect();
+    parts.extend(comparison.places.iter().filter_map(|place| distribution(comparison, place)));
+    parts.push(paragraph(&match comparison.reference {
+        Reference::Simulation { events } => format!("Simulated: {events} events."),
+        Reference::Log { rows, rows_used } => {
+            format!("Measured: {rows_used} of the log's {rows} rows, leaving out those at its ends.")
+        }
+    }) + "A gap is noise inside the 95% interval, real beyond 1.5 times it, and borderline between.\n");
+    parts.extend(
+        describe_inputs(comparison).map(|finding| inputs(comparison) + "\n" + &paragraph(&finding)),
+    );
+    parts.join("\n")
+}
+
+fn has_losses(comparison: &Comparison) -> bool {
+    let mut rows = comparison.places.iter().filter_map(|place| place.row(Figure::LossProbability));
+    rows.any(|row| {
+        row.measured > 0.0 || row.gaps.iter().flatten().any(|gap| gap.analysed > NEGLIGIBLE_LOSS)
+    })
+}
+
+fn measured_heading(comparison: &Comparison) -> &'static str {
+    match comparison.reference {
+        Reference::Simulation { .. } => "simulated",
+        Reference::Log { .. } => "measured",
+    }
+}
+
+fn interval(half_width: Option<f64>) -> String {
+    half_width.map_or(ABSENT.to_owned(), |width| format!("±{}", significant(width, 2)))
+}
+
+fn figure_table(comparison: &Comparison, figure: Figure) -> Option<String> {
+    let name = figure_name(figure);
+    let per_method = comparison.methods.iter().flat_map(|&method| [method, "error", "gap"]);
+    let mut table =
+        Table::new([&name, measured_heading(comparison), "95%"].into_iter().chain(per_method));
+    let mut any = false;
+    for place in &comparison.places {
+        let Some(row) = place.row(figure) else { continue };
+        let label = place.node.clone().unwrap_or("(end to end)".to_owned());
+        let measured = [label, number(row.measured), interval(row.half_width)];
+        table.row(measured.into_iter().chain(row.gaps.iter().flat_map(gap_cells)));
+        any = true;
+    }
+    any.then(|| table.render())
+}
+
+fn gap_cells(gap: &Option<Gap>) -> [String; 3] {
+    [
+        optional(gap.map(|gap| gap.analysed)),
+        gap.and_then(|gap| gap.error).map_or(ABSENT.to_owned(), signed),
+        gap.map_or(ABSENT, |gap| verdict_name(gap.verdict)).to_owned(),
+    ]
+}
+
+fn distribution(comparison: &Comparison, place: &Place) -> Option<String> {
+    let (node, measured) = (place.node.as_ref()?, place.distribution.as_ref()?);
+    let laws: Vec<Option<&QueueDistribution>> = std::iter::once(Some(measured))
+        .chain(place.analysed_distributions.iter().map(Option::as_ref))
+        .collect();
+    let names =
+        std::iter::once(measured_heading(comparison)).chain(comparison.methods.iter().copied());
+    let headings = names.flat_map(|name| [format!("{name}\nP(N = n)"), "P(N > n)".to_owned()]);
+    let mut table = Table::new(std::iter::once("n".to_owned()).chain(headings));
+    let end = measured.tail.iter().take_while(|&&tail| tail >= NEGLIGIBLE_TAIL).count() + 1;
+    for n in (0..end).step_by(end.div_ceil(DISTRIBUTION_ROWS)) {
+        let at = |values: &[f64]| values.get(n).copied().unwrap_or(0.0);
+        let cells = laws.iter().flat_map(|law| {
+            [optional(law.map(|law| at(&law.probability))), optional(law.map(|law| at(&law.tail)))]
+        });
+        table.row(std::iter::once(n.to_string()).chain(cells));
+    }
+    Some(paragraph(&format!("Jobs at {node}, those in service included")) + &table.render())
+}
+
+fn inputs(comparison: &Comparison) -> String {
+    let mut table = Table::new(["input", "measured", "95%", "model", "error", ""]).left(5);
+    for check in &comparison.inputs {
+        table.row([
+            check.input.to_string(),
+            number(check.measured),
+            interval(check.half_width),
+            number(check.model),
+            input_error(check).map_or(ABSENT.to_owned(), signed),
+            if check.off { "off" } else { "" }.to_owned(),
+        ]);
+    }
+    table.render()
+}
