@@ -1,5 +1,7 @@
 //! Results as text. Nothing here does I/O.
 
+pub use layout::printable;
+
 pub mod chain;
 pub mod comparison;
 pub mod event_log;
