@@ -73,8 +73,14 @@ impl Network {
         self
     }
 
+    /// The same network, with what was doubtful in reading it.
+    pub(crate) fn with_warnings(mut self, warnings: Vec<Warning>) -> Self {
+        self.warnings.splice(0..0, warnings);
+        self
+    }
+
     /// What is doubtful in the model itself. Every steady state repeats these.
-    pub(crate) fn warnings(&self) -> &[Warning] {
+    pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
 

@@ -8,7 +8,7 @@ use queuenet::output::Format;
 use queuenet::results::{Figure, Measures, ResultPath};
 
 /// A parser that takes the name of one of `choices`, and offers the names to help and completions.
-fn one_of<T: Copy + Send + Sync + 'static>(
+pub fn one_of<T: Copy + Send + Sync + 'static>(
     choices: Vec<(&'static str, T)>,
 ) -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(choices.iter().map(|&(name, _)| name)).try_map(move |given| {
@@ -56,12 +56,14 @@ impl AnalysisArgs {
     }
 }
 
-fn fraction(text: &str) -> Result<f64, &'static str> {
+/// Parses a number above 0 and below 1.
+pub fn fraction(text: &str) -> Result<f64, &'static str> {
     let valid = text.parse().ok().filter(|&share| share > 0.0 && share < 1.0);
     valid.ok_or("give a number above 0 and below 1, such as 0.01 for 1 %")
 }
 
-fn count(text: &str) -> Result<usize, &'static str> {
+/// Parses a whole number above 0.
+pub fn count(text: &str) -> Result<usize, &'static str> {
     text.parse().ok().filter(|&count| count > 0).ok_or("give a whole number, 1 or more")
 }
 

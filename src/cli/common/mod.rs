@@ -7,9 +7,11 @@ mod model;
 mod output_file;
 mod terminal;
 
-pub use args::{AnalysisArgs, DistributionArgs, FormatArgs, MeasureArgs, ThreadArgs};
+pub use args::{
+    AnalysisArgs, DistributionArgs, FormatArgs, MeasureArgs, ThreadArgs, count, fraction, one_of,
+};
 pub use failure::Failure;
-pub use model::{Model, NetworkArgs};
+pub use model::{Model, NetworkArgs, read_network_file};
 pub use output_file::OutputFile;
 pub use terminal::{note, print, progress_bar, warn};
 

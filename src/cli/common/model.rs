@@ -35,33 +35,44 @@ impl NetworkArgs {
         let mut settings: Vec<Setting> =
             self.settings.iter().map(|text| text.parse()).collect::<Result<_, _>>()?;
         settings.extend(self.load.map(|factor| Setting::number(InputPath::load(), factor)));
-        let (mut file, name) = if self.path == Path::new("-") {
-            (NetworkFile::from_reader(std::io::stdin())?, "standard input".to_owned())
-        } else {
-            (NetworkFile::read(&self.path)?, self.path.display().to_string())
-        };
-        for setting in &settings {
-            file =
-                file.with(setting).map_err(|error| Failure::in_file(error, &name, file.text()))?;
-        }
-        let network =
-            file.network().map_err(|error| Failure::in_file(error, &name, file.text()))?;
-        Ok(Model { file, network, name, path: self.path.clone() })
+        Model::new(&self.path, read_network_file(&self.path)?, &settings)
     }
 }
 
+/// The file at `path`, where `-` is standard input.
+pub fn read_network_file(path: &Path) -> Result<NetworkFile, Failure> {
+    let is_stdin = path == Path::new("-");
+    Ok(if is_stdin { NetworkFile::from_reader(std::io::stdin()) } else { NetworkFile::read(path) }?)
+}
+
 impl Model {
+    /// Applies `settings` to `file`, which was read from `path`, and checks the network.
+    pub fn new(path: &Path, mut file: NetworkFile, settings: &[Setting]) -> Result<Self, Failure> {
+        let is_stdin = path == Path::new("-");
+        let name = if is_stdin { "standard input".into() } else { path.display().to_string() };
+        for setting in settings {
+            file = file.with(setting).map_err(|error| failure_in(error, &name, &file))?;
+        }
+        let network = file.network().map_err(|error| failure_in(error, &name, &file))?;
+        Ok(Self { file, network, name, path: path.to_owned() })
+    }
+
     /// `error`, with a caret in the file at each fault that has a path.
     pub fn failure(&self, error: Error) -> Failure {
         let error = self.file.locate(error);
         if error.faults().iter().all(|fault| fault.span.is_none()) {
             return error.into();
         }
-        Failure::in_file(error, &self.name, self.file.text())
+        failure_in(error, &self.name, &self.file)
     }
 
     /// The files that were read, which no output may replace.
     pub fn inputs(&self) -> Vec<PathBuf> {
-        vec![self.path.clone()]
+        [vec![self.path.clone()], self.file.trace_files()].concat()
     }
+}
+
+fn failure_in(error: Error, name: &str, file: &NetworkFile) -> Failure {
+    let suffix = if file.is_imported() { " (as imported)" } else { "" };
+    Failure::in_file(error, format!("{name}{suffix}"), file.text())
 }

@@ -1,9 +1,11 @@
 //! The table of a law, under `arrivals` or `service`.
 
 use super::fields::Fields;
+use super::traces::{self, Traces};
 use super::tree::{Kind, Value};
 use crate::Fault;
 use crate::error::nearest;
+use crate::fit::Role;
 use crate::law::{Arrivals, Distribution, check};
 
 /// One `type` of law.
@@ -16,6 +18,7 @@ pub(super) struct Family {
 enum Reader {
     Time(fn(&mut Fields<'_, '_>) -> Option<Distribution>),
     Process(fn(&mut Fields<'_, '_>) -> Option<Arrivals>),
+    Trace,
 }
 
 const fn time(
@@ -45,6 +48,7 @@ const FAMILIES: &[Family] = &[
     time("pareto", &["mean", "scv", "shape", "scale"], pareto),
     Family { name: "mmpp", keys: &["rates", "switching", "rate"], read: Reader::Process(mmpp) },
     Family { name: "map", keys: &["d0", "d1", "rate"], read: Reader::Process(map) },
+    Family { name: "trace", keys: traces::KEYS, read: Reader::Trace },
 ];
 
 const MEAN_SCV: [&str; 2] = ["mean", "scv"];
@@ -64,27 +68,60 @@ impl Family {
     }
 }
 
-pub(super) fn service(law: &mut Fields<'_, '_>) -> Option<Distribution> {
+pub(super) fn service(law: &mut Fields<'_, '_>, traces: &mut Traces<'_>) -> Option<Distribution> {
     let family = family(law)?;
-    let Reader::Time(read) = family.read else {
-        let fault =
-            Fault::new(format!("`{}` is a process of arrivals, not a service time", family.name));
-        law.report(fault.help("use `hyperexponential` or `phase_type` here").under(&["type"]));
-        return None;
+    let time = match family.read {
+        Reader::Time(read) => read(law),
+        Reader::Trace => {
+            let time = traces.read(law, Role::Service).map(|trace| trace.service());
+            with_mean_of(law, "rate", time)
+        }
+        Reader::Process(_) => {
+            let fault = Fault::new(format!(
+                "`{}` is a process of arrivals, not a service time",
+                family.name
+            ));
+            law.report(fault.help("use `hyperexponential` or `phase_type` here").under(&["type"]));
+            None
+        }
     };
-    let time = read(law);
-    match rescaled_rate(law)? {
+    with_mean_of(law, RESCALE, time)
+}
+
+pub(super) fn arrivals(law: &mut Fields<'_, '_>, traces: &mut Traces<'_>) -> Option<Arrivals> {
+    let family = family(law)?;
+    let process = match family.read {
+        Reader::Time(read) => read(law).map(Arrivals::renewal),
+        Reader::Process(read) => {
+            let process = read(law);
+            with_rate_of(law, "rate", process)
+        }
+        Reader::Trace => {
+            let process = traces.read(law, Role::Arrivals).map(|trace| trace.arrivals());
+            with_rate_of(law, "rate", process)
+        }
+    };
+    with_rate_of(law, RESCALE, process)
+}
+
+/// `time`, rescaled to the rate at `key` if there is one.
+fn with_mean_of(
+    law: &mut Fields<'_, '_>,
+    key: &str,
+    time: Option<Distribution>,
+) -> Option<Distribution> {
+    match law.optional(key, positive)? {
         Some(rate) => law.keep(time?.with_mean(1.0 / rate)),
         None => time,
     }
 }
 
-pub(super) fn arrivals(law: &mut Fields<'_, '_>) -> Option<Arrivals> {
-    let process = match family(law)?.read {
-        Reader::Time(read) => read(law).map(Arrivals::renewal),
-        Reader::Process(read) => read(law),
-    };
-    match rescaled_rate(law)? {
+fn with_rate_of(
+    law: &mut Fields<'_, '_>,
+    key: &str,
+    process: Option<Arrivals>,
+) -> Option<Arrivals> {
+    match law.optional(key, positive)? {
         Some(rate) => law.keep(process?.with_rate(rate)),
         None => process,
     }
@@ -118,10 +155,6 @@ fn family(law: &mut Fields<'_, '_>) -> Option<&'static Family> {
 
 /// The key under which a setting of `mean` or `rate` waits, as a rate, in a law that has no such key.
 pub(super) const RESCALE: &str = "rescaled rate";
-
-fn rescaled_rate(law: &mut Fields<'_, '_>) -> Option<Option<f64>> {
-    law.optional(RESCALE, Fields::number)
-}
 
 fn positive(law: &mut Fields<'_, '_>, key: &str) -> Option<f64> {
     let number = law.number(key)?;
@@ -201,20 +234,11 @@ fn pareto(law: &mut Fields<'_, '_>) -> Option<Distribution> {
 }
 
 fn mmpp(law: &mut Fields<'_, '_>) -> Option<Arrivals> {
-    let parts = law.list("rates").zip(law.matrix("switching"));
-    let process = parts.and_then(|(rates, switching)| law.keep(Arrivals::mmpp(&rates, &switching)));
-    at_given_rate(law, process)
+    let (rates, switching) = law.list("rates").zip(law.matrix("switching"))?;
+    law.keep(Arrivals::mmpp(&rates, &switching))
 }
 
 fn map(law: &mut Fields<'_, '_>) -> Option<Arrivals> {
-    let parts = law.matrix("d0").zip(law.matrix("d1"));
-    let process = parts.and_then(|(d0, d1)| law.keep(Arrivals::map(&d0, &d1)));
-    at_given_rate(law, process)
-}
-
-fn at_given_rate(law: &mut Fields<'_, '_>, process: Option<Arrivals>) -> Option<Arrivals> {
-    match law.optional("rate", positive)? {
-        Some(rate) => law.keep(process?.with_rate(rate)),
-        None => process,
-    }
+    let (d0, d1) = law.matrix("d0").zip(law.matrix("d1"))?;
+    law.keep(Arrivals::map(&d0, &d1))
 }

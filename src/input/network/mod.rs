@@ -23,15 +23,19 @@ mod fields;
 mod laws;
 mod model;
 mod setting;
+mod traces;
 mod tree;
 
 pub use setting::{InputPath, Setting};
 
-use super::text;
+use super::{jmt, text};
 use crate::network::Network;
+use crate::results::Warning;
+use crate::results::warning::ModelWarning;
 use crate::{Error, Result};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use traces::{TraceFiles, Traces};
 use tree::{Place, Value};
 
 /// The size of the largest network file.
@@ -52,6 +56,15 @@ pub struct NetworkFile {
 #[derive(Debug)]
 struct Shared {
     text: String,
+    origin: Origin,
+    traces: TraceFiles,
+}
+
+#[derive(Debug)]
+enum Origin {
+    Toml,
+    /// The text was imported, with these warnings.
+    Jmt(Vec<Warning>),
 }
 
 /// What a number in a network file is like.
@@ -65,9 +78,10 @@ pub struct Input {
 }
 
 impl NetworkFile {
-    /// Reads the file at `path`. Fails only if there is no text to parse.
+    /// Reads the network file or JMT model at `path`. Fails only if there is no text to parse.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        Ok(Self::parse(text::read(path.as_ref(), MAX_BYTES)?))
+        let path = path.as_ref();
+        Ok(Self::parse_in(text::read(path, MAX_BYTES)?, path.parent().unwrap_or(path)))
     }
 
     /// Reads a file from `reader`, such as standard input.
@@ -75,10 +89,37 @@ impl NetworkFile {
         Ok(Self::parse(text::read_all(reader, MAX_BYTES, "the network file")?))
     }
 
-    /// Parses `text`.
+    /// Parses `text`. The files of its traces are relative to the working folder.
     pub fn parse(text: impl Into<String>) -> Self {
-        let text = text.into();
-        Self { tree: tree::parse(&text), shared: Arc::new(Shared { text }), load: 1.0 }
+        Self::parse_in(text.into(), Path::new(""))
+    }
+
+    fn parse_in(text: String, folder: &Path) -> Self {
+        let (tree, text, origin) = match jmt::is_model(&text).then(|| jmt::import(&text, folder)) {
+            None => (tree::parse(&text), text, Origin::Toml),
+            Some(Err(refusal)) => (Err(refusal), text, Origin::Toml),
+            Some(Ok(jmt::Imported { toml, warnings })) => {
+                let warnings = warnings.into_iter().map(ModelWarning::Imported).map(Warning::new);
+                (tree::parse(&toml), toml, Origin::Jmt(warnings.collect()))
+            }
+        };
+        let traces = TraceFiles::new(folder.to_owned());
+        Self { tree, shared: Arc::new(Shared { text, origin, traces }), load: 1.0 }
+    }
+
+    /// Whether [`Self::text`] is the translation of a JMT model.
+    pub fn is_imported(&self) -> bool {
+        matches!(self.shared.origin, Origin::Jmt(_))
+    }
+
+    /// Whether the input was a JMT model, be it imported or refused.
+    pub fn is_jmt(&self) -> bool {
+        self.is_imported() || jmt::is_model(self.text())
+    }
+
+    /// The files of measurements that this file and its variants have read so far.
+    pub fn trace_files(&self) -> Vec<PathBuf> {
+        self.shared.traces.paths()
     }
 
     /// The text that spans refer to. Settings do not change it.
@@ -150,7 +191,13 @@ impl NetworkFile {
 
     /// The network at a load of 1.
     fn as_written(&self) -> Result<Network> {
-        model::read(self.tree()?).map_err(|error| self.locate(error))
+        let warnings = match &self.shared.origin {
+            Origin::Toml => Vec::new(),
+            Origin::Jmt(warnings) => warnings.clone(),
+        };
+        let mut traces = Traces { files: &self.shared.traces, warnings };
+        let network = model::read(self.tree()?, &mut traces).map_err(|error| self.locate(error))?;
+        Ok(network.with_warnings(traces.warnings))
     }
 
     fn tree(&self) -> Result<&Value> {

@@ -4,6 +4,7 @@
 
 use super::fields::{Fields, as_whole};
 use super::laws;
+use super::traces::Traces;
 use super::tree::{Kind, Value};
 use crate::error::Faults;
 use crate::law::{Arrivals, Distribution, Shape};
@@ -14,13 +15,13 @@ const VERSION: usize = 1;
 pub(super) const SOURCE_KEYS: [&str; 3] = ["arrivals", "routes", "schedule"];
 pub(super) const NODE_KEYS: [&str; 4] = ["service", "servers", "capacity", "routes"];
 
-pub(super) fn read(tree: &Value) -> Result<Network> {
+pub(super) fn read(tree: &Value, traces: &mut Traces<'_>) -> Result<Network> {
     check_version(tree)?;
     let mut faults = Faults::default();
     let mut root = Fields::root(tree, &mut faults);
     root.allow("a network file", &["version", "sources", "nodes"]);
-    let sources = parts(&mut root, "sources", source);
-    let nodes = parts(&mut root, "nodes", node);
+    let sources = parts(&mut root, "sources", |name, fields| source(name, fields, traces));
+    let nodes = parts(&mut root, "nodes", |name, fields| node(name, fields, traces));
     let Some((sources, nodes)) = sources.zip(nodes) else {
         return faults.finish().and_then(|()| Network::builder().build());
     };
@@ -58,7 +59,7 @@ fn check_version(tree: &Value) -> Result<()> {
 fn parts<'a, T>(
     root: &mut Fields<'a, '_>,
     section: &'a str,
-    read: fn(&str, &mut Fields<'a, '_>) -> T,
+    mut read: impl FnMut(&str, &mut Fields<'a, '_>) -> T,
 ) -> Option<Vec<T>> {
     let example = format!("a `[{section}.NAME]` header for each, with its keys below it");
     if !root.has(section) {
@@ -77,12 +78,12 @@ fn stand_in() -> Distribution {
 }
 
 /// The source, and whether its routes could be read.
-fn source(name: &str, fields: &mut Fields<'_, '_>) -> (Source, bool) {
+fn source(name: &str, fields: &mut Fields<'_, '_>, traces: &mut Traces<'_>) -> (Source, bool) {
     fields.allow("a source", &SOURCE_KEYS);
     let example = "`arrivals = { type = \"poisson\", rate = 2 }`";
     let arrivals = fields
         .require("arrivals", &format!("add a law, such as {example}"))
-        .and_then(|_| laws::arrivals(&mut fields.table("arrivals", example)?));
+        .and_then(|_| laws::arrivals(&mut fields.table("arrivals", example)?, traces));
     let mut source = Source::new(name, arrivals.unwrap_or_else(|| Arrivals::renewal(stand_in())));
     for (from, factor) in schedule(fields) {
         source = source.schedule(from, factor);
@@ -92,12 +93,12 @@ fn source(name: &str, fields: &mut Fields<'_, '_>) -> (Source, bool) {
     (routes.into_iter().flatten().fold(source, |all, (to, share)| all.route(to, share)), readable)
 }
 
-fn node(name: &str, fields: &mut Fields<'_, '_>) -> Node {
+fn node(name: &str, fields: &mut Fields<'_, '_>, traces: &mut Traces<'_>) -> Node {
     fields.allow("a node", &NODE_KEYS);
     let example = "`service = { type = \"exponential\", mean = 0.5 }`";
     let service = fields
         .require("service", &format!("add a law, such as {example}"))
-        .and_then(|_| laws::service(&mut fields.table("service", example)?));
+        .and_then(|_| laws::service(&mut fields.table("service", example)?, traces));
     let mut node = Node::new(name, service.unwrap_or_else(stand_in));
     if let Some(count) = places(fields, "servers") {
         node = node.servers(count.map_or(Servers::Infinite, Servers::Finite));

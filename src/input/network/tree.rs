@@ -19,8 +19,7 @@ pub(super) enum Kind {
     Text(String),
     List(Vec<Value>),
     Table(Arc<Vec<(String, Value)>>),
-    /// A value that the format has no use for, by its description.
-    Other(&'static str),
+    Flag(bool),
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -62,7 +61,7 @@ impl Value {
             Kind::Text(text) => format!("the text \"{text}\""),
             Kind::List(_) => "a list".into(),
             Kind::Table(_) => "a table".into(),
-            Kind::Other(description) => (*description).into(),
+            Kind::Flag(flag) => flag.to_string(),
         }
     }
 }
@@ -109,8 +108,8 @@ fn convert(value: &DeValue<'_>, place: &dyn Fn(Range<usize>) -> Place) -> Kind {
             let whole = i128::from_str_radix(number.as_str(), number.radix());
             Kind::Number(whole.map_or(f64::INFINITY, |whole| whole as f64))
         }
-        DeValue::Boolean(_) => Kind::Other("true or false"),
-        DeValue::Datetime(_) => Kind::Other("a date or a clock time"),
+        DeValue::Boolean(flag) => Kind::Flag(*flag),
+        DeValue::Datetime(time) => Kind::Text(time.to_string()),
         DeValue::Array(items) => {
             Kind::List(items.iter().map(|item| child(item.get_ref(), item.span())).collect())
         }

@@ -19,4 +19,7 @@ pub(crate) enum ModelWarning {
          follow it, or `--load` to study one of its levels"
     )]
     ScheduleIgnored { name: String },
+    /// How an imported network differs from its model.
+    #[error("{0}")]
+    Imported(String),
 }
