@@ -5,7 +5,7 @@ use miette::{
     MietteSpanContents, Report, SourceCode, SourceSpan, SpanContents,
 };
 use queuenet::Fault;
-use queuenet::output::steady::printable;
+use queuenet::output::printable;
 use std::io::IsTerminal;
 use std::ops::Range;
 

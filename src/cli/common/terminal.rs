@@ -2,7 +2,7 @@
 
 use super::Failure;
 use indicatif::{ProgressBar, ProgressStyle};
-use queuenet::output::steady::printable;
+use queuenet::output::printable;
 use std::fmt::Display;
 use std::io::{ErrorKind, Write};
 

@@ -4,7 +4,6 @@ mod csv;
 mod json;
 mod table;
 
-pub use super::layout::printable;
 pub(crate) use json::to_json;
 
 use super::{Format, layout};
