@@ -1,10 +1,167 @@
 //! `queuenet compare`.
 
-use super::common::Outcome;
+use super::common::{
+    self, AnalysisArgs, DistributionArgs, Failure, FormatArgs, MeasureArgs, Model, NetworkArgs,
+    Outcome, ThreadArgs, Verdict,
+};
+use super::simulate::{SimulationArgs, Watch};
+use clap::builder::TypedValueParser;
+use queuenet::analysis::{Method, Options, analyze};
+use queuenet::input::event_log;
+use queuenet::input::measurements::TimeUnit;
+use queuenet::output::Format;
+use queuenet::output::comparison::{describe_inputs, describe_miss, render};
+use queuenet::output::printable;
+use queuenet::results::{Figure, Measures};
+use queuenet::study::compare::{Comparison, EventLog};
+use std::path::{Path, PathBuf};
+
+/// The most misses that are listed.
+const SHOWN_MISSES: usize = 10;
 
 #[derive(clap::Args)]
-pub struct Args {}
+pub struct Args {
+    #[command(flatten)]
+    network: NetworkArgs,
+    /// How to analyse; may be repeated
+    #[arg(long = "method", value_name = "METHOD", default_value = Method::default().name(),
+        value_delimiter = ',', ignore_case = true, value_parser = method())]
+    methods: Vec<Method>,
+    /// The relative error of mean queue lengths that projection aims for [default: 0.01]
+    #[arg(long, value_name = "ERROR", conflicts_with = "order", value_parser = common::fraction)]
+    accuracy: Option<f64>,
+    /// A fixed number of phases for the streams of projection, in place of --accuracy
+    #[arg(long, value_name = "N", value_parser = common::count)]
+    order: Option<usize>,
+    /// Exit with 1 if a mean queue length, the end-to-end mean, or a figure of --percentile or
+    /// --wait-over is outside its interval and off by more than this share
+    #[arg(long, value_name = "SHARE", value_parser = tolerance, allow_negative_numbers = true)]
+    tolerance: Option<f64>,
+    #[command(flatten)]
+    simulation: SimulationArgs,
+    /// Compare with this measured log in place of a simulation; `-` reads standard input
+    #[arg(long, value_name = "LOG.csv", value_hint = clap::ValueHint::FilePath,
+        conflicts_with_all = ["precision", "events"])]
+    trace: Option<PathBuf>,
+    #[command(flatten)]
+    log: LogArgs,
+    #[command(flatten)]
+    measures: MeasureArgs,
+    #[command(flatten)]
+    distributions: DistributionArgs,
+    #[command(flatten)]
+    output: FormatArgs,
+    #[command(flatten)]
+    threads: ThreadArgs,
+}
 
-pub fn run(_args: Args) -> Outcome {
-    unimplemented!()
+/// How to read the log of a command's `--trace`.
+#[derive(clap::Args)]
+pub struct LogArgs {
+    /// The log's header for job, node, arrival, start or departure; may be repeated
+    #[arg(long = "column", value_name = "ROLE=NAME", requires = "trace")]
+    columns: Vec<String>,
+    /// The model's unit of time, for a log with dates: ns, us, ms, s, min, h or d [default: s]
+    #[arg(long, value_name = "UNIT", requires = "trace")]
+    time_unit: Option<TimeUnit>,
+}
+
+impl LogArgs {
+    pub fn read(&self, path: &Path, model: &Model) -> Result<EventLog, Failure> {
+        let mut options = event_log::Options::default();
+        options.columns.clone_from(&self.columns);
+        options.time_unit = self.time_unit;
+        Ok(if path == Path::new("-") {
+            event_log::from_reader(std::io::stdin(), "standard input", &model.network, &options)?
+        } else {
+            event_log::read(path, &model.network, &options)?
+        })
+    }
+}
+
+fn method() -> impl TypedValueParser<Value = Method> {
+    common::one_of(Method::ALL.iter().map(|&method| (method.name(), method)).collect())
+}
+
+fn tolerance(text: &str) -> Result<f64, &'static str> {
+    let valid = text.parse().ok().filter(|share: &f64| share.is_finite() && *share >= 0.0);
+    valid.ok_or("give a share of 0 or more, such as 0.05 for 5 %")
+}
+
+impl Args {
+    /// The options of each method, once.
+    fn analyses(&self, measures: &Measures) -> Result<Vec<Options>, Failure> {
+        let projects = self.methods.contains(&Method::Projection);
+        let is_new = |&(at, method): &(usize, &Method)| !self.methods[..at].contains(method);
+        let options = |(_, &method): (usize, &Method)| {
+            let tuned = method == Method::Projection || !projects;
+            let (accuracy, order) = (self.accuracy.filter(|_| tuned), self.order.filter(|_| tuned));
+            AnalysisArgs { method, accuracy, order }.options(measures.clone())
+        };
+        self.methods.iter().enumerate().filter(is_new).map(options).collect()
+    }
+
+    /// The figures that were asked for by name.
+    fn asked(&self) -> Vec<Figure> {
+        let percentiles =
+            self.measures.percentiles.iter().copied().map(Figure::ResponseTimePercentile);
+        percentiles.chain(self.measures.wait_over.map(|_| Figure::WaitOverProbability)).collect()
+    }
+}
+
+pub fn run(args: Args) -> Outcome {
+    args.threads.install()?;
+    let model = args.network.read()?;
+    let measures = args.distributions.add_to(args.measures.measures()?, &model.network)?;
+    let options = args.analyses(&measures)?;
+    let log = args.trace.as_ref().map(|path| args.log.read(path, &model)).transpose()?;
+    let (mut analyses, mut failure) = (Vec::new(), None);
+    for options in &options {
+        match analyze(&model.network, options) {
+            Ok(results) => analyses.push(results),
+            Err(error) => failure = failure.or(Some(model.failure(error))),
+        }
+    }
+    // A log can still say why a model has no answer, so its inputs are shown before the error.
+    let comparison = match (log, failure.take_if(|_| args.trace.is_none() && analyses.is_empty())) {
+        (_, Some(failure)) => return Err(failure),
+        (Some(log), _) => Comparison::with_log(&analyses, &model.network, &measures, log)?,
+        (None, _) => {
+            let simulation = args.simulation.run(&model, &measures, Watch::start())?;
+            Comparison::with_simulation(&analyses, &simulation)
+        }
+    };
+    common::print(&render(&comparison, &args.asked(), args.output.format))?;
+    if let Some(finding) =
+        describe_inputs(&comparison).filter(|_| args.output.format != Format::Table)
+    {
+        common::note(&format!("{}\n", printable(&finding)));
+    }
+    common::warn(&comparison.warnings);
+    match (failure, args.tolerance) {
+        (Some(failure), _) => Err(failure),
+        (None, Some(tolerance)) => Ok(judge(&comparison, tolerance, &args.asked())),
+        (None, None) => Ok(Verdict::Done),
+    }
+}
+
+fn judge(comparison: &Comparison, tolerance: f64, asked: &[Figure]) -> Verdict {
+    let misses = comparison.misses(tolerance, asked);
+    for miss in misses.iter().take(SHOWN_MISSES) {
+        common::note(&format!("tolerance missed by {}\n", printable(&describe_miss(miss))));
+    }
+    if misses.len() > SHOWN_MISSES {
+        common::note(&format!("… and {} more misses\n", misses.len() - SHOWN_MISSES));
+    }
+    if !misses.is_empty() {
+        return Verdict::Missed;
+    }
+    if let Some(place) = comparison.too_noisy_for(tolerance) {
+        let place = place.node.as_ref().map_or("end to end".into(), |node| format!("at `{node}`"));
+        common::warn([format!(
+            "the interval {place} is wider than the tolerance, so a miss may pass as noise; \
+             measure for longer"
+        )]);
+    }
+    Verdict::Done
 }
