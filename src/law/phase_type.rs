@@ -72,6 +72,17 @@ impl PhaseType {
         self.moments::<1>()[0]
     }
 
+    /// The squared coefficient of variation.
+    pub fn scv(&self) -> f64 {
+        let [mean, square] = self.moments();
+        square / (mean * mean) - 1.0
+    }
+
+    /// The sum of a geometric number of these times: after each, another follows with probability `again`.
+    pub fn repeated(&self, again: f64) -> Self {
+        Self { alpha: self.alpha.clone(), t: &self.t + self.exits() * &self.alpha * again }
+    }
+
     /// The law of `factor` times this one's value.
     pub fn stretched(&self, factor: f64) -> Self {
         Self { alpha: self.alpha.clone(), t: &self.t / factor }

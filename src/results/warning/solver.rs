@@ -1,4 +1,19 @@
 //! Doubts about the solution of a node.
 
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
-pub(crate) enum SolverWarning {}
+pub(crate) enum SolverWarning {
+    #[error(
+        "node `{node}` has too many servers and service phases to count exactly, so its figures \
+         are approximate; check them with `queuenet simulate`"
+    )]
+    ManyServers { node: String },
+    #[error(
+        "node `{node}` is too large for its own service law, so it was solved with an approximate \
+         one of SCV {scv:.3}; check its figures with `queuenet simulate`"
+    )]
+    FewerPhases { node: String, scv: f64 },
+    #[error(
+        "the {figures} of node `{node}` could not be computed; `queuenet simulate` can measure them"
+    )]
+    LeftOut { node: String, figures: &'static str },
+}
