@@ -1,0 +1,107 @@
+//! Elimination within a band, in the manner of Grassmann, Taksar and Heyman.
+//!
+//! A pivot is the sum of the rates that leave, so nothing is ever subtracted and every result has a
+//! small relative error, however stiff the chain.
+
+use super::Block;
+use crate::chain::kernel::{dot, row};
+
+/// The most entries that the factors may have: 240 MB.
+const MAX_ENTRIES: usize = 30_000_000;
+
+pub(in crate::chain) struct Banded {
+    below: usize,
+    above: usize,
+    /// Each row from `below` before its diagonal to `above` after it: multipliers, then rates.
+    entries: Vec<f64>,
+    pivots: Vec<f64>,
+}
+
+impl Banded {
+    /// The factors of −A, unless they take more than `budget` multiplications or underflow.
+    pub(super) fn new(block: &Block, budget: f64) -> Option<Self> {
+        let states = block.states();
+        let pairs = || (0..states).flat_map(|from| row(&block.rates, from).map(move |(to, rate)| (from, to, rate)));
+        let (below, above) = pairs().fold((0, 0), |(below, above), (from, to, _)| {
+            (from.saturating_sub(to).max(below), to.saturating_sub(from).max(above))
+        });
+        let size = states * (below + above + 1);
+        if size > MAX_ENTRIES || size as f64 + states as f64 * (below * above) as f64 > budget {
+            return None;
+        }
+        let mut factors = Self { below, above, entries: vec![0.0; size], pivots: vec![0.0; states] };
+        for (from, to, rate) in pairs() {
+            let at = factors.at(from, to);
+            factors.entries[at] = rate;
+        }
+        let mut leaks = block.leaks.clone();
+        (0..states).try_for_each(|state| factors.eliminate(state, &mut leaks))?;
+        Some(factors)
+    }
+
+    fn at(&self, from: usize, to: usize) -> usize {
+        from * (self.below + self.above) + self.below + to
+    }
+
+    /// The states after `state` that lie within `width` of it.
+    fn later(&self, state: usize, width: usize) -> std::ops::Range<usize> {
+        state + 1..self.pivots.len().min(state + 1 + width)
+    }
+
+    fn rates_onward(&self, state: usize) -> &[f64] {
+        &self.entries[self.at(state, state) + 1..][..self.later(state, self.above).len()]
+    }
+
+    fn eliminate(&mut self, state: usize, leaks: &mut [f64]) -> Option<()> {
+        let onward = self.rates_onward(state).to_vec();
+        let pivot = leaks[state] + onward.iter().sum::<f64>();
+        self.pivots[state] = pivot;
+        // Only the last state of a closed class has nowhere left to go.
+        if pivot < 1e-200 && state + 1 < self.pivots.len() {
+            return None;
+        }
+        for from in self.later(state, self.below) {
+            let at = self.at(from, state);
+            let multiplier = self.entries[at] / pivot;
+            self.entries[at] = multiplier;
+            if multiplier > 0.0 {
+                leaks[from] += multiplier * leaks[state];
+                let rates = self.entries[at + 1..].iter_mut().zip(&onward);
+                rates.for_each(|(rate, detour)| *rate += multiplier * detour);
+            }
+        }
+        Some(())
+    }
+
+    /// Solves −A x = b.
+    pub fn solve(&self, b: &[f64]) -> Vec<f64> {
+        let mut x = b.to_vec();
+        for state in 0..x.len() {
+            let first = state.saturating_sub(self.below);
+            x[state] += dot(&self.entries[self.at(state, first)..self.at(state, state)], &x[first..state]);
+        }
+        for state in (0..x.len()).rev() {
+            let onward = dot(self.rates_onward(state), &x[self.later(state, self.above)]);
+            x[state] = (x[state] + onward) / self.pivots[state];
+        }
+        x
+    }
+
+    /// The mean of `values` in the steady state of a closed class.
+    pub fn steady_mean(&self, values: &[f64]) -> f64 {
+        let last = values.len() - 1;
+        let mut weights = vec![1.0; values.len()];
+        let (mut total, mut sum) = (1.0, values[last]);
+        for state in (0..last).rev() {
+            let feeders = self.later(state, self.below);
+            weights[state] = feeders.clone().map(|from| weights[from] * self.entries[self.at(from, state)]).sum();
+            total += weights[state];
+            sum += weights[state] * values[state];
+            if total > 1e50 {
+                weights[state..feeders.end].iter_mut().for_each(|weight| *weight /= total);
+                (total, sum) = (1.0, sum / total);
+            }
+        }
+        sum / total
+    }
+}
