@@ -117,6 +117,12 @@ impl Transitions {
         self.rates.push(rate);
     }
 
+    pub fn append(&mut self, more: Self) {
+        self.from.extend(more.from);
+        self.to.extend(more.to);
+        self.rates.extend(more.rates);
+    }
+
     pub fn len(&self) -> usize {
         self.from.len()
     }

@@ -16,6 +16,8 @@ pub struct OverTime {
     pub names: Vec<String>,
     /// The figures at each time that was asked for, in rising order of time.
     pub points: Vec<TimePoint>,
+    /// The figures on a fine grid up to the last of those times, for plots. It may be empty.
+    pub curve: Vec<TimePoint>,
     /// When each node settles, in the order of `names`. Empty if that was not computed.
     pub settling: Vec<Settling>,
     /// The number of states of the joint chain, if that was solved.
@@ -136,11 +138,7 @@ impl Start {
 
 fn unknown_node(name: &str, network: &Network) -> Fault {
     let fault = Fault::new(format!("the start names `{name}`, which is not a node"));
-    let names = network.nodes().iter().map(|node| node.name());
-    match names.min_by_key(|known| strsim::damerau_levenshtein(name, known)) {
-        Some(nearest) => fault.help(format!("did you mean `{nearest}`?")),
-        None => fault,
-    }
+    fault.suggest(name, network.nodes().iter().map(|node| node.name()))
 }
 
 /// The times at which figures are wanted, checked, in rising order and without repeats.

@@ -46,6 +46,12 @@ impl<'a> Parts<'a> {
         let scale = self.model.scale();
         move |state| self.model.rewards[state] / scale
     }
+
+    /// The share that an absorbing state lacks.
+    fn misses(&self) -> impl Fn(usize) -> f64 + '_ {
+        let prize = self.prizes();
+        move |state| if self.model.absorbs(state) { 1.0 - prize(state) } else { 0.0 }
+    }
 }
 
 /// The randomized chain, followed while it stays in E.
@@ -101,15 +107,16 @@ impl Back {
 
 const RETURNS: usize = 0;
 const WINS: usize = 1;
-const LASTS: usize = 2;
+const MISSES: usize = 2;
+const LASTS: usize = 3;
 
-/// From each state outside E, the chances that step l + 1 enters r, that it wins the reward, and
-/// that the chain is still outside E after l steps.
+/// From each state outside E, the chances that step l + 1 enters r, that it wins the reward, that
+/// it is absorbed without it, and that the chain is still outside E after l steps.
 pub(super) struct Teeth {
-    chances: [Vec<f64>; 3],
+    chances: [Vec<f64>; 4],
     spare: Vec<f64>,
     /// For each l, those chances on leaving each state of E, and last at the start.
-    seen: Vec<[Vec<f64>; 3]>,
+    seen: Vec<[Vec<f64>; 4]>,
 }
 
 impl Teeth {
@@ -121,7 +128,7 @@ impl Teeth {
             (0..model.states()).map(chance).collect()
         };
         let lasts = (0..model.states()).map(|state| f64::from(parts.is_fast(state))).collect();
-        let chances = [first_step(&|to| f64::from(to == parts.subset.state)), first_step(&prize), lasts];
+        let chances = [first_step(&|to| f64::from(to == parts.subset.state)), first_step(&prize), first_step(&parts.misses()), lasts];
         let mut teeth = Self { chances, spare: vec![0.0; model.states()], seen: Vec::new() };
         teeth.record(parts);
         teeth
@@ -134,7 +141,7 @@ impl Teeth {
     pub fn extend_to(&mut self, steps: usize, parts: &Parts) {
         let time = 1.0 / parts.fast_rate;
         while self.steps() < steps {
-            for x in &mut self.chances {
+            for x in self.chances.iter_mut().filter(|x| x.iter().any(|&chance| chance > 0.0)) {
                 backward(&parts.model.rates, x, &mut self.spare, |state, drift| {
                     if parts.subset.inside[state] { 0.0 } else { (x[state] + drift * time).max(0.0) }
                 });
@@ -146,6 +153,17 @@ impl Teeth {
 
     fn record(&mut self, parts: &Parts) {
         self.seen.push(self.chances.each_ref().map(|x| parts.on_leaving(|state| x[state])));
+    }
+
+    /// On leaving each state of E, and at the start: the chance of being truncated, or of being
+    /// absorbed without the reward.
+    fn unrewarded(&self, parts: &Parts) -> Vec<f64> {
+        let mut chances = parts.on_leaving(parts.misses());
+        let missed = self.seen[..self.steps()].iter().map(|seen| &seen[MISSES]);
+        for more in missed.chain([&self.seen[self.steps()][LASTS]]) {
+            chances.iter_mut().zip(more).for_each(|(chance, more)| *chance += more);
+        }
+        chances
     }
 
     /// Bounds the probability of a stay outside E that outlasts `l` steps, given the expected
@@ -173,7 +191,7 @@ pub(super) fn transformed(parts: &Parts, backs: &[Back; 2], teeth: &Teeth) -> Re
         known
     };
     let mut transitions = Vec::new();
-    let unrewarded = unrewarded(parts, teeth);
+    let unrewarded = teeth.unrewarded(parts);
     for (back, first) in backs.iter().zip([0, entry]) {
         for k in (0..back.steps()).filter(|&k| back.alive[k] > 0.0) {
             let weigh = |values: &[f64]| dot(&back.laws[k], &values[..slow]);
@@ -195,21 +213,4 @@ pub(super) fn transformed(parts: &Parts, backs: &[Back; 2], teeth: &Teeth) -> Re
     let mut rewards = vec![0.0; rest + 1];
     rewards[won] = parts.model.scale();
     Ok((Chain::new(rest + 1, transitions)?.starting_from(&start)?, rewards))
-}
-
-/// On leaving each state of E, and at the start: the chance of truncation, or of being absorbed
-/// without the reward.
-fn unrewarded(parts: &Parts, teeth: &Teeth) -> Vec<f64> {
-    let (model, prize) = (parts.model, parts.prizes());
-    let mut chances = teeth.seen[teeth.steps()][LASTS].clone();
-    // Without such absorption the difference below would be rounding alone, and would leak.
-    if model.absorbing().any(|state| prize(state) < 1.0) {
-        chances = parts.on_leaving(|state| f64::from(!parts.subset.inside[state]) - prize(state));
-        for seen in &teeth.seen[..teeth.steps()] {
-            for (at, chance) in chances.iter_mut().enumerate() {
-                *chance = (*chance - seen[RETURNS][at] - seen[WINS][at]).max(0.0);
-            }
-        }
-    }
-    chances
 }

@@ -98,7 +98,7 @@ fn solve_small(model: &Model, query: Query) -> Result<Vec<Point>> {
 }
 
 fn check_size(parts: &Parts, k: usize, l: usize, mean: f64) -> Result<()> {
-    let stored = (k + 3 * l) * parts.slow_states() + 2 * k * l;
+    let stored = (k + 4 * l) * parts.slow_states() + 2 * k * l;
     if stored <= 30_000_000 && transformed_cost(k as f64, l as f64, mean) <= MAX_COST {
         return Ok(());
     }

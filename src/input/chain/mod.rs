@@ -1,1 +1,105 @@
-//! Markov chains in the explicit formats of PRISM and Storm.
+//! Markov chains in the explicit files of PRISM and of Storm.
+//!
+//! Files are read a block at a time, and nothing is allocated on the word of a size line.
+
+mod labels;
+mod lines;
+mod rewards;
+mod transitions;
+
+use crate::chain::{Chain, Rewards};
+use crate::{Fault, Result};
+use labels::Labels;
+use std::path::{Path, PathBuf};
+
+/// A chain from a `.tra` file, with its labels.
+#[derive(Debug, Clone)]
+pub struct ChainFile {
+    chain: Chain,
+    /// Whether the files have PRISM's size lines.
+    sized: bool,
+    /// The pairs of states that have several transitions, sorted.
+    repeated: Vec<(usize, usize)>,
+    labels: Option<Labels>,
+    labels_path: PathBuf,
+    doubts: Vec<String>,
+    start_doubt: Option<String>,
+}
+
+impl ChainFile {
+    /// Reads the transitions at `path`, and the labels in the `.lab` file beside it if there is one.
+    ///
+    /// The chain starts in the state labelled `init`, or else in state 0.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        let beside = path.as_ref().with_extension("lab");
+        let file = Self::unlabelled(path.as_ref(), beside)?;
+        if file.labels_path.exists() { file.labelled() } else { Ok(file) }
+    }
+
+    /// The same, with the labels from another file.
+    pub fn read_with_labels(path: impl AsRef<Path>, labels: impl AsRef<Path>) -> Result<Self> {
+        Self::unlabelled(path.as_ref(), labels.as_ref().to_owned())?.labelled()
+    }
+
+    fn unlabelled(path: &Path, labels_path: PathBuf) -> Result<Self> {
+        let transitions::Parsed { chain, sized, repeated, doubt } = transitions::read(path)?;
+        let doubts = doubt.into_iter().collect();
+        Ok(Self { chain, sized, repeated, labels: None, labels_path, doubts, start_doubt: None })
+    }
+
+    fn labelled(mut self) -> Result<Self> {
+        let labels = Labels::read(&self.labels_path, self.chain.states())?;
+        let initial = labels.states("init").unwrap_or_default();
+        let share = 1.0 / initial.len() as f64;
+        let start: Vec<(usize, f64)> = initial.iter().map(|&state| (state, share)).collect();
+        self.start_doubt = match start.len() {
+            0 => Some("no state is labelled `init`, so the chain starts in state 0".into()),
+            1 => None,
+            count => Some(format!("{count} states are labelled `init`; each is an equally likely start")),
+        };
+        if !start.is_empty() {
+            self.chain = self.chain.starting_from(&start)?;
+        }
+        Ok(Self { labels: Some(labels), ..self })
+    }
+
+    /// The same file with another start: see [`Chain::starting_from`].
+    pub fn starting_from(self, start: &[(usize, f64)]) -> Result<Self> {
+        Ok(Self { chain: self.chain.starting_from(start)?, start_doubt: None, ..self })
+    }
+
+    /// The chain.
+    pub fn chain(&self) -> &Chain {
+        &self.chain
+    }
+
+    /// What had to be assumed in reading it.
+    pub fn warnings(&self) -> impl Iterator<Item = &str> {
+        self.doubts.iter().chain(&self.start_doubt).map(String::as_str)
+    }
+
+    /// The states that have the label `name`, or for `!name`, those that do not.
+    pub fn states(&self, name: &str) -> Result<Vec<usize>> {
+        let negated = name.trim().strip_prefix('!');
+        let name = negated.unwrap_or(name).trim().trim_matches('"');
+        let Some(labels) = &self.labels else {
+            let path = self.labels_path.display();
+            let fault = Fault::new(format!("there is no label `{name}`, as there is no file `{path}`"));
+            return Err(fault.help("put the labels beside the transitions, or name their file").into());
+        };
+        let unknown = || {
+            let fault = Fault::new(format!("`{}` has no label `{name}`", self.labels_path.display()));
+            fault.suggest(name, labels.names())
+        };
+        let states = labels.states(name).ok_or_else(unknown)?;
+        Ok(match negated {
+            None => states.to_vec(),
+            Some(_) => (0..self.chain.states()).filter(|state| states.binary_search(state).is_err()).collect(),
+        })
+    }
+
+    /// Reads rewards on this chain's states or transitions: a `.srew`, `.trew` or `.rew` file.
+    pub fn rewards(&self, path: impl AsRef<Path>) -> Result<Rewards> {
+        rewards::read(path.as_ref(), self)
+    }
+}
