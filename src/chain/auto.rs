@@ -29,14 +29,27 @@ pub(super) fn solve(model: &Model, chosen: Option<usize>, query: Query) -> Resul
         return Ok(solution);
     }
     let squaring = || Ok(Solution::new(Method::Squaring, squaring::solve(model, query)?));
-    let dense_wins = dense_steps < standard_steps || (query.afford(mean).is_err() && dense_steps.is_finite());
+    let dense_wins =
+        dense_steps < standard_steps || (query.afford(mean).is_err() && dense_steps.is_finite());
     if model.closed_classes() > 1 {
-        return if dense_wins { squaring() } else { Ok(Solution::new(Method::Standard, standard::solve(model, query)?)) };
+        return if dense_wins {
+            squaring()
+        } else {
+            Ok(Solution::new(Method::Standard, standard::solve(model, query)?))
+        };
     }
-    match standard::detect(model, if dense_wins { query.with_max_steps(budget / 8.0) } else { query }) {
+    match standard::detect(
+        model,
+        if dense_wins { query.with_max_steps(budget / 8.0) } else { query },
+    ) {
         Ok(points) => {
-            let early = points.last().is_some_and(|point| (point.steps as f64) < standard::APERIODIC * mean);
-            Ok(Solution::new(if early { Method::SteadyStateDetection } else { Method::Standard }, points))
+            let early = points
+                .last()
+                .is_some_and(|point| (point.steps as f64) < standard::APERIODIC * mean);
+            Ok(Solution::new(
+                if early { Method::SteadyStateDetection } else { Method::Standard },
+                points,
+            ))
         }
         Err(_) if dense_wins => squaring(),
         Err(error) => Err(error),
@@ -72,10 +85,12 @@ fn regenerate(model: &Model, chosen: Option<usize>, query: Query, budget: f64) -
     if cost >= rival {
         return None;
     }
-    let allowed = if detects { 3.0 * steps + SETUP_STEPS } else { (budget / 4.0).max(2.0 * runs * steps) };
+    let allowed =
+        if detects { 3.0 * steps + SETUP_STEPS } else { (budget / 4.0).max(2.0 * runs * steps) };
     // The renewal process must stay within the budget too.
     let allowed = allowed.min((budget * model.step_cost()).sqrt());
-    let points = regenerative::solve(model, &incoming, state, query.with_max_steps(allowed)).ok()?;
+    let points =
+        regenerative::solve(model, &incoming, state, query.with_max_steps(allowed)).ok()?;
     Some(finish(Method::Regenerative, state, points))
 }
 

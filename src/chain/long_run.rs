@@ -34,7 +34,8 @@ pub(super) fn solve(model: &Model, query: Query) -> Result<Point> {
         point.error_bound = point.error_bound.max(class.error_bound);
         point.steps += class.steps;
     }
-    let ends: Vec<f64> = (0..model.states()).filter(|&state| recurrent[state]).map(|state| worth[state]).collect();
+    let ends: Vec<f64> =
+        (0..model.states()).filter(|&state| recurrent[state]).map(|state| worth[state]).collect();
     let (low, high) = extremes(&ends);
     if low == high {
         return Ok(Point { value: low, ..point });
@@ -53,14 +54,23 @@ fn steady(model: &Model, class: &[usize], query: Query) -> Result<Point> {
     let eliminated = |factors: super::linear::Banded| {
         let value = factors.steady_mean(&rewards);
         let size = if low < 0.0 { high.max(-low) } else { value };
-        value.is_finite().then(|| Point { value, error_bound: rounding(size, 4 * class.len()), ..Point::default() })
+        value.is_finite().then(|| Point {
+            value,
+            error_bound: rounding(size, 4 * class.len()),
+            ..Point::default()
+        })
     };
     if let Some(point) = block.cheap_factors().and_then(eliminated) {
         return Ok(point);
     }
     let (mean, found) = block.iterate_mean(&rewards, |mean| query.tolerance.allowed(mean) / 2.0);
     let error_bound = found.residual + rounding(mean, found.iterations);
-    let iterated = Point { value: mean.clamp(low, high), error_bound, steps: found.iterations, ..Point::default() };
+    let iterated = Point {
+        value: mean.clamp(low, high),
+        error_bound,
+        steps: found.iterations,
+        ..Point::default()
+    };
     best(iterated, high - low, query, || block.dear_factors().and_then(eliminated))
 }
 
@@ -99,14 +109,20 @@ fn until_trapped(
     let times = block.iterate(&vec![1.0; transient.len()], 0.01);
     let longest = extremes(&times.x).1 / (1.0 - times.residual).max(0.0);
     let found = block.iterate(&earned, 0.0);
-    let iterated = with(value(&found.x), found.residual * longest, times.iterations + found.iterations);
+    let iterated =
+        with(value(&found.x), found.residual * longest, times.iterations + found.iterations);
     let range = iterated.value.abs().max(model.scale());
     best(iterated, range, query, || block.dear_factors().and_then(eliminated))
 }
 
 /// The iterated point if it is good; else the eliminated one; else the iterated one if it says
 /// anything about values of this `range`.
-fn best(iterated: Point, range: f64, query: Query, eliminate: impl Fn() -> Option<Point>) -> Result<Point> {
+fn best(
+    iterated: Point,
+    range: f64,
+    query: Query,
+    eliminate: impl Fn() -> Option<Point>,
+) -> Result<Point> {
     let good = query.tolerance.allowed(iterated.value).max(GOOD_ENOUGH * iterated.value.abs());
     if iterated.error_bound <= good {
         return Ok(iterated);

@@ -29,7 +29,10 @@ impl Rewards {
 
     /// Adds `(from, to, reward)`: what is earned each time that transition is taken.
     #[must_use]
-    pub fn on_transitions(mut self, rewards: impl IntoIterator<Item = (usize, usize, f64)>) -> Self {
+    pub fn on_transitions(
+        mut self,
+        rewards: impl IntoIterator<Item = (usize, usize, f64)>,
+    ) -> Self {
         self.transitions.extend(rewards);
         self
     }

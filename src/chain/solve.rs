@@ -27,12 +27,16 @@ impl Chain {
             Measure::Rate(rewards) => (Kind::Rate, rewards.expected_rates(self)?),
             Measure::Accumulated(rewards) => (Kind::Accumulated, rewards.expected_rates(self)?),
             Measure::Average(rewards) => (Kind::Average, rewards.expected_rates(self)?),
-            Measure::Reach(set) => (Kind::Rate, Rewards::indicator(set.iter().copied()).by_state(self)?),
+            Measure::Reach(set) => {
+                (Kind::Rate, Rewards::indicator(set.iter().copied()).by_state(self)?)
+            }
         };
         let model = Model::new(self, rewards, matches!(measure, Measure::Reach(_)));
-        let chosen = options.regenerative_state.map(|state| local(self, &model, state)).transpose()?;
+        let chosen =
+            options.regenerative_state.map(|state| local(self, &model, state)).transpose()?;
         let query = Query::new(kind, &positive, options);
-        let endless = times.contains(&f64::INFINITY).then(|| long_run::solve(&model, query)).transpose()?;
+        let endless =
+            times.contains(&f64::INFINITY).then(|| long_run::solve(&model, query)).transpose()?;
         let mut solution = finite(&model, options.method, chosen, query)?;
         if times.iter().all(|time| time.is_infinite()) {
             solution.method = None;
@@ -66,7 +70,10 @@ pub(super) fn positive_times(times: &[f64]) -> Result<Vec<f64>> {
 
 /// A point for each of `times`, from `points` in rising order that include them all.
 pub(super) fn in_given_order(points: &[Point], times: &[f64]) -> Vec<Point> {
-    times.iter().map(|&time| points[points.partition_point(|point| point.time < time)].clone()).collect()
+    times
+        .iter()
+        .map(|&time| points[points.partition_point(|point| point.time < time)].clone())
+        .collect()
 }
 
 fn local(chain: &Chain, model: &Model, state: usize) -> Result<usize> {
@@ -81,12 +88,15 @@ fn finite(model: &Model, method: Method, chosen: Option<usize>, query: Query) ->
         return Ok(Solution::new(method, constant(model, query)));
     }
     if model.fastest() * query.horizon() > MAX_MEAN {
-        let fault = Fault::new(format!("time {:e} is over {MAX_MEAN:e} steps away", query.horizon()));
+        let fault =
+            Fault::new(format!("time {:e} is over {MAX_MEAN:e} steps away", query.horizon()));
         return Err(Error::Limit(fault.help("ask for `inf`, the long run")));
     }
     let points = match method {
         Method::Auto => return auto::solve(model, chosen, query),
-        Method::Regenerative | Method::SplitRegenerative => return regenerate(model, method, chosen, query),
+        Method::Regenerative | Method::SplitRegenerative => {
+            return regenerate(model, method, chosen, query);
+        }
         Method::Standard => standard::solve(model, query)?,
         Method::SteadyStateDetection => standard::detect(model, query)?,
         Method::Squaring => squaring::solve(model, query)?,
@@ -94,7 +104,12 @@ fn finite(model: &Model, method: Method, chosen: Option<usize>, query: Query) ->
     Ok(Solution::new(method, points))
 }
 
-fn regenerate(model: &Model, method: Method, chosen: Option<usize>, query: Query) -> Result<Solution> {
+fn regenerate(
+    model: &Model,
+    method: Method,
+    chosen: Option<usize>,
+    query: Query,
+) -> Result<Solution> {
     let incoming = Incoming::new(&model.rates, model.exits.clone());
     let states = candidates(model, &Sojourns::new(model, &incoming), chosen);
     let (state, points) = if method == Method::Regenerative {
@@ -104,7 +119,10 @@ fn regenerate(model: &Model, method: Method, chosen: Option<usize>, query: Query
         let subset = Subset::choose(model, &states)?;
         (subset.state, split::solve(model, &subset, query)?)
     };
-    Ok(Solution { regenerative_state: Some(model.original(state)), ..Solution::new(method, points) })
+    Ok(Solution {
+        regenerative_state: Some(model.original(state)),
+        ..Solution::new(method, points)
+    })
 }
 
 /// The states to try as the regenerative one, the best first.
@@ -112,7 +130,8 @@ pub(super) fn candidates(model: &Model, sojourns: &Sojourns, chosen: Option<usiz
     if let Some(state) = chosen {
         return vec![state];
     }
-    let mut states = sojourns.most_visited(model, (1e6 / model.step_cost()).clamp(3.0, 32.0) as usize);
+    let mut states =
+        sojourns.most_visited(model, (1e6 / model.step_cost()).clamp(3.0, 32.0) as usize);
     if !states.contains(&model.start[0].0) {
         states.push(model.start[0].0);
     }

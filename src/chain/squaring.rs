@@ -65,7 +65,8 @@ pub(super) fn solve(model: &Model, query: Query) -> Result<Vec<Point>> {
         let size = if rewards.min() < 0.0 { model.scale() * span } else { value };
         let size = size.max(model.at_start(&model.rewards).abs() * span);
         let steps = (rate * time).max(1.0).log2() as usize;
-        let error_bound = rounding(size, (steps + 4) * (states + 16)) + FLOOR * model.scale() * span;
+        let error_bound =
+            rounding(size, (steps + 4) * (states + 16)) + FLOOR * model.scale() * span;
         Point { time, value, error_bound, steps, moments: None }
     };
     Ok(query.times.iter().zip(&walks).map(point).collect())
@@ -96,7 +97,9 @@ fn advance(model: &Model, mut laws: Matrix, units: f64, rewards: &Column) -> (Ma
 fn stochastic(mut moves: Matrix) -> Matrix {
     let sums = moves.column_sum();
     for mut column in moves.column_iter_mut() {
-        column.zip_apply(&sums, |entry, sum| *entry = if *entry > 1e-150 { *entry / sum } else { 0.0 });
+        column.zip_apply(&sums, |entry, sum| {
+            *entry = if *entry > 1e-150 { *entry / sum } else { 0.0 }
+        });
     }
     moves
 }

@@ -59,7 +59,10 @@ fn randomize(model: &Model, query: Query, rate: f64, detecting: bool) -> Result<
         backward(&model.rates, &x, &mut y, |state, drift| (x[state] - shift) + drift * time);
         std::mem::swap(&mut x, &mut y);
         offset.add(shift);
-        (low, high) =
-            if detecting && steps % INTERVAL == 0 { extremes(&x) } else { (low - shift, high - shift) };
+        (low, high) = if detecting && steps % INTERVAL == 0 {
+            extremes(&x)
+        } else {
+            (low - shift, high - shift)
+        };
     }
 }

@@ -53,7 +53,8 @@ impl<'a> Tally<'a> {
     pub fn close_near(&mut self, guess: f64, spread: f64) {
         let (kind, terms) = (self.query.kind, self.terms);
         self.close(|count| {
-            let weight = if kind == Kind::Rate { count.at_least(terms) } else { count.excess(terms) };
+            let weight =
+                if kind == Kind::Rate { count.at_least(terms) } else { count.excess(terms) };
             Some(Rest { sum: weight * guess, error: weight * spread })
         });
     }
@@ -65,12 +66,15 @@ impl<'a> Tally<'a> {
             let span = self.query.span(open.time);
             let (carried, factor) = match self.query.kind {
                 Kind::Rate => (0.0, 1.0),
-                _ => (open.count.at_least(self.terms) * self.total.value(), span / open.count.mean()),
+                _ => {
+                    (open.count.at_least(self.terms) * self.total.value(), span / open.count.mean())
+                }
             };
             let value = factor * (open.partial.value() + carried + rest.sum);
             let (truncation, floor) = (factor * rest.error, FLOOR * self.scale * span);
             let rounding = rounding(value.abs().max(self.peak * span), self.terms);
-            if truncation > self.query.target(value.abs() - truncation, rounding + floor).max(floor) {
+            if truncation > self.query.target(value.abs() - truncation, rounding + floor).max(floor)
+            {
                 return;
             }
             let (error_bound, steps) = (truncation + rounding + floor, self.terms - 1);

@@ -16,8 +16,13 @@ pub struct Args {
     #[arg(value_name = "MODEL.tra", value_hint = clap::ValueHint::FilePath)]
     model: PathBuf,
     /// The times; `inf` is the long run
-    #[arg(long, value_name = "T,T,…", value_delimiter = ',', allow_hyphen_values = true,
-        value_parser = common::time, required_unless_present = "completion")]
+    #[arg(
+        long,
+        value_name = "T,T,…",
+        value_delimiter = ',',
+        allow_hyphen_values = true,
+        required_unless_present = "completion"
+    )]
     at: Vec<f64>,
     /// The probability of being in a state with this label; `!NAME` negates it
     #[arg(long, value_name = "NAME")]
@@ -38,7 +43,13 @@ pub struct Args {
     #[arg(long, value_name = "N")]
     moments: Option<usize>,
     /// Moments of the time until this much reward is accumulated, in place of --at
-    #[arg(long, value_name = "WORK", value_delimiter = ',', allow_negative_numbers = true, conflicts_with = "at")]
+    #[arg(
+        long,
+        value_name = "WORK",
+        value_delimiter = ',',
+        allow_negative_numbers = true,
+        conflicts_with = "at"
+    )]
     completion: Vec<f64>,
     /// The largest absolute error [default: ten significant digits]
     #[arg(long, value_name = "ERROR", allow_hyphen_values = true)]
@@ -89,7 +100,8 @@ pub fn run(args: Args) -> Outcome {
     let answer = if args.completion.is_empty() { Answer::over_time } else { Answer::over_work };
     // Without --epsilon, only a value that has lost most of its digits is worth a warning.
     let promised = args.epsilon.map_or(Tolerance::Relative(1e-3), |_| options.tolerance);
-    let answer = answer(&solution, args.title()).with_warnings(file.warnings()).checked_against(promised);
+    let answer =
+        answer(&solution, args.title()).with_warnings(file.warnings()).checked_against(promised);
     common::print(&answer.render(args.output.format))?;
     common::warn(answer.warnings());
     Ok(Verdict::Done)
@@ -102,7 +114,11 @@ impl Args {
         options.regenerative_state = self.regenerative_state;
         options.max_steps = self.max_steps;
         if let Some(epsilon) = self.epsilon {
-            options.tolerance = if self.relative { Tolerance::Relative(epsilon) } else { Tolerance::Absolute(epsilon) };
+            options.tolerance = if self.relative {
+                Tolerance::Relative(epsilon)
+            } else {
+                Tolerance::Absolute(epsilon)
+            };
         }
         options
     }
@@ -124,7 +140,9 @@ impl Args {
                 chain.completion_time(&rewards, order.unwrap_or(2), &self.completion, options)
             }
             Some(order) => chain.moments(&rewards, order, &self.at, options),
-            None if self.accumulated => chain.solve(Measure::Accumulated(&rewards), &self.at, options),
+            None if self.accumulated => {
+                chain.solve(Measure::Accumulated(&rewards), &self.at, options)
+            }
             None if self.average => chain.solve(Measure::Average(&rewards), &self.at, options),
             None => chain.solve(Measure::Rate(&rewards), &self.at, options),
         }?)
@@ -134,7 +152,9 @@ impl Args {
         let accumulated = self.accumulated || self.moments.is_some();
         match (&self.reach, &self.label) {
             (Some(name), _) => format!("Probability of having reached `{name}`"),
-            (_, Some(name)) if !self.completion.is_empty() => format!("Time to spend this long in `{name}`"),
+            (_, Some(name)) if !self.completion.is_empty() => {
+                format!("Time to spend this long in `{name}`")
+            }
             (_, Some(name)) if accumulated => format!("Time spent in `{name}`"),
             (_, Some(name)) if self.average => format!("Share of the time spent in `{name}`"),
             (_, Some(name)) => format!("Probability of being in `{name}`"),
@@ -152,7 +172,9 @@ fn showing_steps<T>(steps: &AtomicUsize, work: impl FnOnce() -> T) -> T {
     std::thread::scope(|scope| {
         scope.spawn(move || {
             let spinner = indicatif::ProgressBar::new_spinner();
-            while ended.recv_timeout(Duration::from_millis(500)) == Err(mpsc::RecvTimeoutError::Timeout) {
+            while ended.recv_timeout(Duration::from_millis(500))
+                == Err(mpsc::RecvTimeoutError::Timeout)
+            {
                 spinner.set_message(format!("step {}", steps.load(Ordering::Relaxed)));
             }
             spinner.finish_and_clear();

@@ -59,7 +59,9 @@ impl Poisson {
     fn entry(&self, n: usize) -> Entry {
         match n.checked_sub(self.left) {
             None => Entry { weight: 0.0, at_least: 1.0, excess: self.mean - n as f64 },
-            Some(at) => self.window.get_or_init(|| self.table()).get(at).copied().unwrap_or_default(),
+            Some(at) => {
+                self.window.get_or_init(|| self.table()).get(at).copied().unwrap_or_default()
+            }
         }
     }
 

@@ -21,7 +21,10 @@ impl Banded {
     /// The factors of −A, unless they take more than `budget` multiplications or underflow.
     pub(super) fn new(block: &Block, budget: f64) -> Option<Self> {
         let states = block.states();
-        let pairs = || (0..states).flat_map(|from| row(&block.rates, from).map(move |(to, rate)| (from, to, rate)));
+        let pairs = || {
+            (0..states)
+                .flat_map(|from| row(&block.rates, from).map(move |(to, rate)| (from, to, rate)))
+        };
         let (below, above) = pairs().fold((0, 0), |(below, above), (from, to, _)| {
             (from.saturating_sub(to).max(below), to.saturating_sub(from).max(above))
         });
@@ -29,7 +32,8 @@ impl Banded {
         if size > MAX_ENTRIES || size as f64 + states as f64 * (below * above) as f64 > budget {
             return None;
         }
-        let mut factors = Self { below, above, entries: vec![0.0; size], pivots: vec![0.0; states] };
+        let mut factors =
+            Self { below, above, entries: vec![0.0; size], pivots: vec![0.0; states] };
         for (from, to, rate) in pairs() {
             let at = factors.at(from, to);
             factors.entries[at] = rate;
@@ -78,7 +82,8 @@ impl Banded {
         let mut x = b.to_vec();
         for state in 0..x.len() {
             let first = state.saturating_sub(self.below);
-            x[state] += dot(&self.entries[self.at(state, first)..self.at(state, state)], &x[first..state]);
+            x[state] +=
+                dot(&self.entries[self.at(state, first)..self.at(state, state)], &x[first..state]);
         }
         for state in (0..x.len()).rev() {
             let onward = dot(self.rates_onward(state), &x[self.later(state, self.above)]);
@@ -94,7 +99,10 @@ impl Banded {
         let (mut total, mut sum) = (1.0, values[last]);
         for state in (0..last).rev() {
             let feeders = self.later(state, self.below);
-            weights[state] = feeders.clone().map(|from| weights[from] * self.entries[self.at(from, state)]).sum();
+            weights[state] = feeders
+                .clone()
+                .map(|from| weights[from] * self.entries[self.at(from, state)])
+                .sum();
             total += weights[state];
             sum += weights[state] * values[state];
             if total > 1e50 {

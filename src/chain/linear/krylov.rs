@@ -28,7 +28,11 @@ impl Block {
     ///
     /// The steady state gives Q h a mean of 0 for any h, so the residual bounds the error of g.
     /// `goal` gives the residual that a value of g allows.
-    pub(in crate::chain) fn iterate_mean(&self, rewards: &[f64], goal: impl Fn(f64) -> f64) -> (f64, Iterate) {
+    pub(in crate::chain) fn iterate_mean(
+        &self,
+        rewards: &[f64],
+        goal: impl Fn(f64) -> f64,
+    ) -> (f64, Iterate) {
         // h is free up to a constant, which is fixed by letting one entry stand for g.
         let slowest = (0..self.states()).min_by(|&a, &b| self.exits[a].total_cmp(&self.exits[b]));
         let anchor = slowest.unwrap_or(0);
@@ -44,7 +48,8 @@ impl Block {
     fn precondition(&self, b: &[f64], x: &mut [f64]) {
         for state in 0..b.len() {
             let earlier = row(&self.rates, state).take_while(|&(to, _)| to < state);
-            x[state] = earlier.fold(b[state], |sum, (to, rate)| sum + rate * x[to]) / self.exits[state];
+            x[state] =
+                earlier.fold(b[state], |sum, (to, rate)| sum + rate * x[to]) / self.exits[state];
         }
         for state in (0..b.len()).rev() {
             let later = row(&self.rates, state).skip_while(|&(to, _)| to < state);
@@ -78,9 +83,16 @@ impl Block {
     }
 
     /// Improves x from its residual r, and returns the iterations that it took.
-    fn round(&self, apply: Operator, x: &mut [f64], r: &mut [f64], reached: &dyn Fn(&[f64], f64) -> bool) -> usize {
+    fn round(
+        &self,
+        apply: Operator,
+        x: &mut [f64],
+        r: &mut [f64],
+        reached: &dyn Fn(&[f64], f64) -> bool,
+    ) -> usize {
         // A dense shadow vector: a sparse residual in its place breaks down at once.
-        let shadow: Vec<f64> = (0..r.len()).map(|i| (0.618_033_988_749_895 * (i + 1) as f64).fract()).collect();
+        let shadow: Vec<f64> =
+            (0..r.len()).map(|i| (0.618_033_988_749_895 * (i + 1) as f64).fract()).collect();
         let (mut p, mut rho) = (r.to_vec(), dot(&shadow, r));
         let [mut v, mut t, mut z] = [(); 3].map(|()| vec![0.0; r.len()]);
         for iteration in 1..=ROUND {

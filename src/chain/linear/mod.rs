@@ -38,7 +38,8 @@ impl Block {
             rows.end_row();
         }
         let rates = rows.finish();
-        let exits = row_sums(&rates).iter().zip(&leaks).map(|(inside, leak)| inside + leak).collect();
+        let exits =
+            row_sums(&rates).iter().zip(&leaks).map(|(inside, leak)| inside + leak).collect();
         Self { rates, leaks, exits }
     }
 
@@ -59,5 +60,7 @@ impl Block {
 
 pub(super) fn no_convergence(what: &str) -> Error {
     let fault = Fault::new(format!("the equations for {what} did not converge"));
-    Error::NoConvergence(fault.help("the chain mixes too slowly for its size; ask for a finite time"))
+    Error::NoConvergence(
+        fault.help("the chain mixes too slowly for its size; ask for a finite time"),
+    )
 }

@@ -13,7 +13,13 @@ impl Chain {
     /// The first `order` moments of the reward that is accumulated by each of `times`.
     ///
     /// The tolerance applies to each moment. The times must be finite, and no reward negative.
-    pub fn moments(&self, rewards: &Rewards, order: usize, times: &[f64], options: &Options) -> Result<Solution> {
+    pub fn moments(
+        &self,
+        rewards: &Rewards,
+        order: usize,
+        times: &[f64],
+        options: &Options,
+    ) -> Result<Solution> {
         check(order, options)?;
         let positive = positive_times(times)?;
         if times.contains(&f64::INFINITY) {
@@ -53,7 +59,11 @@ impl Earnings {
             }
         }
         let renumbered = |impulse: &Impulse| {
-            Some(Impulse { from: model.local(impulse.from)?, to: model.local(impulse.to)?, ..*impulse })
+            Some(Impulse {
+                from: model.local(impulse.from)?,
+                to: model.local(impulse.to)?,
+                ..*impulse
+            })
         };
         let impulses: Vec<Impulse> = impulses.iter().filter_map(renumbered).collect();
         // A transition that returns to its state needs a step of its own if it earns.

@@ -18,9 +18,17 @@ impl Chain {
     ///
     /// The rewards must be on states, and none negative. It is an [`Error::Limit`] if the chain
     /// can stop earning for good.
-    pub fn completion_time(&self, rewards: &Rewards, order: usize, work: &[f64], options: &Options) -> Result<Solution> {
+    pub fn completion_time(
+        &self,
+        rewards: &Rewards,
+        order: usize,
+        work: &[f64],
+        options: &Options,
+    ) -> Result<Solution> {
         check(order, options)?;
-        if let Some(amount) = work.iter().find(|&&amount| !(amount == 0.0 || (1e-100..=1e100).contains(&amount))) {
+        if let Some(amount) =
+            work.iter().find(|&&amount| !(amount == 0.0 || (1e-100..=1e100).contains(&amount)))
+        {
             let fault = Fault::new(format!("the amount of work cannot be {amount:?}"));
             return Err(fault.help("give a finite amount of 0 or more").into());
         }
@@ -35,7 +43,9 @@ impl Chain {
         let pace = |&speed: &f64| if speed > 0.0 { 1.0 / (speed * rate) } else { 0.0 };
         let paces: Vec<f64> = model.rewards.iter().map(pace).collect();
         let unit = extremes(&paces).1 + idle.as_ref().map_or(0.0, |idle| idle.longest);
-        let settle = |vectors: &mut [Vec<f64>]| idle.iter().try_for_each(|idle| idle.settle(&model, vectors, unit));
+        let settle = |vectors: &mut [Vec<f64>]| {
+            idle.iter().try_for_each(|idle| idle.settle(&model, vectors, unit))
+        };
         let mut series = Series::new(model.states(), order, rate, unit);
         settle(&mut series.vectors)?;
         let mut spare = vec![0.0; model.states()];
@@ -66,8 +76,10 @@ fn working_model<'a>(chain: &'a Chain, rewards: &Rewards) -> Result<Model<'a>> {
     match stuck.map(|state| model.original(state)) {
         None => Ok(model),
         Some(state) => Err(Error::Limit(
-            Fault::new(format!("the work may never be finished: from state {state} on, none is done"))
-                .help("the completion time has no finite moments unless the chain can always recover"),
+            Fault::new(format!(
+                "the work may never be finished: from state {state} on, none is done"
+            ))
+            .help("the completion time has no finite moments unless the chain can always recover"),
         )),
     }
 }
@@ -83,12 +95,14 @@ struct Idle {
 
 impl Idle {
     fn new(model: &Model) -> Result<Option<Self>> {
-        let states: Vec<usize> = (0..model.states()).filter(|&state| model.rewards[state] == 0.0).collect();
+        let states: Vec<usize> =
+            (0..model.states()).filter(|&state| model.rewards[state] == 0.0).collect();
         if states.is_empty() {
             return Ok(None);
         }
         let block = Block::new(model, &states);
-        let factors = if states.len() <= 1000 { block.dear_factors() } else { block.cheap_factors() };
+        let factors =
+            if states.len() <= 1000 { block.dear_factors() } else { block.cheap_factors() };
         let mut idle = Self { states, block, factors, longest: 0.0 };
         idle.longest = extremes(&idle.solve(&vec![1.0; idle.states.len()])?).1;
         Ok(Some(idle))

@@ -36,7 +36,8 @@ fn check(order: usize, options: &Options) -> Result<()> {
 fn check_signs(mut rewards: impl Iterator<Item = f64>) -> Result<()> {
     match rewards.find(|&reward| reward < 0.0) {
         Some(reward) => {
-            let fault = Fault::new(format!("moments need rewards of 0 or more, and one is {reward}"));
+            let fault =
+                Fault::new(format!("moments need rewards of 0 or more, and one is {reward}"));
             Err(fault.help("add a constant to every state's reward").into())
         }
         None => Ok(()),
@@ -65,11 +66,13 @@ impl Series {
         query.afford(self.rate * query.horizon())?;
         let order = self.vectors.len() - 1;
         self.check_range(order, query)?;
-        let begin = |&time: &f64| (time, Poisson::new(self.rate * time), vec![Sum::default(); order]);
+        let begin =
+            |&time: &f64| (time, Poisson::new(self.rate * time), vec![Sum::default(); order]);
         let mut open: Vec<_> = query.times.iter().rev().map(begin).collect();
         let mut points = Vec::new();
         for steps in 0.. {
-            for (_, count, sums) in open.iter_mut().rev().take_while(|open| open.1.left() <= steps) {
+            for (_, count, sums) in open.iter_mut().rev().take_while(|open| open.1.left() <= steps)
+            {
                 for (sum, vector) in sums.iter_mut().zip(&self.vectors[1..]) {
                     sum.add(count.weight(steps) * model.at_start(vector));
                 }
@@ -78,7 +81,13 @@ impl Series {
                 && let Some(moments) = self.close(count, sums, steps, query)
             {
                 let (value, error_bound) = (moments.values[0], moments.error_bounds[0]);
-                points.push(Point { time: *time, value, error_bound, steps, moments: Some(moments) });
+                points.push(Point {
+                    time: *time,
+                    value,
+                    error_bound,
+                    steps,
+                    moments: Some(moments),
+                });
                 open.pop();
             }
             if open.is_empty() {
@@ -120,7 +129,8 @@ impl Series {
         if largest.powi(order as i32) < 1e300 {
             return Ok(());
         }
-        let fault = Fault::new(format!("moment {order} may be too large for a floating-point number"));
+        let fault =
+            Fault::new(format!("moment {order} may be too large for a floating-point number"));
         Err(Error::Limit(fault.help("ask for fewer moments, or change the units")))
     }
 }

@@ -87,7 +87,8 @@ impl Excursion {
                 [mass + flow, reward + flow * model.rewards[state]]
             });
             self.spare.resize(self.law.len(), 0.0);
-            let going = incoming.step(rate, &self.law, &mut self.spare, |state| chain.reward(state));
+            let going =
+                incoming.step(rate, &self.law, &mut self.spare, |state| chain.reward(state));
             std::mem::swap(&mut self.law, &mut self.spare);
             self.record(going, returned, ended);
         }

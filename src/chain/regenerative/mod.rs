@@ -63,11 +63,16 @@ pub(super) fn solve(
             // The paper's rule: lengthen whichever excursion adds more to the bound.
             let (mut k, mut l) = (0, 0);
             loop {
-                let parts = [cycle_loss(&cycle, k, &count, query.kind), entry_loss(&entry, l, &count)];
+                let parts =
+                    [cycle_loss(&cycle, k, &count, query.kind), entry_loss(&entry, l, &count)];
                 if range * (parts[0] + parts[1]) <= target {
                     break;
                 }
-                if parts[0] > parts[1] { k += 1 } else { l += 1 }
+                if parts[0] > parts[1] {
+                    k += 1
+                } else {
+                    l += 1
+                }
                 cycle.extend_to(k, &chain);
                 entry.extend_to(l, &chain);
                 query.count(cycle.steps() + entry.steps())?;
@@ -107,6 +112,9 @@ fn check_length(steps: usize, mean: f64) -> Result<()> {
     if renewal_cost(steps as f64, mean) <= MAX_RENEWAL_COST {
         return Ok(());
     }
-    let fault = format!("the chain can stay away from its regenerative state for over {steps} steps");
-    Err(Error::Limit(Fault::new(fault).help("choose a state that it visits often, or another method")))
+    let fault =
+        format!("the chain can stay away from its regenerative state for over {steps} steps");
+    Err(Error::Limit(
+        Fault::new(fault).help("choose a state that it visits often, or another method"),
+    ))
 }

@@ -109,7 +109,9 @@ impl<'a> Process<'a> {
     }
 
     fn tail(&self) -> Tail {
-        let (low, high) = extremes(self.last(self.returns.len().max(self.reward.len()).max(self.banked.len()).max(1)));
+        let (low, high) = extremes(
+            self.last(self.returns.len().max(self.reward.len()).max(self.banked.len()).max(1)),
+        );
         let low = if self.deficit > 0.0 { 0.0 } else { low };
         let shrink = (-self.decay * self.steps as f64).exp();
         let sums = |list: &[f64]| {

@@ -15,7 +15,8 @@ impl Sojourns {
         for _ in 0..sweeps {
             for state in (0..model.states()).chain((0..model.states()).rev()) {
                 if !model.absorbs(state) {
-                    times[state] = (start[state] + incoming.inflow(state, &times)) / model.exits[state];
+                    times[state] =
+                        (start[state] + incoming.inflow(state, &times)) / model.exits[state];
                 }
             }
         }

@@ -123,12 +123,19 @@ impl Teeth {
     pub fn new(parts: &Parts) -> Self {
         let (model, prize) = (parts.model, parts.prizes());
         let first_step = |value: &dyn Fn(usize) -> f64| -> Vec<f64> {
-            let flow = |from| row(&model.rates, from).map(|(to, rate)| rate * value(to)).sum::<f64>();
-            let chance = |from| if parts.is_fast(from) { flow(from) / parts.fast_rate } else { 0.0 };
+            let flow =
+                |from| row(&model.rates, from).map(|(to, rate)| rate * value(to)).sum::<f64>();
+            let chance =
+                |from| if parts.is_fast(from) { flow(from) / parts.fast_rate } else { 0.0 };
             (0..model.states()).map(chance).collect()
         };
         let lasts = (0..model.states()).map(|state| f64::from(parts.is_fast(state))).collect();
-        let chances = [first_step(&|to| f64::from(to == parts.subset.state)), first_step(&prize), first_step(&parts.misses()), lasts];
+        let chances = [
+            first_step(&|to| f64::from(to == parts.subset.state)),
+            first_step(&prize),
+            first_step(&parts.misses()),
+            lasts,
+        ];
         let mut teeth = Self { chances, spare: vec![0.0; model.states()], seen: Vec::new() };
         teeth.record(parts);
         teeth
@@ -143,7 +150,11 @@ impl Teeth {
         while self.steps() < steps {
             for x in self.chances.iter_mut().filter(|x| x.iter().any(|&chance| chance > 0.0)) {
                 backward(&parts.model.rates, x, &mut self.spare, |state, drift| {
-                    if parts.subset.inside[state] { 0.0 } else { (x[state] + drift * time).max(0.0) }
+                    if parts.subset.inside[state] {
+                        0.0
+                    } else {
+                        (x[state] + drift * time).max(0.0)
+                    }
                 });
                 std::mem::swap(x, &mut self.spare);
             }
@@ -175,7 +186,11 @@ impl Teeth {
 }
 
 /// The transformed chain and its rewards. What is truncated joins the absorbing state of reward 0.
-pub(super) fn transformed(parts: &Parts, backs: &[Back; 2], teeth: &Teeth) -> Result<(Chain, Vec<f64>)> {
+pub(super) fn transformed(
+    parts: &Parts,
+    backs: &[Back; 2],
+    teeth: &Teeth,
+) -> Result<(Chain, Vec<f64>)> {
     // The states: the cycle's back from 0, the entry's back, the two strings, the reward, the rest.
     let (length, entry) = (teeth.steps(), backs[0].steps() + 1);
     let strings = [0, length].map(|offset| entry + backs[1].steps() + 1 + offset);

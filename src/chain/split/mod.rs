@@ -25,7 +25,8 @@ const MAX_COST: f64 = 3e11;
 /// The predicted cost of a transformed model with a back of `k` and strings of `l` states.
 pub(super) fn transformed_cost(k: f64, l: f64, mean: f64) -> f64 {
     let states = k + 2.0 * l + 2.0;
-    squaring::cost(states as usize, mean).min(standard::predicted_steps(mean) * (2.0 * k * l + 3.0 * states))
+    squaring::cost(states as usize, mean)
+        .min(standard::predicted_steps(mean) * (2.0 * k * l + 3.0 * states))
 }
 
 pub(super) fn solve(model: &Model, subset: &Subset, query: Query) -> Result<Vec<Point>> {
@@ -90,7 +91,9 @@ fn solve_small(model: &Model, query: Query) -> Result<Vec<Point>> {
     let mean = model.fastest() * query.horizon();
     if mean == 0.0 {
         Ok(super::solve::constant(model, query))
-    } else if squaring::cost(model.states(), mean) < standard::predicted_steps(mean) * model.step_cost() {
+    } else if squaring::cost(model.states(), mean)
+        < standard::predicted_steps(mean) * model.step_cost()
+    {
         squaring::solve(model, query)
     } else {
         standard::solve(model, query)

@@ -1,10 +1,10 @@
 //! The subset E of slow states, which is randomized at a rate of its own.
 
+use crate::Result;
 use crate::chain::Method;
 use crate::chain::kernel::row;
 use crate::chain::model::Model;
 use crate::chain::regenerative;
-use crate::Result;
 
 /// How many of the widest gaps between rates are tried as the edge of the subset.
 const GAPS: usize = 3;
@@ -24,9 +24,13 @@ pub(in crate::chain) fn check_measure(model: &Model) -> Result<()> {
     let earns = |state: &usize| model.rewards[*state] != 0.0;
     let condition = if model.absorbing().next().is_none() {
         "it needs an absorbing state or a set to reach, and the chain has none".to_owned()
-    } else if let Some(state) = (0..model.states()).filter(earns).find(|&state| !model.absorbs(state)) {
+    } else if let Some(state) =
+        (0..model.states()).filter(earns).find(|&state| !model.absorbs(state))
+    {
         let state = model.original(state);
-        format!("only absorbing states may have a reward or the label, and state {state} is not one")
+        format!(
+            "only absorbing states may have a reward or the label, and state {state} is not one"
+        )
     } else if model.rewards.iter().any(|&reward| reward < 0.0) {
         "it needs rewards of 0 or more".to_owned()
     } else {
@@ -67,7 +71,9 @@ impl Subset {
         let mut gaps: Vec<&[f64]> = exits.windows(2).filter(|gap| gap[1] > 1.5 * gap[0]).collect();
         gaps.sort_by(|a, b| (b[1] / b[0]).total_cmp(&(a[1] / a[0])));
         let below = |gap: &&[f64]| {
-            Self::without(model, state, |other| !largest.inside[other] || model.exits[other] > gap[0])
+            Self::without(model, state, |other| {
+                !largest.inside[other] || model.exits[other] > gap[0]
+            })
         };
         let mut subsets: Vec<Self> = gaps.iter().take(GAPS).filter_map(below).collect();
         subsets.push(largest);

@@ -19,7 +19,8 @@ impl Labels {
     pub fn read(path: &Path, states: usize) -> Result<Self> {
         let mut lines = Lines::open(path)?;
         let declared = declaration(&mut lines)?;
-        let keys: HashMap<&str, usize> = declared.iter().enumerate().rev().map(|(at, (key, _))| (key.as_str(), at)).collect();
+        let keys: HashMap<&str, usize> =
+            declared.iter().enumerate().rev().map(|(at, (key, _))| (key.as_str(), at)).collect();
         let mut members = vec![Vec::new(); declared.len()];
         let mut add = |line: &str| -> std::result::Result<(), Flaw> {
             let line = line.trim_start();
@@ -29,12 +30,16 @@ impl Labels {
             }
             let state = lines::state(state, states)?;
             fields(labels.trim_start().trim_start_matches(':')).try_for_each(|key| {
-                let at = keys.get(key).ok_or_else(|| format!("the label {} is not declared", quoted(key)))?;
+                let at = keys
+                    .get(key)
+                    .ok_or_else(|| format!("the label {} is not declared", quoted(key)))?;
                 members[*at].push(state);
                 Ok(())
             })
         };
-        while let text = lines.next_block(1 << 18)? && !text.is_empty() {
+        while let text = lines.next_block(1 << 18)?
+            && !text.is_empty()
+        {
             for line in text.lines() {
                 lines.number += 1;
                 add(line).map_err(|flaw| lines.fault(flaw).help(LAYOUT))?;
@@ -62,7 +67,12 @@ fn declaration(lines: &mut Lines) -> Result<Declared> {
             return storm_names(lines);
         }
         if !line.starts_with('#') {
-            let flaw = || lines.fault(format!("{} does not declare labels", quoted(&line))).help(LAYOUT).into();
+            let flaw = || {
+                lines
+                    .fault(format!("{} does not declare labels", quoted(&line)))
+                    .help(LAYOUT)
+                    .into()
+            };
             return prism_names(&line).ok_or_else(flaw);
         }
     }

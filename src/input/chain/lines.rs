@@ -87,7 +87,8 @@ impl Lines {
     fn finish_bytes(&mut self, bytes: &mut Vec<u8>) -> Result<()> {
         let read = self.reader.by_ref().take(MAX_LINE).read_until(b'\n', bytes);
         if read.map_err(|error| unreadable(&self.name, &error))? as u64 == MAX_LINE {
-            let fault = Fault::new(format!("{} has a line of over {} MiB", self.name, MAX_LINE >> 20));
+            let fault =
+                Fault::new(format!("{} has a line of over {} MiB", self.name, MAX_LINE >> 20));
             return Err(fault.help("check that this is the right file").into());
         }
         Ok(())
@@ -105,7 +106,8 @@ impl Lines {
 
 /// The decoder gives UTF-8, and whole lines of it are valid.
 fn text(bytes: Vec<u8>) -> String {
-    String::from_utf8(bytes).unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned())
+    String::from_utf8(bytes)
+        .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned())
 }
 
 /// The fields of a line, up to any comment.
@@ -125,8 +127,12 @@ pub(super) fn quoted(field: &str) -> String {
 pub(super) fn state(field: &str, states: usize) -> std::result::Result<usize, Flaw> {
     match field.parse::<u64>() {
         Ok(state) if state < states as u64 => Ok(state as usize),
-        Ok(state) if states == Chain::MAX_STATES => Err(format!("state {state} is past the limit of {states} states")),
-        Ok(state) => Err(format!("there is no state {state}: the chain has {states}, counted from 0")),
+        Ok(state) if states == Chain::MAX_STATES => {
+            Err(format!("state {state} is past the limit of {states} states"))
+        }
+        Ok(state) => {
+            Err(format!("there is no state {state}: the chain has {states}, counted from 0"))
+        }
         Err(_) => Err(format!("{} is not the number of a state", quoted(field))),
     }
 }
@@ -156,13 +162,18 @@ pub(super) fn transitions(
     if second.bytes().any(|byte| byte == b':') {
         return [second].into_iter().chain(fields).try_for_each(|item| {
             let mut parts = item.split(':');
-            let (value, to) = parts.next().zip(parts.next()).ok_or_else(|| format!("{} is not `{what}:to`", quoted(item)))?;
+            let (value, to) = parts
+                .next()
+                .zip(parts.next())
+                .ok_or_else(|| format!("{} is not `{what}:to`", quoted(item)))?;
             each(from, state(to, states)?, number(value, what)?)
         });
     }
     let to = state(second, states)?;
     let value = number(fields.next().ok_or_else(|| format!("the {what} is missing"))?, what)?;
-    let is_name = |field: &str| !field.starts_with(|first: char| first.is_ascii_digit() || ".+-".contains(first));
+    let is_name = |field: &str| {
+        !field.starts_with(|first: char| first.is_ascii_digit() || ".+-".contains(first))
+    };
     match (fields.next(), fields.next()) {
         (action, None) if action.is_none_or(is_name) => each(from, to, value),
         _ => Err("there are too many fields, as in the file of an MDP".into()),

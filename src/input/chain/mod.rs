@@ -55,7 +55,9 @@ impl ChainFile {
         self.start_doubt = match start.len() {
             0 => Some("no state is labelled `init`, so the chain starts in state 0".into()),
             1 => None,
-            count => Some(format!("{count} states are labelled `init`; each is an equally likely start")),
+            count => {
+                Some(format!("{count} states are labelled `init`; each is an equally likely start"))
+            }
         };
         if !start.is_empty() {
             self.chain = self.chain.starting_from(&start)?;
@@ -84,17 +86,23 @@ impl ChainFile {
         let name = negated.unwrap_or(name).trim().trim_matches('"');
         let Some(labels) = &self.labels else {
             let path = self.labels_path.display();
-            let fault = Fault::new(format!("there is no label `{name}`, as there is no file `{path}`"));
-            return Err(fault.help("put the labels beside the transitions, or name their file").into());
+            let fault =
+                Fault::new(format!("there is no label `{name}`, as there is no file `{path}`"));
+            return Err(fault
+                .help("put the labels beside the transitions, or name their file")
+                .into());
         };
         let unknown = || {
-            let fault = Fault::new(format!("`{}` has no label `{name}`", self.labels_path.display()));
+            let fault =
+                Fault::new(format!("`{}` has no label `{name}`", self.labels_path.display()));
             fault.suggest(name, labels.names())
         };
         let states = labels.states(name).ok_or_else(unknown)?;
         Ok(match negated {
             None => states.to_vec(),
-            Some(_) => (0..self.chain.states()).filter(|state| states.binary_search(state).is_err()).collect(),
+            Some(_) => (0..self.chain.states())
+                .filter(|state| states.binary_search(state).is_err())
+                .collect(),
         })
     }
 

@@ -12,7 +12,9 @@ pub(super) fn read(path: &Path, file: &ChainFile) -> Result<Rewards> {
     let mut lines = Lines::open(path)?;
     let size = size_line(&mut lines, path, file)?;
     let mut entries = Entries::default();
-    while let text = lines.next_block(1 << 18)? && !text.is_empty() {
+    while let text = lines.next_block(1 << 18)?
+        && !text.is_empty()
+    {
         for line in text.lines() {
             lines.number += 1;
             entries.add(line, lines.number, file).map_err(|flaw| lines.fault(flaw).help(LAYOUT))?;
@@ -21,15 +23,25 @@ pub(super) fn read(path: &Path, file: &ChainFile) -> Result<Rewards> {
     let count = entries.all.len();
     if let Some((number, promised)) = size.filter(|&(_, promised)| promised != count as u64) {
         let flaw = format!("the size line promises {promised} rewards, and the file has {count}");
-        return Err(lines.fault_at(number, flaw).help("the file may be cut short; export it again").into());
+        return Err(lines
+            .fault_at(number, flaw)
+            .help("the file may be cut short; export it again")
+            .into());
     }
     entries.all.sort_by_key(|entry| (entry.from, entry.to));
-    if let Some(pair) = entries.all.windows(2).find(|pair| (pair[0].from, pair[0].to) == (pair[1].from, pair[1].to)) {
+    if let Some(pair) =
+        entries.all.windows(2).find(|pair| (pair[0].from, pair[0].to) == (pair[1].from, pair[1].to))
+    {
         let flaw = format!("this reward was given on line {} already", pair[0].line);
         return Err(lines.fault_at(pair[1].line, flaw).help("give each reward once").into());
     }
-    let on_states = entries.all.iter().filter(|entry| entry.to.is_none()).map(|entry| (entry.from, entry.reward));
-    let on_transitions = entries.all.iter().filter_map(|entry| Some((entry.from, entry.to?, entry.reward)));
+    let on_states = entries
+        .all
+        .iter()
+        .filter(|entry| entry.to.is_none())
+        .map(|entry| (entry.from, entry.reward));
+    let on_transitions =
+        entries.all.iter().filter_map(|entry| Some((entry.from, entry.to?, entry.reward)));
     Ok(Rewards::default().on_states(on_states).on_transitions(on_transitions))
 }
 
@@ -43,13 +55,19 @@ fn size_line(lines: &mut Lines, path: &Path, file: &ChainFile) -> Result<Option<
     };
     let states = file.chain.states() as u64;
     let extension = path.extension().map(|extension| extension.to_ascii_lowercase());
-    let is_prism = file.sized && extension.is_some_and(|extension| extension == "srew" || extension == "trew");
+    let is_prism =
+        file.sized && extension.is_some_and(|extension| extension == "srew" || extension == "trew");
     let numbers: Option<Vec<u64>> = fields(&line).map(|field| field.parse().ok()).collect();
     match numbers.as_deref() {
         Some(&[size, count]) if size == states => Ok(Some((lines.number, count))),
         Some(&[size, _]) if is_prism || size > states => {
-            let flaw = format!("these rewards are for a chain of {size} states, and this one has {states}");
-            Err(lines.fault(flaw).help("the size line is `states rewards`; check that the files belong together").into())
+            let flaw = format!(
+                "these rewards are for a chain of {size} states, and this one has {states}"
+            );
+            Err(lines
+                .fault(flaw)
+                .help("the size line is `states rewards`; check that the files belong together")
+                .into())
         }
         _ => {
             lines.give_back(line);
@@ -80,7 +98,9 @@ impl Entries {
             let (from, reward) = (lines::state(state, states)?, lines::number(reward, "reward")?);
             return self.push(Entry { from, to: None, reward, line });
         }
-        if fields(text).count() == 1 && !(file.sized && self.all.first().is_none_or(|first| first.to.is_some())) {
+        if fields(text).count() == 1
+            && !(file.sized && self.all.first().is_none_or(|first| first.to.is_some()))
+        {
             return Err("the reward is missing".into());
         }
         lines::transitions(text, states, "reward", |from, to, reward| {

@@ -50,21 +50,36 @@ pub(super) fn read(path: &Path) -> Result<Parsed> {
     if let Some((number, states, promised)) = size {
         if promised != count as u64 {
             if let Some(bare) = bare {
-                return Err(lines.fault_at(bare, "the target and the rate are missing").help(LAYOUT).into());
+                return Err(lines
+                    .fault_at(bare, "the target and the rate are missing")
+                    .help(LAYOUT)
+                    .into());
             }
-            let flaw = format!("the size line promises {promised} transitions, and the file has {count}");
-            return Err(lines.fault_at(number, flaw).help("the file may be cut short; export it again").into());
+            let flaw =
+                format!("the size line promises {promised} transitions, and the file has {count}");
+            return Err(lines
+                .fault_at(number, flaw)
+                .help("the file may be cut short; export it again")
+                .into());
         }
         if states > most as u64 {
-            let flaw = format!("the size line promises {states} states, too many for {count} transitions");
-            return Err(lines.fault_at(number, flaw).help("the size line is `states transitions`").into());
+            let flaw =
+                format!("the size line promises {states} states, too many for {count} transitions");
+            return Err(lines
+                .fault_at(number, flaw)
+                .help("the size line is `states transitions`")
+                .into());
         }
     } else if let Some(bare) = bare {
-        return Err(lines.fault_at(bare, "the target and the rate are missing").help(LAYOUT).into());
+        return Err(lines
+            .fault_at(bare, "the target and the rate are missing")
+            .help(LAYOUT)
+            .into());
     }
     let states = declared.unwrap_or_else(|| transitions.states());
     if states > most {
-        let flaw = format!("{} names state {}, but has only {count} transitions", lines.name, states - 1);
+        let flaw =
+            format!("{} names state {}, but has only {count} transitions", lines.name, states - 1);
         return Err(Fault::new(flaw).help("number the states from 0, without gaps").into());
     }
     let (chain, repeated) = transitions.into_chain(states)?;
@@ -73,11 +88,16 @@ pub(super) fn read(path: &Path) -> Result<Parsed> {
 }
 
 fn header(lines: &mut Lines) -> Result<Header> {
-    let empty = || Fault::new(format!("{} holds no chain", lines.name)).help("check that this is the right file");
+    let empty = || {
+        Fault::new(format!("{} holds no chain", lines.name))
+            .help("check that this is the right file")
+    };
     let empty = empty();
     let line = lines.next_data()?.ok_or(empty)?;
     let first: Vec<String> = fields(&line).take(5).map(str::to_lowercase).collect();
-    let kind_of = |comment: &String| Some(comment.split_once("transitions (")?.1.split_once(')')?.0.to_owned());
+    let kind_of = |comment: &String| {
+        Some(comment.split_once("transitions (")?.1.split_once(')')?.0.to_owned())
+    };
     let kind = lines.comments.iter().find_map(kind_of).unwrap_or_else(|| first[0].clone());
     let numbers: Option<Vec<u64>> = first.iter().map(|field| field.parse().ok()).collect();
     let refusal = |kind: &str, evidence: &str| {
@@ -99,7 +119,10 @@ fn header(lines: &mut Lines) -> Result<Header> {
         _ if first == ["ctmc"] => None,
         _ => {
             let help = "PRISM's files begin with `states transitions`, and Storm's with `ctmc`";
-            return Err(lines.fault(format!("{} does not begin a chain", quoted(&line))).help(help).into());
+            return Err(lines
+                .fault(format!("{} does not begin a chain", quoted(&line)))
+                .help(help)
+                .into());
         }
     };
     Ok(Header { marked: kind == "ctmc", size })
@@ -110,7 +133,10 @@ fn body(lines: &mut Lines, states: usize) -> Result<(Transitions, Option<usize>)
     let (mut all, mut bare) = (Transitions::default(), None);
     loop {
         let mut texts = Vec::with_capacity(BATCH);
-        while texts.len() < BATCH && let text = lines.next_block(BLOCK)? && !text.is_empty() {
+        while texts.len() < BATCH
+            && let text = lines.next_block(BLOCK)?
+            && !text.is_empty()
+        {
             texts.push(text);
         }
         let blocks: Vec<_> = match &texts[..] {
@@ -119,7 +145,8 @@ fn body(lines: &mut Lines, states: usize) -> Result<(Transitions, Option<usize>)
             _ => texts.par_iter().map(|text| Block::parse(text, states)).collect(),
         };
         for block in blocks {
-            let block = block.map_err(|(line, flaw)| lines.fault_at(lines.number + line, flaw).help(LAYOUT))?;
+            let block = block
+                .map_err(|(line, flaw)| lines.fault_at(lines.number + line, flaw).help(LAYOUT))?;
             bare = bare.or(block.bare.map(|line| lines.number + line));
             lines.number += block.lines;
             all.append(block.transitions);
@@ -172,7 +199,8 @@ fn check_continuous(chain: &Chain, name: &str) -> Result<Option<String>> {
     if sums.iter().any(|sum| *sum < 1.0 - 1e-5) {
         return Ok(None);
     }
-    let doubt = format!("{name} looks like a discrete-time Markov chain (DTMC): every row sums to 1");
+    let doubt =
+        format!("{name} looks like a discrete-time Markov chain (DTMC): every row sums to 1");
     let help = "if its numbers are rates, begin the file with the line `# Transitions (CTMC)`";
     if loops && branches {
         return Err(Fault::new(doubt).help(help).into());

@@ -37,7 +37,9 @@ impl<'a> Answer<'a> {
     #[must_use]
     pub fn checked_against(self, tolerance: Tolerance) -> Self {
         let misses = |point: &&Point| {
-            figures(point).iter().any(|&(value, bound)| value != 0.0 && bound > tolerance.allowed(value))
+            figures(point)
+                .iter()
+                .any(|&(value, bound)| value != 0.0 && bound > tolerance.allowed(value))
         };
         let warning = self.solution.points.iter().find(misses).map(|point| {
             format!(
@@ -92,13 +94,23 @@ impl<'a> Answer<'a> {
 
     fn csv(&self) -> String {
         let order = self.solution.points.first().map_or(1, |point| figures(point).len());
-        let higher = (2..=order).flat_map(|n| [format!("moment_{n}"), format!("moment_{n}_error_bound")]);
+        let higher =
+            (2..=order).flat_map(|n| [format!("moment_{n}"), format!("moment_{n}_error_bound")]);
         let header = [self.axis, "value", "error_bound", "steps", "method"].map(String::from);
-        let mut csv = Csv::new(header.into_iter().chain(higher).chain((order > 1).then(|| "variance".into())));
+        let mut csv = Csv::new(
+            header.into_iter().chain(higher).chain((order > 1).then(|| "variance".into())),
+        );
         for point in &self.solution.points {
             let time: Cell = if point.time.is_finite() { point.time.into() } else { "inf".into() };
-            let first = [time, point.value.into(), point.error_bound.into(), point.steps.into(), self.method().into()];
-            let higher = figures(point).into_iter().skip(1).flat_map(|(value, bound)| [value, bound]);
+            let first = [
+                time,
+                point.value.into(),
+                point.error_bound.into(),
+                point.steps.into(),
+                self.method().into(),
+            ];
+            let higher =
+                figures(point).into_iter().skip(1).flat_map(|(value, bound)| [value, bound]);
             csv.row(first.into_iter().chain(higher.chain(variance(point)).map(Cell::from)));
         }
         csv.render()
@@ -107,17 +119,29 @@ impl<'a> Answer<'a> {
     fn table(&self) -> String {
         let has_moments = self.solution.points.iter().any(|point| point.moments.is_some());
         let headings = [self.axis, "moment", "value", "error bound", "steps"];
-        let mut table = Table::new(headings.into_iter().filter(|&heading| has_moments || heading != "moment"));
+        let mut table =
+            Table::new(headings.into_iter().filter(|&heading| has_moments || heading != "moment"));
         for point in &self.solution.points {
             let figures = figures(point);
-            let named = (1..).zip(&figures).map(|(n, &figure)| (if n == 1 { "mean".into() } else { format!("{n}") }, figure));
+            let named = (1..)
+                .zip(&figures)
+                .map(|(n, &figure)| (if n == 1 { "mean".into() } else { format!("{n}") }, figure));
             let spread = variance(point).map(|variance| {
-                ("variance".to_owned(), (variance, figures[1].1 + 2.0 * figures[0].0 * figures[0].1))
+                (
+                    "variance".to_owned(),
+                    (variance, figures[1].1 + 2.0 * figures[0].0 * figures[0].1),
+                )
             });
             for (row, (name, (value, bound))) in named.chain(spread).enumerate() {
                 let once = |text: String| if row == 0 { text } else { String::new() };
-                let cells = [certain(value, bound), rounded_up(bound), once(point.steps.to_string())];
-                table.row([once(place(point.time))].into_iter().chain(has_moments.then_some(name)).chain(cells));
+                let cells =
+                    [certain(value, bound), rounded_up(bound), once(point.steps.to_string())];
+                table.row(
+                    [once(place(point.time))]
+                        .into_iter()
+                        .chain(has_moments.then_some(name))
+                        .chain(cells),
+                );
             }
         }
         let state = self.solution.regenerative_state.map(|state| format!(", from state {state}"));
@@ -129,7 +153,9 @@ impl<'a> Answer<'a> {
 /// The value, or each moment, with its error bound.
 fn figures(point: &Point) -> Vec<(f64, f64)> {
     match &point.moments {
-        Some(moments) => moments.values.iter().copied().zip(moments.error_bounds.iter().copied()).collect(),
+        Some(moments) => {
+            moments.values.iter().copied().zip(moments.error_bounds.iter().copied()).collect()
+        }
         None => vec![(point.value, point.error_bound)],
     }
 }

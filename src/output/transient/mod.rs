@@ -37,9 +37,14 @@ pub fn plot(results: &OverTime) -> String {
 
 /// An SVG file with charts of the queue lengths, the utilizations, and the losses if there are any.
 pub fn svg(results: &OverTime) -> String {
-    let loses = drawn(results).iter().flat_map(|point| &point.nodes).any(|node| node.loss_probability > 0.0);
+    let loses = drawn(results)
+        .iter()
+        .flat_map(|point| &point.nodes)
+        .any(|node| node.loss_probability > 0.0);
     let figures = &FIGURES[..if loses { 3 } else { 2 }];
-    plot::svg_file(&figures.iter().map(|figure| chart(results, figure).svg(640.0, 340.0)).collect::<Vec<_>>())
+    plot::svg_file(
+        &figures.iter().map(|figure| chart(results, figure).svg(640.0, 340.0)).collect::<Vec<_>>(),
+    )
 }
 
 fn drawn(results: &OverTime) -> &[TimePoint] {
@@ -48,8 +53,11 @@ fn drawn(results: &OverTime) -> &[TimePoint] {
 
 fn chart(results: &OverTime, &(_, _, label, figure): &Figure) -> Chart {
     let series = results.names.iter().enumerate().map(|(node, name)| {
-        let values = || drawn(results).iter().map(move |point| (point.time, figure(&point.nodes[node])));
-        let band = values().filter_map(|(time, (value, half))| Some((time, (value - half?).max(0.0), value + half?)));
+        let values =
+            || drawn(results).iter().map(move |point| (point.time, figure(&point.nodes[node])));
+        let band = values().filter_map(|(time, (value, half))| {
+            Some((time, (value - half?).max(0.0), value + half?))
+        });
         Series::new(name, values().map(|(time, (value, _))| (time, value))).band(band)
     });
     Chart::new(Axis::linear("time"), Axis::linear(label), series)
@@ -57,12 +65,16 @@ fn chart(results: &OverTime, &(_, _, label, figure): &Figure) -> Chart {
 
 fn to_json(results: &OverTime) -> Value {
     let node = |node: &NodeAtTime| {
-        let values = FIGURES.iter().map(|&(key, _, _, figure)| (key.to_owned(), json!(figure(node).0)));
-        let halves = FIGURES.iter().filter_map(|&(_, key, _, figure)| Some((key.to_owned(), json!(figure(node).1?))));
+        let values =
+            FIGURES.iter().map(|&(key, _, _, figure)| (key.to_owned(), json!(figure(node).0)));
+        let halves = FIGURES
+            .iter()
+            .filter_map(|&(_, key, _, figure)| Some((key.to_owned(), json!(figure(node).1?))));
         let exact = results.runs.is_none().then(|| ("exact".to_owned(), json!(results.exact)));
         Value::Object(values.chain(halves).chain(exact).collect())
     };
-    let by_name = |values: Vec<Value>| Value::Object(results.names.iter().cloned().zip(values).collect());
+    let by_name =
+        |values: Vec<Value>| Value::Object(results.names.iter().cloned().zip(values).collect());
     let point = |point: &TimePoint| json!({ "time": point.time, "nodes": by_name(point.nodes.iter().map(node).collect()) });
     let settling = |node: &Settling| json!({ "time": node.time, "steady_queue_length": node.steady_queue_length });
     let fields = [
@@ -72,25 +84,48 @@ fn to_json(results: &OverTime) -> Value {
         ("lost_mass", results.lost_mass.map(|mass| json!(mass))),
         ("runs", results.runs.map(|runs| json!(runs))),
         ("points", Some(results.points.iter().map(point).collect())),
-        ("settling", (!results.settling.is_empty()).then(|| by_name(results.settling.iter().map(settling).collect()))),
-        ("warnings", Some(results.warnings.iter().map(|warning| json!(warning.to_string())).collect())),
+        (
+            "settling",
+            (!results.settling.is_empty())
+                .then(|| by_name(results.settling.iter().map(settling).collect())),
+        ),
+        (
+            "warnings",
+            Some(results.warnings.iter().map(|warning| json!(warning.to_string())).collect()),
+        ),
     ];
-    Value::Object(fields.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value?))).collect::<Map<_, _>>())
+    Value::Object(
+        fields
+            .into_iter()
+            .filter_map(|(key, value)| Some((key.to_owned(), value?)))
+            .collect::<Map<_, _>>(),
+    )
 }
 
 fn csv(results: &OverTime) -> String {
     let simulated = results.runs.is_some();
-    let last = if simulated { FIGURES.map(|figure| figure.1) } else { ["exact", "steady_queue_length", "settling_time"] };
-    let mut csv = Csv::new(["time", "node"].into_iter().chain(FIGURES.map(|figure| figure.0)).chain(last));
+    let last = if simulated {
+        FIGURES.map(|figure| figure.1)
+    } else {
+        ["exact", "steady_queue_length", "settling_time"]
+    };
+    let mut csv =
+        Csv::new(["time", "node"].into_iter().chain(FIGURES.map(|figure| figure.0)).chain(last));
     for point in &results.points {
         for (at, (name, node)) in results.names.iter().zip(&point.nodes).enumerate() {
             let settling = results.settling.get(at).copied().unwrap_or_default();
             let last: [Cell; 3] = match simulated {
                 true => FIGURES.map(|figure| figure.3(node).1.into()),
-                false => [results.exact.into(), settling.steady_queue_length.into(), settling.time.into()],
+                false => [
+                    results.exact.into(),
+                    settling.steady_queue_length.into(),
+                    settling.time.into(),
+                ],
             };
             let values = FIGURES.map(|figure| Cell::from(figure.3(node).0));
-            csv.row([point.time.into(), name.as_str().into()].into_iter().chain(values).chain(last));
+            csv.row(
+                [point.time.into(), name.as_str().into()].into_iter().chain(values).chain(last),
+            );
         }
     }
     csv.render()
@@ -101,23 +136,36 @@ fn table(results: &OverTime) -> String {
     for (at, name) in results.names.iter().enumerate() {
         for (row, point) in results.points.iter().enumerate() {
             let node = &point.nodes[at];
-            let half = |text: fn(HalfWidths) -> String| node.half_widths.map_or(String::new(), |half| format!(" ± {}", text(half)));
+            let half = |text: fn(HalfWidths) -> String| {
+                node.half_widths.map_or(String::new(), |half| format!(" ± {}", text(half)))
+            };
             table.row([
                 if row == 0 { name.clone() } else { String::new() },
                 crate::error::brief(point.time),
-                number(node.mean_queue_length) + &half(|half| layout::significant(half.mean_queue_length, 2)),
+                number(node.mean_queue_length)
+                    + &half(|half| layout::significant(half.mean_queue_length, 2)),
                 percent(node.utilization) + &half(|half| percent(half.utilization)),
-                number(node.loss_probability) + &half(|half| layout::significant(half.loss_probability, 2)),
+                number(node.loss_probability)
+                    + &half(|half| layout::significant(half.loss_probability, 2)),
             ]);
         }
     }
-    format!("{}{}\n{}", table.render(), settling_table(results), layout::paragraph(&provenance(results)))
+    format!(
+        "{}{}\n{}",
+        table.render(),
+        settling_table(results),
+        layout::paragraph(&provenance(results))
+    )
 }
 
 fn settling_table(results: &OverTime) -> String {
     let mut table = Table::new(["node", "steady queue length", "within 5% from time"]);
     for (name, node) in results.names.iter().zip(&results.settling) {
-        table.row([name.clone(), layout::optional(node.steady_queue_length), layout::optional(node.time)]);
+        table.row([
+            name.clone(),
+            layout::optional(node.steady_queue_length),
+            layout::optional(node.time),
+        ]);
     }
     if results.settling.is_empty() { String::new() } else { format!("\n{}", table.render()) }
 }
@@ -125,9 +173,13 @@ fn settling_table(results: &OverTime) -> String {
 fn provenance(results: &OverTime) -> String {
     let verdict = if results.exact { "exact" } else { "approximate" };
     match (results.runs, results.states.zip(results.lost_mass)) {
-        (Some(runs), _) => format!("simulated: the means of {runs} independent runs, with 95% intervals"),
+        (Some(runs), _) => {
+            format!("simulated: the means of {runs} independent runs, with 95% intervals")
+        }
         (_, Some((states, lost))) => {
-            format!("{verdict}: the joint chain of {states} states; truncation left out a probability of {lost:.1e} at most")
+            format!(
+                "{verdict}: the joint chain of {states} states; truncation left out a probability of {lost:.1e} at most"
+            )
         }
         _ => format!("{verdict}: solved node by node"),
     }
