@@ -96,7 +96,7 @@ impl<'a> Query<'a> {
             for ((point, truncation), target) in points.iter_mut().zip(&mut targets) {
                 let size = point.value.abs() - *truncation - point.error_bound;
                 let wanted = self.target(size, point.error_bound).max(FLOOR * largest(&point.time));
-                if *truncation > wanted {
+                if *target > wanted {
                     // A value that its bound still hides says nothing of how far there is to go.
                     let hidden = if size > 0.0 { 0.0 } else { *truncation * 1e-4 };
                     *target = SHARE * wanted.max(hidden);
