@@ -31,7 +31,7 @@ impl<T: Copy> Choice<T> {
         !self.bounds.is_empty()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn pick(&self, random: &mut Random) -> T {
         if !self.is_random() {
             return self.outcomes[0];

@@ -2,7 +2,7 @@
 
 use super::Random;
 use super::calendar::Calendar;
-use super::sampler::Sampler;
+use super::sampler::{Sampler, Times};
 use crate::law::{Arrivals, Distribution};
 use rand::{RngExt, SeedableRng};
 
@@ -10,7 +10,7 @@ use rand::{RngExt, SeedableRng};
 #[derive(Debug)]
 pub(crate) struct Draws {
     /// Each with the share of its events that count.
-    samplers: Vec<(Sampler, f64)>,
+    streams: Vec<(Times, f64)>,
     calendar: Calendar,
     now: f64,
     random: Random,
@@ -29,19 +29,20 @@ impl Draws {
         )
     }
 
-    fn new(mut samplers: Vec<(Sampler, f64)>) -> Self {
+    fn new(samplers: Vec<(Sampler, f64)>) -> Self {
+ let mut streams: Vec<_> = samplers.into_iter().map(|(sampler, share)| (Times::new(sampler), share)).collect();
         let mut random = Random::seed_from_u64(0);
-        let mut calendar = Calendar::new(samplers.len());
-        for (index, (sampler, _)) in samplers.iter_mut().enumerate() {
-            sampler.begin(0.0, &mut random);
-            calendar.set(index, sampler.draw(&mut random));
+        let mut calendar = Calendar::new(streams.len());
+        for (index, (times, _)) in streams.iter_mut().enumerate() {
+            times.sampler.begin(0.0, &mut random);
+            calendar.set(index, times.draw(&mut random));
         }
-        Self { samplers, calendar, now: 0.0, random }
+        Self { streams, calendar, now: 0.0, random }
     }
 
     /// The work in one draw, where an exponential time is 1.
     pub fn cost(&self) -> f64 {
-        self.samplers.iter().map(|(sampler, share)| sampler.cost() / share).fold(1.0, f64::max)
+        self.streams.iter().map(|(times, share)| times.sampler.cost() / share).fold(1.0, f64::max)
     }
 }
 
@@ -51,8 +52,8 @@ impl Iterator for Draws {
     fn next(&mut self) -> Option<f64> {
         loop {
             let (time, index) = self.calendar.first();
-            let (sampler, share) = &mut self.samplers[index];
-            self.calendar.set(index, time + sampler.draw(&mut self.random));
+            let (times, share) = &mut self.streams[index];
+            self.calendar.set(index, time + times.draw(&mut self.random));
             if *share >= 1.0 || self.random.random::<f64>() < *share {
                 return Some(time - std::mem::replace(&mut self.now, time));
             }

@@ -124,8 +124,10 @@ impl<'a> Experiment<'a> {
             self.events += done;
             run.push(batch);
         }
-        self.marks = marks(&self.record.histograms, self.percents);
         self.join_batches();
+        if self.record.runs[0].len() == Plan::batches(self.lanes.len()) || self.events >= budget {
+            self.marks = marks(&self.record.histograms, self.percents);
+        }
         Ok(())
     }
 

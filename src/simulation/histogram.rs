@@ -97,6 +97,43 @@ impl Histogram {
     }
 }
 
+/// A histogram for each place.
+///
+/// On a large network their bins do not fit the cache. So times are counted in bursts, whose
+/// trips to memory overlap, and not one by one between events.
+#[derive(Debug, Clone)]
+pub(super) struct Histograms {
+    places: Vec<Histogram>,
+    pending: Vec<(usize, f64)>,
+}
+
+impl Histograms {
+    const BURST: usize = 512;
+
+    pub fn new(places: usize) -> Self {
+        Self { places: vec![Histogram::default(); places], pending: Vec::new() }
+    }
+
+    #[inline(always)]
+    pub fn record(&mut self, place: usize, time: f64) {
+        self.pending.push((place, time));
+        if self.pending.len() == Self::BURST {
+            self.count_pending();
+        }
+    }
+
+    #[inline(never)]
+    fn count_pending(&mut self) {
+        self.pending.drain(..).for_each(|(place, time)| self.places[place].record(time));
+    }
+
+    /// What was recorded since the last call.
+    pub fn take(&mut self) -> Vec<Histogram> {
+        self.count_pending();
+        self.places.iter_mut().map(std::mem::take).collect()
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

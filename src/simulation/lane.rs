@@ -1,6 +1,7 @@
 //! The event loop: one run of a network.
 
 use super::calendar::Calendar;
+use super::histogram::Histograms;
 use super::model::{Feed, Model};
 use super::sampler::Sampler;
 use super::station::{Job, Station};
@@ -32,7 +33,8 @@ pub(super) struct Lane {
     moving: Vec<(usize, Job)>,
     entered: u64,
     journeys: Sums,
-    journey_times: Histogram,
+    /// The response times of each node, and last of the network.
+    responses: Histograms,
     /// The visits that ended since this was last emptied, if they are wanted.
     pub log: Option<Vec<Visit>>,
 }
@@ -43,10 +45,10 @@ impl Lane {
         let Model { mut feeds, mut stations } = model.clone();
         let mut arrivals = Calendar::new(feeds.len());
         for (index, feed) in feeds.iter_mut().enumerate() {
-            feed.gaps.begin(share, &mut random);
+            feed.gaps.sampler.begin(share, &mut random);
             arrivals.set(index, feed.next_arrival(0.0, &mut random));
         }
-        stations.iter_mut().for_each(|station| station.sampler.begin(share, &mut random));
+        stations.iter_mut().for_each(|station| station.services.sampler.begin(share, &mut random));
         Self {
             ends: Calendar::new(stations.len()),
             stations,
@@ -60,7 +62,7 @@ impl Lane {
             moving: Vec::new(),
             entered: 0,
             journeys: Sums::default(),
-            journey_times: Histogram::default(),
+            responses: Histograms::new(model.stations.len() + 1),
             log: None,
         }
     }
@@ -177,6 +179,7 @@ impl Lane {
     fn finish(&mut self, node: usize) -> Job {
         let (service, next_end) = self.stations[node].finish(self.now, &mut self.random);
         self.ends.set(node, next_end);
+        self.responses.record(node, self.now - service.job.arrived);
         if let Some(log) = &mut self.log {
             let Job { id: job, arrived: arrival, .. } = service.job;
             log.push(Visit { job, node, arrival, service: Some((service.start, self.now)) });
@@ -191,7 +194,7 @@ impl Lane {
         } else {
             self.journeys.served += 1.0;
             self.journeys.response += self.now - job.entered;
-            self.journey_times.record(self.now - job.entered);
+            self.responses.record(self.stations.len(), self.now - job.entered);
         }
     }
 
@@ -227,18 +230,16 @@ impl Lane {
     /// What was counted since the last call, and the response times of each place.
     pub fn take_batch(&mut self) -> (Batch, Vec<Histogram>) {
         let mut whole = take(&mut self.journeys);
-        let (mut places, mut histograms) = (Vec::new(), Vec::new());
+        let mut places = Vec::with_capacity(self.stations.len() + 1);
         for station in &mut self.stations {
             station.count_until(self.now);
             whole.lost += station.sums.lost;
             whole.jobs += station.sums.jobs;
             places.push(take(&mut station.sums));
-            histograms.push(take(&mut station.responses));
         }
         whole.arrivals = whole.served + whole.lost;
         places.push(whole);
-        histograms.push(take(&mut self.journey_times));
         let time = self.now - std::mem::replace(&mut self.batch_start, self.now);
-        (Batch { time, places, above: Vec::new() }, histograms)
+        (Batch { time, places, above: Vec::new() }, self.responses.take())
     }
 }

@@ -1,7 +1,7 @@
 //! A network in the form that the event loop runs.
 
 use super::choice::Choice;
-use super::sampler::Sampler;
+use super::sampler::{Sampler, Times};
 use super::station::{Routes, Station};
 use super::{Random, Record, long_wait};
 use crate::network::{Network, Route};
@@ -16,7 +16,7 @@ const ROUNDING: f64 = 1e-12;
 /// A source of a running network.
 #[derive(Debug, Clone)]
 pub(super) struct Feed {
-    pub gaps: Sampler,
+    pub gaps: Times,
     pub routes: Routes,
     /// From each time on, the speed of the source's clock. Empty for a steady speed of 1.
     pub schedule: Vec<(f64, f64)>,
@@ -58,7 +58,7 @@ impl Model {
     pub fn new(network: &Network, measures: &Measures) -> Result<Self> {
         let feeds = network.sources().iter().enumerate().map(|(index, source)| {
             let place = ["sources", source.name(), "arrivals"];
-            let gaps = affordable(Sampler::of_arrivals(&source.arrivals), &place)?;
+            let gaps = Times::new(affordable(Sampler::of_arrivals(&source.arrivals), &place)?);
             Ok(Feed { gaps, routes: routes(network.source_routes(index)), schedule: Vec::new() })
         });
         let long_wait = long_wait(measures);
@@ -81,8 +81,8 @@ impl Model {
     }
 
     pub fn samplers(&self) -> impl Iterator<Item = &Sampler> {
-        let gaps = self.feeds.iter().map(|feed| &feed.gaps);
-        gaps.chain(self.stations.iter().map(|station| &station.sampler))
+        let gaps = self.feeds.iter().map(|feed| &feed.gaps.sampler);
+        gaps.chain(self.stations.iter().map(|station| &station.services.sampler))
     }
 
     /// Whether two runs can differ.
@@ -96,7 +96,7 @@ impl Model {
     pub fn sources_are_seen(&self, network: &Network, record: &Record) -> bool {
         let time: f64 = record.runs.iter().flatten().map(|batch| batch.time).sum();
         self.feeds.iter().zip(network.sources()).all(|(feed, source)| {
-            time * source.arrivals.rate() >= feed.gaps.draws_needed(record.runs.len())
+            time * source.arrivals.rate() >= feed.gaps.sampler.draws_needed(record.runs.len())
         })
     }
 

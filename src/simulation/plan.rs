@@ -16,6 +16,8 @@ const LANE_EVENTS_PER_NODE: f64 = 5e4;
 const LANE_CYCLES: f64 = 32.0;
 /// Lanes are fewer where together they would hold more jobs than this.
 const JOBS_IN_ALL_LANES: f64 = 1e6;
+/// A shorter batch would cost more to sum up than to run.
+const FIRST_BATCH_PER_NODE: f64 = 256.0;
 /// The share of the budget that the warm-up may take.
 const WARM_UP_SHARE: f64 = 0.2;
 
@@ -52,7 +54,7 @@ impl Plan {
         let lanes = 1 << (lanes as usize).max(1).ilog2();
         let warm_up_budget = WARM_UP_SHARE * budget as f64;
         let longest = warm_up_budget / (lanes * Self::batches(lanes)) as f64;
-        let mut first_batch = (32.0 * nodes).max(512.0).min(longest).max(1.0);
+        let mut first_batch = (FIRST_BATCH_PER_NODE * nodes).min(longest).max(1.0);
         if let Some(cycle) = cycle {
             // Batches double, and are alike once they hold whole cycles.
             first_batch = cycle * (first_batch / cycle).log2().floor().exp2();
@@ -70,7 +72,7 @@ impl Plan {
 fn replay_cycle(network: &Network, model: &Model, rates: &[f64]) -> Option<f64> {
     let sources = network.sources().iter().map(|source| source.arrivals.rate());
     let event_rate = sources.clone().sum::<f64>() + rates.iter().sum::<f64>();
-    let cycles = model.feeds.iter().zip(sources).filter_map(|(feed, rate)| match &feed.gaps {
+    let cycles = model.feeds.iter().zip(sources).filter_map(|(feed, rate)| match &feed.gaps.sampler {
         Sampler::Replay { trace, .. } => Some(trace.samples().len() as f64 * event_rate / rate),
         _ => None,
     });

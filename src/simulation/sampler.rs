@@ -5,15 +5,46 @@ use super::walk::Walk;
 use crate::law::survival::weibull_parameters;
 use crate::law::{Arrivals, Distribution, Shape, Stream, Trace};
 use rand::RngExt;
-use rand_distr::{Exp1, Gamma, StandardNormal};
+use rand_distr::{Distribution as _, Exp1, Gamma, StandardNormal};
 use std::sync::Arc;
 
+/// The most times that are drawn ahead.
+const BLOCK: usize = 32;
 /// Up to this many phases, adding exponential times beats one gamma draw.
 const SHORT_ERLANG: usize = 4;
 /// The fewest draws from any random law on which an interval is believed.
 const FEWEST_DRAWS: f64 = 200.0;
 
 /// A stream of service times, or of gaps between arrivals.
+///
+/// Times are drawn a block ahead, which keeps the choice of law out of the event loop.
+#[derive(Debug, Clone)]
+pub(super) struct Times {
+    pub sampler: Sampler,
+    /// The times from `next` up to `drawn` are still to come.
+    next: usize,
+    drawn: usize,
+    block: [f64; BLOCK],
+}
+
+impl Times {
+    pub fn new(sampler: Sampler) -> Self {
+        Self { sampler, next: 0, drawn: 0, block: [0.0; BLOCK] }
+    }
+
+    #[inline(always)]
+    pub fn draw(&mut self, random: &mut Random) -> f64 {
+        if self.next == self.drawn {
+            // Blocks start small, so that a very short run wastes few draws.
+            (self.next, self.drawn) = (0, (2 * self.drawn).clamp(2, BLOCK));
+            self.sampler.fill(&mut self.block[..self.drawn], random);
+        }
+        self.next += 1;
+        self.block[(self.next - 1) % BLOCK]
+    }
+}
+
+/// A law in the form in which it is sampled.
 #[derive(Debug, Clone)]
 pub(super) enum Sampler {
     Exponential { mean: f64 },
@@ -83,34 +114,35 @@ impl Sampler {
         }
     }
 
-    #[inline(always)]
-    pub fn draw(&mut self, random: &mut Random) -> f64 {
+    /// Draws the next times.
+    #[inline(never)]
+    fn fill(&mut self, times: &mut [f64], random: &mut Random) {
         match *self {
-            Self::Exponential { mean } => mean * exponential(random),
-            _ => self.draw_any(random),
-        }
-    }
-
-    fn draw_any(&mut self, random: &mut Random) -> f64 {
-        match *self {
-            Self::Exponential { mean } => mean * exponential(random),
+            Self::Exponential { mean } => times.fill_with(|| mean * exponential(random)),
             Self::Erlang { phases, phase_mean } => {
-                phase_mean * (0..phases).map(|_| exponential(random)).sum::<f64>()
+                times.fill(0.0);
+                for _ in 0..phases {
+                    times.iter_mut().for_each(|time| *time += phase_mean * exponential(random));
+                }
             }
-            Self::PhaseType(ref walk) => walk.time_from(&mut walk.first_phase(random), random),
-            Self::Markovian { ref walk, ref mut phase } => walk.time_from(phase, random),
-            Self::Constant(time) => time,
-            Self::Uniform { min, width } => min + width * random.random::<f64>(),
-            Self::Lognormal { location, spread } => (location + spread * normal(random)).exp(),
-            Self::Gamma(ref gamma) => random.sample(**gamma),
-            Self::Weibull { scale, power } => scale * exponential(random).powf(power),
-            Self::Normal { location, spread } => positive_normal(location, spread, random),
-            Self::Pareto { scale, shape } => scale * (exponential(random) / shape).exp(),
-            Self::Replay { ref trace, ref mut next } => {
+            Self::PhaseType(ref walk) => times.fill_with(|| walk.time(random)),
+            Self::Markovian { ref walk, ref mut phase } => walk.fill_gaps(times, phase, random),
+            Self::Constant(time) => times.fill(time),
+            Self::Uniform { min, width } => times.fill_with(|| min + width * random.random::<f64>()),
+            Self::Lognormal { location, spread } => {
+                times.fill_with(|| (location + spread * normal(random)).exp());
+            }
+            Self::Gamma(ref gamma) => times.fill_with(|| gamma.sample(random)),
+            Self::Weibull { scale, power } => times.fill_with(|| scale * exponential(random).powf(power)),
+            Self::Normal { location, spread } => {
+                times.fill_with(|| positive_normal(location, spread, random));
+            }
+            Self::Pareto { scale, shape } => times.fill_with(|| scale * (exponential(random) / shape).exp()),
+            Self::Replay { ref trace, ref mut next } => times.fill_with(|| {
                 let time = trace.samples()[*next] * trace.scale();
                 *next = if *next + 1 < trace.samples().len() { *next + 1 } else { 0 };
                 time
-            }
+            }),
         }
     }
 
@@ -140,12 +172,12 @@ impl Sampler {
 }
 
 #[inline(always)]
-fn exponential(random: &mut Random) -> f64 {
-    random.sample(Exp1)
+pub(super) fn exponential(random: &mut Random) -> f64 {
+    Exp1.sample(random)
 }
 
 fn normal(random: &mut Random) -> f64 {
-    random.sample(StandardNormal)
+    StandardNormal.sample(random)
 }
 
 /// A normal time, given that it is positive.

@@ -10,7 +10,7 @@ use super::{Monitor, Record};
 use crate::network::Network;
 use crate::results::Warning;
 use crate::results::warning::SimulationWarning;
-use crate::{Error, Result};
+use crate::Result;
 
 const PROBE_LANES: usize = 4;
 const PROBE_EVENTS: f64 = 2e7;
@@ -43,11 +43,12 @@ impl<'a> Stability<'a> {
         let finite: Vec<f64> = nodes.iter().map(|node| node.capacity.is_some().into()).collect();
         let least = network.offered_rates(&finite);
         // With no chance anywhere, a node at load 1 repeats itself and does not grow.
-        let limit = if model.is_random() { 1.0 - ROUNDING } else { 1.0 + ROUNDING };
+        let random = model.is_random();
+ let repeats = |node: usize| !random && network.load(node, most[node]) <= 1.0 + ROUNDING;
         let (certain, suspects): (Vec<usize>, Vec<usize>) = (0..nodes.len())
-            .filter(|&node| load(network, node, most[node]) >= limit)
+            .filter(|&node| network.is_overloaded(node, most[node]) && !repeats(node))
             .partition(|&node| least[node] >= most[node] * (1.0 - ROUNDING));
-        refuse(network, certain.into_iter().map(|node| (node, most[node])))?;
+        network.check_loads(certain.into_iter().map(|node| (node, most[node])))?;
         let suspects = suspects.into_iter().map(|node| (node, false)).collect();
         let mut stability = Self { network, suspects };
         if !stability.suspects.is_empty() {
@@ -80,12 +81,12 @@ impl<'a> Stability<'a> {
             // Counts in whole jobs are off by one at each end of a lane.
             let edges = record.runs.len() as f64 * rate.value / record.total(*node, |s| s.arrivals);
             let margin = margin + edges.max(0.0);
-            *cleared |= load(self.network, *node, rate.value + margin) < 1.0;
-            if load(self.network, *node, rate.value - margin) > 1.0 {
+            *cleared |= self.network.load(*node, rate.value + margin) < 1.0;
+            if self.network.load(*node, rate.value - margin) > 1.0 {
                 overloaded.push((*node, rate.value));
             }
         }
-        refuse(self.network, overloaded)
+        self.network.check_loads(overloaded)
     }
 
     /// A warning for each node that was neither cleared nor refused.
@@ -97,22 +98,3 @@ impl<'a> Stability<'a> {
     }
 }
 
-/// The load of a node whose queue could grow without end, and 0 for any other.
-fn load(network: &Network, node: usize, rate: f64) -> f64 {
-    let node = &network.nodes()[node];
-    match (node.server_count(), node.capacity) {
-        (Some(servers), None) => rate * node.service.mean() / servers as f64,
-        _ => 0.0,
-    }
-}
-
-fn refuse(network: &Network, rates: impl IntoIterator<Item = (usize, f64)>) -> Result<()> {
-    let faults: Vec<_> = rates
-        .into_iter()
-        .map(|(node, rate)| {
-            crate::Fault::new(format!("node `{}` cannot keep up", network.nodes()[node].name()))
-                .label(format!("{rate} arrive"))
-        })
-        .collect();
-    if faults.is_empty() { Ok(()) } else { Err(Error::Unstable(faults)) }
-}

@@ -1,8 +1,8 @@
 //! One node of a running network.
 
 use super::choice::Choice;
-use super::sampler::Sampler;
-use super::{Histogram, Random, Sums};
+use super::sampler::{Sampler, Times};
+use super::{Random, Sums};
 use crate::network::Node;
 use std::cmp::Ordering;
 use std::collections::{BinaryHeap, VecDeque};
@@ -49,7 +49,7 @@ impl Eq for Service {}
 
 #[derive(Debug, Clone)]
 pub(super) struct Station {
-    pub sampler: Sampler,
+    pub services: Times,
     pub routes: Routes,
     /// `usize::MAX` where there is no limit.
     pub servers: usize,
@@ -64,7 +64,6 @@ pub(super) struct Station {
     /// The time up to which the integrals in `sums` run.
     counted: f64,
     pub sums: Sums,
-    pub responses: Histogram,
     /// The time spent with each number of jobs. Empty if that is not wanted.
     pub occupancy: Vec<f64>,
 }
@@ -72,7 +71,7 @@ pub(super) struct Station {
 impl Station {
     pub fn new(node: &Node, sampler: Sampler, routes: Routes, long_wait: f64, law: bool) -> Self {
         Self {
-            sampler,
+            services: Times::new(sampler),
             routes,
             servers: node.server_count().unwrap_or(usize::MAX),
             capacity: node.capacity.unwrap_or(usize::MAX),
@@ -83,7 +82,6 @@ impl Station {
             several: BinaryHeap::new(),
             counted: 0.0,
             sums: Sums::default(),
-            responses: Histogram::default(),
             occupancy: if law { vec![0.0] } else { Vec::new() },
         }
     }
@@ -117,7 +115,6 @@ impl Station {
         self.sums.wait += wait;
         self.sums.long_waits += f64::from(wait > self.long_wait);
         self.sums.response += response;
-        self.responses.record(response);
         let next_end = match self.waiting.pop_front() {
             Some(job) => self.serve(job, now, random),
             None => self.first_of_several(),
@@ -127,7 +124,7 @@ impl Station {
 
     #[inline(always)]
     fn serve(&mut self, job: Job, now: f64, random: &mut Random) -> f64 {
-        let service = Service { job, start: now, end: now + self.sampler.draw(random) };
+        let service = Service { job, start: now, end: now + self.services.draw(random) };
         if self.servers == 1 {
             self.sole = service;
             service.end

@@ -134,7 +134,7 @@ impl<'a> Judge<'a> {
             doubts.push(Shortfall::Other(Doubt::Unsettled { node: name(node) }));
         }
         let unseen = queues.iter().find(|&&(node, queue)| {
-            let needed = self.model.stations[node].sampler.draws_needed(record.runs.len());
+            let needed = self.model.stations[node].services.sampler.draws_needed(record.runs.len());
             queue.half_width.is_none() || record.total(node, |sums| sums.served) < needed
         });
         if let Some(&(node, _)) = unseen {

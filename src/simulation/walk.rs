@@ -2,10 +2,9 @@
 
 use super::Random;
 use super::choice::Choice;
+use super::sampler::exponential;
 use crate::law::{Map, PhaseType};
 use crate::numeric::{Matrix, Row};
-use rand::RngExt;
-use rand_distr::Exp1;
 
 /// How often a run should have entered each phase before its intervals are believed.
 const VISITS: f64 = 200.0;
@@ -79,18 +78,37 @@ impl Walk {
         self.first.pick(random)
     }
 
-    /// The time from `phase` to the next ending jump. Leaves `phase` where that jump leads.
+    /// One phase-type time.
     #[inline]
-    pub fn time_from(&self, phase: &mut usize, random: &mut Random) -> f64 {
-        let mut time = 0.0;
+    pub fn time(&self, random: &mut Random) -> f64 {
+        let (mut time, mut phase) = (0.0, self.first_phase(random));
         loop {
-            let Phase { mean_stay, jumps } = &self.phases[*phase];
-            time += mean_stay * random.sample::<f64, _>(Exp1);
-            let jump = jumps.pick(random);
-            *phase = jump.to as usize;
-            if jump.ends {
+            let (stay, ends) = self.step(&mut phase, random);
+            time += stay;
+            if ends {
                 return time;
             }
         }
+    }
+
+    /// The next gaps between arrivals, from `phase` on. Whether a jump ends a gap cannot be
+    /// predicted, so no branch depends on it.
+    pub fn fill_gaps(&self, gaps: &mut [f64], phase: &mut usize, random: &mut Random) {
+        let (mut filled, mut gap) = (0, 0.0);
+        while let Some(slot) = gaps.get_mut(filled) {
+            let (stay, ends) = self.step(phase, random);
+            *slot = gap + stay;
+            gap = *slot * f64::from(!ends);
+            filled += usize::from(ends);
+        }
+    }
+
+    /// Leaves `phase` for the next. Gives the stay in it, and whether the jump ends a time.
+    #[inline(always)]
+    fn step(&self, phase: &mut usize, random: &mut Random) -> (f64, bool) {
+        let Phase { mean_stay, jumps } = &self.phases[*phase];
+        let jump = jumps.pick(random);
+        *phase = jump.to as usize;
+        (mean_stay * exponential(random), jump.ends)
     }
 }

@@ -124,7 +124,7 @@ fn the_intervals_of_a_log_cover_its_model() {
     let mut covered = [0; 2];
     for seed in 0..60 {
         let comparison =
-            compare(&model, simulated_log(&model, 10_000, seed), &Options::default()).unwrap();
+            compare(&model, simulated_log(&model, 20_000, seed), &Options::default()).unwrap();
         for (count, (figure, truth)) in covered.iter_mut().zip(truths) {
             let row = comparison.places[0].row(figure).unwrap();
             assert!(row.half_width.unwrap() < 0.7 * truth);
