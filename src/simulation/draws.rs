@@ -30,7 +30,8 @@ impl Draws {
     }
 
     fn new(samplers: Vec<(Sampler, f64)>) -> Self {
- let mut streams: Vec<_> = samplers.into_iter().map(|(sampler, share)| (Times::new(sampler), share)).collect();
+        let mut streams: Vec<_> =
+            samplers.into_iter().map(|(sampler, share)| (Times::new(sampler), share)).collect();
         let mut random = Random::seed_from_u64(0);
         let mut calendar = Calendar::new(streams.len());
         for (index, (times, _)) in streams.iter_mut().enumerate() {

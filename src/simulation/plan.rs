@@ -72,10 +72,11 @@ impl Plan {
 fn replay_cycle(network: &Network, model: &Model, rates: &[f64]) -> Option<f64> {
     let sources = network.sources().iter().map(|source| source.arrivals.rate());
     let event_rate = sources.clone().sum::<f64>() + rates.iter().sum::<f64>();
-    let cycles = model.feeds.iter().zip(sources).filter_map(|(feed, rate)| match &feed.gaps.sampler {
-        Sampler::Replay { trace, .. } => Some(trace.samples().len() as f64 * event_rate / rate),
-        _ => None,
-    });
+    let cycles =
+        model.feeds.iter().zip(sources).filter_map(|(feed, rate)| match &feed.gaps.sampler {
+            Sampler::Replay { trace, .. } => Some(trace.samples().len() as f64 * event_rate / rate),
+            _ => None,
+        });
     cycles.reduce(f64::max)
 }
 

@@ -128,16 +128,22 @@ impl Sampler {
             Self::PhaseType(ref walk) => times.fill_with(|| walk.time(random)),
             Self::Markovian { ref walk, ref mut phase } => walk.fill_gaps(times, phase, random),
             Self::Constant(time) => times.fill(time),
-            Self::Uniform { min, width } => times.fill_with(|| min + width * random.random::<f64>()),
+            Self::Uniform { min, width } => {
+                times.fill_with(|| min + width * random.random::<f64>())
+            }
             Self::Lognormal { location, spread } => {
                 times.fill_with(|| (location + spread * normal(random)).exp());
             }
             Self::Gamma(ref gamma) => times.fill_with(|| gamma.sample(random)),
-            Self::Weibull { scale, power } => times.fill_with(|| scale * exponential(random).powf(power)),
+            Self::Weibull { scale, power } => {
+                times.fill_with(|| scale * exponential(random).powf(power))
+            }
             Self::Normal { location, spread } => {
                 times.fill_with(|| positive_normal(location, spread, random));
             }
-            Self::Pareto { scale, shape } => times.fill_with(|| scale * (exponential(random) / shape).exp()),
+            Self::Pareto { scale, shape } => {
+                times.fill_with(|| scale * (exponential(random) / shape).exp())
+            }
             Self::Replay { ref trace, ref mut next } => times.fill_with(|| {
                 let time = trace.samples()[*next] * trace.scale();
                 *next = if *next + 1 < trace.samples().len() { *next + 1 } else { 0 };

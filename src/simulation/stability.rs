@@ -7,10 +7,10 @@ use super::experiment::Experiment;
 use super::model::Model;
 use super::plan::Plan;
 use super::{Monitor, Record};
+use crate::Result;
 use crate::network::Network;
 use crate::results::Warning;
 use crate::results::warning::SimulationWarning;
-use crate::Result;
 
 const PROBE_LANES: usize = 4;
 const PROBE_EVENTS: f64 = 2e7;
@@ -44,7 +44,7 @@ impl<'a> Stability<'a> {
         let least = network.offered_rates(&finite);
         // With no chance anywhere, a node at load 1 repeats itself and does not grow.
         let random = model.is_random();
- let repeats = |node: usize| !random && network.load(node, most[node]) <= 1.0 + ROUNDING;
+        let repeats = |node: usize| !random && network.load(node, most[node]) <= 1.0 + ROUNDING;
         let (certain, suspects): (Vec<usize>, Vec<usize>) = (0..nodes.len())
             .filter(|&node| network.is_overloaded(node, most[node]) && !repeats(node))
             .partition(|&node| least[node] >= most[node] * (1.0 - ROUNDING));
@@ -97,4 +97,3 @@ impl<'a> Stability<'a> {
         })
     }
 }
-
