@@ -10,26 +10,43 @@ use crate::Result;
 use crate::analysis::node::{self, Relaxation, no_fixed_point};
 use crate::law::Map;
 use crate::network::{Network, Route};
+use crate::results::Warning;
+use crate::results::warning::SolverWarning;
 
 const MOST_SWEEPS: usize = 200;
 const TOLERANCE: f64 = 1e-8;
-/// A fit changes its order in steps, and a fixed point may fall into such a step. So from this sweep
-/// on, a looser tolerance holds, which is still far below the method's own error.
-const PATIENCE: (usize, f64) = (40, 1e-3);
+/// A fit changes its order in steps, and the fixed point may fall into such a step. The damping
+/// then closes in on it, and the profiles are held there, if the step is no higher than this.
+const HIGHEST_STEP: f64 = 0.1;
+/// A lower step than this is not worth a warning.
+const SLIGHT_STEP: f64 = 0.02;
 
 pub(super) fn solve(run: &mut Run, component: &[usize]) -> Result<()> {
     let cycle = Cycle::new(run, component);
+    let first = &run.network.nodes()[component[0]];
     let poisson = cycle.back.iter().flat_map(|_| encode(Profile::POISSON));
     let mut state: Vec<f64> = component.iter().map(|_| 0.0).chain(poisson).collect();
-    let mut relaxation = Relaxation::default();
-    for sweep in 0..MOST_SWEEPS {
+    let (mut relaxation, mut free, mut step) = (Relaxation::default(), state.len(), 0.0);
+    for _ in 0..MOST_SWEEPS {
         let (image, before) = (cycle.sweep(&state)?, state.clone());
-        let tolerance = if sweep < PATIENCE.0 { TOLERANCE } else { PATIENCE.1 };
-        if relaxation.step(&mut state, &image) < tolerance {
+        let residual = relaxation.step(&mut state[..free], &image[..free]);
+        let is_in_step = relaxation.is_stuck() && residual < HIGHEST_STEP;
+        step = if is_in_step { residual.max(step) } else { step };
+        if residual < TOLERANCE || (is_in_step && free == component.len() && residual < SLIGHT_STEP)
+        {
+            if step > SLIGHT_STEP {
+                run.warnings.push(Warning::new(SolverWarning::RoughLoop {
+                    node: first.name.clone(),
+                    step,
+                }));
+            }
             return cycle.finish(run, &before);
         }
+        if is_in_step {
+            (relaxation, free) = (Relaxation::default(), component.len());
+        }
     }
-    Err(no_fixed_point(&run.network.nodes()[component[0]], MOST_SWEEPS))
+    Err(no_fixed_point(first, MOST_SWEEPS))
 }
 
 /// Coordinates in which differences are relative, and every blend of profiles is a profile.

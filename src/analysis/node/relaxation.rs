@@ -27,6 +27,11 @@ impl Relaxation {
         self.last = Some((residual, share));
         largest.unwrap_or(0.0)
     }
+
+    /// Whether the steps have shrunk around a point where the residual jumps.
+    pub fn is_stuck(&self) -> bool {
+        self.last.as_ref().is_some_and(|&(_, share)| share < 1e-3)
+    }
 }
 
 /// The error for the loop through `node`, whose iteration did not settle.

@@ -16,4 +16,10 @@ pub(crate) enum SolverWarning {
         "the {figures} of node `{node}` could not be computed; `queuenet simulate` can measure them"
     )]
     LeftOut { node: String, figures: &'static str },
+    #[error(
+        "the streams in the loop through node `{node}` settled only to within {:.0} %; \
+         check its figures with `queuenet simulate`",
+        100.0 * step
+    )]
+    RoughLoop { node: String, step: f64 },
 }
