@@ -95,7 +95,9 @@ pub(super) fn render(fault: &Fault, source: Option<&SourceText>) -> String {
         }
         None => {
             diagnostic.message.extend(label.map(|label| format!(" ({label})")));
-            diagnostic.message.extend(source.map(|source| format!(", in {}", shown(&source.name))));
+            if let Some(source) = source {
+                diagnostic.message.insert_str(0, &format!("{}: ", shown(&source.name)));
+            }
             Report::new(diagnostic)
         }
     };

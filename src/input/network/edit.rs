@@ -147,14 +147,20 @@ fn set_speed(law: &mut Value, key: &str, setting: &Setting) -> Result<()> {
     let number = setting.positive(key)?;
     let takes = |key| Family::of(law).is_some_and(|family| family.keys.contains(&key));
     let takes_both = takes("mean") && takes("rate");
-    // A third moment has a unit, so it must move with the mean.
-    let is_written = takes(key) && law.get(key).is_some() && law.get("third_moment").is_none();
+    let is_written = takes(key) && law.get(key).is_some();
+    let old = law.get(key).and_then(Value::number).filter(|_| is_written);
     let Kind::Table(entries) = &mut law.kind else { return Ok(()) };
     let entries = Arc::make_mut(entries);
     entries.retain(|(name, _)| match name.as_str() {
         "mean" | "rate" => !(takes_both || is_written && name == key),
         name => name != RESCALE,
     });
+    // The file's third moment has a unit, so it moves with the mean.
+    let third =
+        entries.iter_mut().find(|(name, value)| name == "third_moment" && !value.is_from_setting());
+    if let (Some((_, Value { kind: Kind::Number(third), .. })), Some(old)) = (third, old) {
+        *third *= (number / old).powi(3);
+    }
     entries.push(if takes_both || is_written {
         (key.to_owned(), setting.value.clone())
     } else {

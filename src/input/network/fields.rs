@@ -2,7 +2,7 @@
 
 use super::tree::{Kind, Value};
 use crate::error::{Faults, nearest};
-use crate::{Fault, Result};
+use crate::{Error, Fault, Result};
 
 /// A table that is being read. Where a getter gives `None`, it has reported why.
 pub(super) struct Fields<'a, 'f> {
@@ -11,11 +11,13 @@ pub(super) struct Fields<'a, 'f> {
     faults: &'f mut Faults,
     /// Keys that are there under a wrong spelling, which need no second fault for being absent.
     misspelt: Vec<&'static str>,
+    /// Keys whose values are stand-ins, so that faults about them mean nothing.
+    stand_ins: Vec<&'static str>,
 }
 
 impl<'a, 'f> Fields<'a, 'f> {
     pub fn root(table: &'a Value, faults: &'f mut Faults) -> Self {
-        Self { table, path: Vec::new(), faults, misspelt: Vec::new() }
+        Self { table, path: Vec::new(), faults, misspelt: Vec::new(), stand_ins: Vec::new() }
     }
 
     /// The table `value`, which stands at `keys` below this one. `example` shows a right one.
@@ -29,7 +31,13 @@ impl<'a, 'f> Fields<'a, 'f> {
             return self.mismatch(keys, value, "a table", &format!("write {example}"));
         }
         let path = [&self.path[..], keys].concat();
-        Some(Fields { table: value, path, faults: self.faults, misspelt: Vec::new() })
+        Some(Fields {
+            table: value,
+            path,
+            faults: self.faults,
+            misspelt: Vec::new(),
+            stand_ins: Vec::new(),
+        })
     }
 
     /// The table at `key`, if there is one.
@@ -79,7 +87,13 @@ impl<'a, 'f> Fields<'a, 'f> {
             }
             fault
         };
-        self.faults.keep(outcome.map_err(|error| error.map_faults(place)))
+        let outcome = outcome.map_err(|mut error| {
+            if let Error::Invalid(faults) = &mut error {
+                faults.retain(|fault| !self.stand_ins.iter().any(|key| fault.path == [*key]));
+            }
+            error.map_faults(place)
+        });
+        self.faults.keep(outcome)
     }
 
     pub fn mismatch<T>(
@@ -110,6 +124,20 @@ impl<'a, 'f> Fields<'a, 'f> {
     pub fn number(&mut self, key: &str) -> Option<f64> {
         let value = self.required(key)?;
         self.as_number(&[key], value)
+    }
+
+    /// What `read` gives at `key`, or else a `stand_in` that is sure to fail its own check. The
+    /// law's other keys can then be checked in the same run.
+    pub fn read_or<T>(
+        &mut self,
+        key: &'static str,
+        read: fn(&mut Self, &str) -> Option<T>,
+        stand_in: T,
+    ) -> T {
+        read(self, key).unwrap_or_else(|| {
+            self.stand_ins.push(key);
+            stand_in
+        })
     }
 
     /// `Some(None)` if the key is absent.

@@ -178,11 +178,11 @@ fn is_second_form(law: &mut Fields<'_, '_>, first: &[&str], second: &[&str]) -> 
 
 fn pair(
     law: &mut Fields<'_, '_>,
-    keys: [&str; 2],
+    keys: [&'static str; 2],
     make: fn(f64, f64) -> crate::Result<Distribution>,
 ) -> Option<Distribution> {
-    let [first, second] = keys.map(|key| law.number(key));
-    law.keep(make(first?, second?))
+    let [first, second] = keys.map(|key| law.read_or(key, Fields::number, f64::NAN));
+    law.keep(make(first, second))
 }
 
 fn exponential(law: &mut Fields<'_, '_>) -> Option<Distribution> {
@@ -192,8 +192,9 @@ fn exponential(law: &mut Fields<'_, '_>) -> Option<Distribution> {
 }
 
 fn erlang(law: &mut Fields<'_, '_>) -> Option<Distribution> {
-    let (phases, mean) = (law.whole("phases"), positive(law, "mean"));
-    law.keep(Distribution::erlang(phases?, mean.unwrap_or(1.0))).filter(|_| mean.is_some())
+    let phases = law.read_or("phases", Fields::whole, 0);
+    let mean = law.read_or("mean", Fields::number, f64::NAN);
+    law.keep(Distribution::erlang(phases, mean))
 }
 
 fn hyperexponential(law: &mut Fields<'_, '_>) -> Option<Distribution> {
@@ -215,9 +216,9 @@ fn phase_type(law: &mut Fields<'_, '_>) -> Option<Distribution> {
 }
 
 fn moments(law: &mut Fields<'_, '_>) -> Option<Distribution> {
-    let [mean, scv] = MEAN_SCV.map(|key| law.number(key));
-    let third = law.optional("third_moment", Fields::number)?;
-    law.keep(Distribution::from_moments(mean?, scv?, third))
+    let [mean, scv] = MEAN_SCV.map(|key| law.read_or(key, Fields::number, f64::NAN));
+    let third = law.optional("third_moment", Fields::number);
+    law.keep(Distribution::from_moments(mean, scv, third.flatten())).filter(|_| third.is_some())
 }
 
 fn deterministic(law: &mut Fields<'_, '_>) -> Option<Distribution> {

@@ -177,7 +177,7 @@ impl NetworkFile {
                 Some(Place::Text(span)) => fault.span = Some(span.clone()),
                 Some(Place::Setting(setting)) => {
                     fault.message += &format!(", with the setting `{setting}`");
-                    fault.path.clear();
+                    (fault.path, fault.label) = (Vec::new(), None);
                 }
                 None => {}
             }

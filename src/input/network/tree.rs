@@ -50,6 +50,13 @@ impl Value {
         keys.iter().try_fold(self, |value, key| value.get(key))
     }
 
+    pub fn number(&self) -> Option<f64> {
+        match self.kind {
+            Kind::Number(number) => Some(number),
+            _ => None,
+        }
+    }
+
     pub fn is_from_setting(&self) -> bool {
         matches!(self.place, Place::Setting(_))
     }

@@ -50,7 +50,7 @@ fn nodes(results: &Results, measures: &Measures) -> String {
 fn heading(figure: Figure, measures: &Measures) -> String {
     match figure {
         Figure::Throughput => "throughput".into(),
-        Figure::Utilization => "utilization".into(),
+        Figure::Utilization => "util.".into(),
         Figure::LossProbability => "loss".into(),
         Figure::MeanQueueLength => "queue\nlength".into(),
         Figure::EstimatedError => "its\nerror".into(),
@@ -105,33 +105,34 @@ fn summary(results: &Results, measures: &Measures) -> String {
     )
 }
 
-/// The law up to where little is left, in ranges of n if it is long.
 fn histogram(law: &QueueDistribution) -> String {
-    const ROWS: usize = 50;
-    const NEGLIGIBLE: f64 = 1e-4;
     const BAR: usize = 50;
-    let length = law.probability.len().min(law.tail.len());
-    let end =
-        law.tail.iter().position(|&tail| tail < NEGLIGIBLE).map_or(length, |n| n + 1).min(length);
-    let body = law.tail.iter().position(|&tail| tail < 1.0 - NEGLIGIBLE).unwrap_or(0).min(end);
-    // A long run of lengths that all but never occur takes one row.
-    let first = if end > ROWS { body } else { 0 };
-    let step = round_step((end - first).div_ceil(ROWS));
-    let first = first - first % step;
-    let ranges = (first > 0).then_some(0..first).into_iter();
-    let ranges = ranges.chain((first..end).step_by(step).map(|n| n..(n + step).min(length)));
-    let rows: Vec<_> =
-        ranges.map(|range| (law.probability[range.clone()].iter().sum::<f64>(), range)).collect();
-    let highest = rows.iter().map(|(probability, _)| *probability).fold(0.0, f64::max);
+    let lengths = lengths_to_show(&law.tail[..law.tail.len().min(law.probability.len())]);
+    let highest = lengths.iter().map(|&n| law.probability[n]).fold(0.0, f64::max);
     let mut table = Table::new(["n", "P(N = n)", "P(N > n)", ""]).left(3);
-    for (probability, range) in rows {
-        let last = range.end - 1;
-        let label =
-            if range.len() > 1 { format!("{}-{last}", range.start) } else { last.to_string() };
-        let bar = layout::bar(probability / highest, BAR);
-        table.row([label, number(probability), number(law.tail[last]), bar]);
+    for &n in &lengths {
+        let bar = layout::bar(law.probability[n] / highest, BAR);
+        table.row([n.to_string(), number(law.probability[n]), number(law.tail[n]), bar]);
     }
-    table.render()
+    let skips = lengths.last().is_some_and(|&last| last >= lengths.len());
+    table.render() + if skips { "Some rows are skipped; JSON and CSV have them all.\n" } else { "" }
+}
+
+/// Every n up to where little is left. Of a long law, the first few and then round numbers.
+fn lengths_to_show(tail: &[f64]) -> Vec<usize> {
+    const ALL: usize = 60;
+    const FIRST: usize = 20;
+    const SAMPLED: usize = 40;
+    const NEGLIGIBLE: f64 = 1e-4;
+    let end = tail.iter().position(|&rest| rest < NEGLIGIBLE).map_or(tail.len(), |n| n + 1);
+    if end <= ALL {
+        return (0..end).collect();
+    }
+    let body = tail.iter().position(|&rest| rest < 1.0 - NEGLIGIBLE).unwrap_or(0);
+    let step = round_step((end - body).div_ceil(SAMPLED));
+    let is_shown =
+        |&n: &usize| n < FIRST && body < FIRST || n % step == 0 && n >= body || n + 1 == end;
+    (0..end).filter(is_shown).collect()
 }
 
 /// The least of 1, 2, 5, 10, 20, … that is at least `least`.
