@@ -1,6 +1,7 @@
 //! Measured times, as a law.
 
 use crate::Fault;
+use std::hash::{DefaultHasher, Hasher};
 use std::sync::Arc;
 
 /// Measured durations in their order: service times, or gaps between arrivals.
@@ -11,6 +12,7 @@ pub(crate) struct Trace {
     /// The samples' own mean and SCV, kept because there may be millions of them.
     mean: f64,
     scv: f64,
+    fingerprint: u64,
     /// What each sample is multiplied by.
     scale: f64,
 }
@@ -21,7 +23,9 @@ impl Trace {
         let count = samples.len() as f64;
         let mean = samples.iter().sum::<f64>() / count;
         let scv = samples.iter().map(|x| (x / mean - 1.0).powi(2)).sum::<f64>() / count;
-        Self { samples, mean, scv, scale: 1.0 }
+        let mut hasher = DefaultHasher::new();
+        samples.iter().for_each(|sample| hasher.write_u64(sample.to_bits()));
+        Self { samples, mean, scv, fingerprint: hasher.finish(), scale: 1.0 }
     }
 
     pub fn checked(samples: Arc<[f64]>) -> Result<Self, Fault> {
@@ -44,6 +48,11 @@ impl Trace {
 
     pub fn samples(&self) -> &[f64] {
         &self.samples
+    }
+
+    /// A hash of the samples, whatever their scale.
+    pub fn fingerprint(&self) -> u64 {
+        self.fingerprint
     }
 
     pub fn scale(&self) -> f64 {

@@ -1,7 +1,58 @@
 //! Doubts about a law that was fitted to measurements.
 
+use crate::error::brief;
+
+const WINDOW: &str = "a steady state would mislead, so fit one stretch with `--from` and `--to`";
+
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub(crate) enum FitWarning {
     #[error("in {input}, {note}")]
     Reading { input: String, note: String },
+    #[error(
+        "{count} samples are too few: their mean alone is uncertain by about {:.0}%, and queues \
+         by more; measure for longer",
+        100.0 * error
+    )]
+    FewSamples { count: usize, error: f64 },
+    #[error(
+        "the {what} has a trend, from {:.0}% of its average in the first quarter to {:.0}% in the \
+         last; {WINDOW}",
+        100.0 * first,
+        100.0 * last
+    )]
+    Trend { what: &'static str, first: f64, last: f64 },
+    #[error(
+        "the arrival rate follows a cycle, such as a daily one, of about {} units of time; {WINDOW}",
+        brief(*period)
+    )]
+    Cycle { period: f64 },
+    #[error("the mean service time follows a cycle of about {jobs} jobs; {WINDOW}")]
+    ServiceCycle { jobs: usize },
+    #[error(
+        "the samples have an SCV of {}, and a law of order {order} has at least {}; for times \
+         this regular, use a `deterministic` or `gamma` law",
+        brief(*scv),
+        brief(1.0 / *order as f64)
+    )]
+    TooRegular { scv: f64, order: usize },
+    #[error(
+        "long service times come in runs, which no service law can follow: in their order they \
+         give {} times the queue at load {load}; `simulate` with a `trace` law keeps the order",
+        brief(*ratio)
+    )]
+    ServiceRuns { load: f64, ratio: f64 },
+    #[error(
+        "at load {load} the fit's queue is {:.0}% off the replay of the samples; `simulate` with \
+         a `trace` law replays them",
+        100.0 * error
+    )]
+    Loose { load: f64, error: f64 },
+    #[error("the trace of {owner}: {doubt}")]
+    OfTrace { owner: String, doubt: String },
+    #[error(
+        "at the load of node `{node}`, the fit of a trace may be {:.0}% off; `simulate` replays \
+         the trace itself",
+        100.0 * error
+    )]
+    LooseAtNode { node: String, error: f64 },
 }

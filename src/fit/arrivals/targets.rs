@@ -1,0 +1,113 @@
+//! What a fitted MAP should give back, and how closely.
+
+use super::stream::StreamFigure;
+use super::workload::WaitFigure;
+use crate::fit::replay::{self, Probe, WAIT_SCALES, Waits};
+
+/// A measured figure. Its miss is the logarithm of (fitted + offset) / (measured + offset).
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Target<F> {
+    pub figure: F,
+    measured: f64,
+    /// Keeps a figure near 0 from mattering more than it does to a queue.
+    offset: f64,
+    /// The miss that costs 1.
+    tolerance: f64,
+    /// Whether a large miss costs only in proportion: a figure that no MAP of this order can
+    /// reach must not pull the mean queue lengths away.
+    yields: bool,
+}
+
+impl<F> Target<F> {
+    fn soft(figure: F, measured: f64, offset: f64, tolerance: f64) -> Self {
+        Self { figure, measured, offset, tolerance, yields: true }
+    }
+
+    /// The residual for this value of the figure, and its derivative by the value.
+    pub fn residual(&self, fitted: f64) -> (f64, f64) {
+        let miss = ((fitted + self.offset) / (self.measured + self.offset)).ln() / self.tolerance;
+        let slope = 1.0 / ((fitted + self.offset) * self.tolerance);
+        if !self.yields {
+            return (miss, slope);
+        }
+        let damper = 1.0 + miss * miss / 4.0;
+        (miss * damper.powf(-0.25), slope * (1.0 + damper) / 2.0 * damper.powf(-1.25))
+    }
+}
+
+impl Target<StreamFigure> {
+    /// The SCV of the renewal process that has about this figure, if it is one of dispersion.
+    pub fn variability(&self) -> Option<f64> {
+        match self.figure {
+            StreamFigure::HalfSquare => Some(2.0 * self.measured - 1.0),
+            StreamFigure::Crowd(scale) => Some(2.0 * (self.measured - scale) + 1.0),
+            _ => None,
+        }
+    }
+}
+
+/// The targets at one server with Erlang service. The first is the mean wait.
+pub(super) struct QueueTargets {
+    pub stages: usize,
+    pub waits: Waits,
+    pub targets: Vec<Target<WaitFigure>>,
+}
+
+impl QueueTargets {
+    /// The mean wait alone.
+    fn mean(stages: usize, waits: Waits) -> Self {
+        let tolerance = 0.015 * leniency(waits.load);
+        let soft = Target::soft(WaitFigure::Mean, waits.mean, 0.3 * waits.load, tolerance);
+        Self { stages, waits, targets: vec![Target { yields: waits.load > 0.85, ..soft }] }
+    }
+
+    /// The mean wait and the shape of its law, which percentiles and losses depend on.
+    fn whole_law(stages: usize, waits: Waits) -> Self {
+        let (mut queue, load) = (Self::mean(stages, waits), waits.load);
+        let mut add = |figure: WaitFigure, offset, tolerance: f64| {
+            let tolerance = tolerance * leniency(load);
+            queue.targets.push(Target::soft(figure, figure.measure(&waits), offset, tolerance));
+        };
+        add(WaitFigure::HalfSquare, load * load, 0.08);
+        for (index, scale) in WAIT_SCALES.into_iter().enumerate() {
+            add(WaitFigure::Capped(index), 0.1 * scale.min(3.0) * load, 0.03);
+        }
+        queue
+    }
+}
+
+/// Near saturation a replay is noisy and shows the trace's length more than its bursts.
+fn leniency(load: f64) -> f64 {
+    (0.2 / (1.0 - load)).max(1.0).powf(1.5)
+}
+
+/// Exponential service at every load but the last, and Erlang service, which feels single bursts
+/// more sharply, at two.
+pub(super) fn of_queues(gaps: &[f64], exponential: &[Waits]) -> Vec<QueueTargets> {
+    let loads = exponential[..exponential.len() - 1].iter().enumerate();
+    let main = loads.map(|(index, &waits)| match index % 2 {
+        0 => QueueTargets::mean(1, waits),
+        _ => QueueTargets::whole_law(1, waits),
+    });
+    let erlang = replay::of_gaps(gaps, Probe::Erlang(2)).into_iter();
+    let erlang = erlang.filter(|waits| [0.4, 0.7].contains(&waits.load));
+    main.chain(erlang.map(|waits| QueueTargets::mean(2, waits))).collect()
+}
+
+/// The gaps' spread, their law at three scales, and their dispersion at every scale that the
+/// trace covers many times.
+pub(super) fn of_stream(gaps: &[f64]) -> Vec<Target<StreamFigure>> {
+    let target = |figure: StreamFigure, offset, tolerance| {
+        Target::soft(figure, figure.measure(gaps), offset, tolerance)
+    };
+    let below = [0.03, 0.2, 1.0].map(|scale| target(StreamFigure::Below(scale), 0.3, 0.03));
+    let scales = std::iter::successors(Some(3.0), |scale| Some(scale * 6.0));
+    let scales = scales.take_while(|scale| 50.0 * scale < gaps.len() as f64).take(5);
+    // The crowd less c − 1 is the variance of the jobs at the delay over their mean.
+    let crowds = scales.map(|scale| target(StreamFigure::Crowd(scale), 1.0 - scale, 0.1));
+    let moments = [
+        target(StreamFigure::HalfSquare, -0.4, 0.03),
+        target(StreamFigure::NeighbourProduct, StreamFigure::HalfSquare.measure(gaps), 0.03),
+    ];
+    moments.into_iter().chain(below).chain(crowds).collect()
+}

@@ -1,0 +1,167 @@
+//! What the measurements themselves do at one server: the yardstick of every fit.
+//!
+//! Time is counted in mean gaps, so a mean service time equals its load.
+
+use crate::law::PhaseType;
+use rand::{RngExt, SeedableRng};
+use rand_distr::Exp1;
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+/// The loads at which the measurements are replayed.
+pub(crate) const LOADS: [f64; 12] = [0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98];
+
+/// Waits, in mean service times, that count as short and as long.
+pub(super) const WAIT_SCALES: [f64; 2] = [0.5, 8.0];
+
+/// A short trace is repeated until about this many jobs have passed.
+const JOBS: usize = 2_000_000;
+
+/// The stretches of a trace whose differences show its sampling error.
+const BATCHES: usize = 16;
+
+type PerLoad = [f64; LOADS.len()];
+
+/// A law of mean 1 for the other side of the queue.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Probe {
+    Erlang(usize),
+    /// Two exponential phases with balanced means and an SCV of 4.
+    Hyperexponential,
+}
+
+impl Probe {
+    pub const EXPONENTIAL: Self = Self::Erlang(1);
+
+    /// (1 + √((SCV − 1) / (SCV + 1))) / 2.
+    const SHORT_SHARE: f64 = 0.887_298_334_620_741_7;
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::EXPONENTIAL => "exponential",
+            Self::Erlang(_) => "Erlang",
+            Self::Hyperexponential => "hyperexponential",
+        }
+    }
+
+    pub fn phase_type(self) -> PhaseType {
+        let shares = [Self::SHORT_SHARE, 1.0 - Self::SHORT_SHARE];
+        match self {
+            Self::Erlang(phases) => PhaseType::erlang(phases, 1.0),
+            Self::Hyperexponential => {
+                PhaseType::hyperexponential(&shares, &shares.map(|share| 2.0 * share))
+            }
+        }
+    }
+
+    fn draw(self, rng: &mut Xoshiro256PlusPlus) -> f64 {
+        match self {
+            Self::Erlang(phases) => {
+                (0..phases).map(|_| rng.sample::<f64, _>(Exp1)).sum::<f64>() / phases as f64
+            }
+            Self::Hyperexponential => {
+                let short = rng.random::<f64>() < Self::SHORT_SHARE;
+                let share = if short { Self::SHORT_SHARE } else { 1.0 - Self::SHORT_SHARE };
+                rng.sample::<f64, _>(Exp1) / (2.0 * share)
+            }
+        }
+    }
+}
+
+/// The waiting time W at one load.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Waits {
+    pub load: f64,
+    pub mean: f64,
+    pub mean_square: f64,
+    /// E[1 − exp(−W / c)] for each c of [`WAIT_SCALES`]: a smooth chance of waiting beyond c.
+    pub beyond: [f64; 2],
+    /// The relative standard error of the queue length, had another trace been measured.
+    pub sampling_error: f64,
+}
+
+impl Waits {
+    /// The mean number of jobs at the server, by Little's law.
+    pub fn queue_length(&self) -> f64 {
+        self.mean + self.load
+    }
+}
+
+/// Replays `gaps`, which have mean 1, in a cycle against random service times.
+pub(super) fn of_gaps(gaps: &[f64], service: Probe) -> Vec<Waits> {
+    replay(gaps, |gap, rng| (service.draw(rng), gap))
+}
+
+/// Replays `services`, which have mean 1, in a cycle against Poisson arrivals.
+pub(super) fn of_services(services: &[f64]) -> Vec<Waits> {
+    replay(services, |service, rng| (service, Probe::EXPONENTIAL.draw(rng)))
+}
+
+#[derive(Default)]
+struct Tally {
+    batches: [PerLoad; BATCHES],
+    squares: PerLoad,
+    beyond: [PerLoad; 2],
+    /// The jobs that `beyond` counts; it takes only some, because exponentials are slow.
+    sampled: f64,
+}
+
+/// `job` gives a job's service time at load 1, and the gap that follows it.
+fn replay(trace: &[f64], job: impl Fn(f64, &mut Xoshiro256PlusPlus) -> (f64, f64)) -> Vec<Waits> {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
+    let mut waits: PerLoad = Default::default();
+    // Lindley's recursion, at every load at once.
+    let serve = |waits: &mut PerLoad, (service, gap): (f64, f64)| {
+        for (wait, load) in waits.iter_mut().zip(LOADS) {
+            let next = *wait + (load * service - gap);
+            *wait = if next > 0.0 { next } else { 0.0 };
+        }
+    };
+    // The end of the cycle fills the queue that its start finds.
+    for &sample in &trace[trace.len().saturating_sub(JOBS)..] {
+        serve(&mut waits, job(sample, &mut rng));
+    }
+    let (passes, mut tally, mut skip) = (JOBS.div_ceil(trace.len()), Tally::default(), 0);
+    let stretch = |batch: usize| batch * trace.len() / BATCHES..(batch + 1) * trace.len() / BATCHES;
+    for batch in (0..passes).flat_map(|_| 0..BATCHES) {
+        let (mut sums, mut squares) = (tally.batches[batch], tally.squares);
+        for &sample in &trace[stretch(batch)] {
+            for lane in 0..LOADS.len() {
+                sums[lane] += waits[lane];
+                squares[lane] += waits[lane] * waits[lane];
+            }
+            if skip == 0 {
+                tally.sample(&waits);
+                skip = rng.random_range(1..32);
+            }
+            skip -= 1;
+            serve(&mut waits, job(sample, &mut rng));
+        }
+        (tally.batches[batch], tally.squares) = (sums, squares);
+    }
+    (0..LOADS.len()).map(|lane| tally.waits(lane, (passes * trace.len()) as f64)).collect()
+}
+
+impl Tally {
+    fn sample(&mut self, waits: &PerLoad) {
+        self.sampled += 1.0;
+        for (sums, scale) in self.beyond.iter_mut().zip(WAIT_SCALES) {
+            for lane in (0..LOADS.len()).filter(|&lane| waits[lane] > 0.0) {
+                sums[lane] += 1.0 - (-waits[lane] / (scale * LOADS[lane])).exp();
+            }
+        }
+    }
+
+    fn waits(&self, lane: usize, jobs: f64) -> Waits {
+        let (load, batches) = (LOADS[lane], BATCHES as f64);
+        let means = self.batches.map(|sums| sums[lane] * batches / jobs);
+        let mean = means.iter().sum::<f64>() / batches;
+        let spread = means.iter().map(|batch| (batch - mean).powi(2)).sum::<f64>();
+        Waits {
+            load,
+            mean,
+            mean_square: self.squares[lane] / jobs,
+            beyond: self.beyond.map(|sums| sums[lane] / self.sampled),
+            sampling_error: (spread / (batches * (batches - 1.0))).sqrt() / (mean + load),
+        }
+    }
+}
