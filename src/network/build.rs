@@ -71,6 +71,15 @@ impl Network {
     }
 }
 
+/// Fails if a network cannot have `count` of these `parts`, which are nodes or sources.
+pub(crate) fn check_count(parts: &str, count: usize) -> Result<()> {
+    if count <= MAX_NODES {
+        return Ok(());
+    }
+    let fault = Fault::new(format!("{count} {parts} pass the limit of {MAX_NODES}"));
+    Err(Error::Limit(fault.help("split the network into parts")))
+}
+
 /// Fails at once if there are too many names, so that no work is spent on them.
 fn check_names<'a>(
     kind: &str,
@@ -78,10 +87,7 @@ fn check_names<'a>(
     faults: &mut Faults,
 ) -> Result<()> {
     let section = format!("{kind}s");
-    if names.len() > MAX_NODES {
-        let fault = Fault::new(format!("{} {section} pass the limit of {MAX_NODES}", names.len()));
-        return Err(Error::Limit(fault.help("split the network into parts")));
-    }
+    check_count(&section, names.len())?;
     if names.len() == 0 {
         let help = match kind {
             "source" => "add a `[sources.NAME]` table with `arrivals` and `routes`",

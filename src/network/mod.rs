@@ -7,6 +7,7 @@ mod routes;
 mod traffic;
 
 pub use build::NetworkBuilder;
+pub(crate) use build::check_count;
 pub(crate) use parts::Route;
 pub use parts::{Node, Servers, Source};
 

@@ -59,12 +59,18 @@ impl<'a, 'f> Fields<'a, 'f> {
 
     /// Reports each key that is not `known`, calling the table `what`.
     pub fn allow(&mut self, what: &str, known: &[&'static str]) {
-        for (key, _) in self.entries().iter().filter(|(key, _)| !known.contains(&key.as_str())) {
-            let absent = known.iter().copied().filter(|key| self.get(key).is_none());
-            let meant = nearest(key, absent);
+        let absent: Vec<_> = known.iter().copied().filter(|key| self.get(key).is_none()).collect();
+        for (key, value) in self.entries().iter().filter(|(key, _)| !known.contains(&key.as_str()))
+        {
+            let meant = nearest(key, absent.iter().copied());
+            let is_part = self.path.len() == 2 && value.get(known[0]).is_some();
             self.misspelt.extend(meant);
             let help = match meant {
                 Some(meant) => format!("did you mean `{meant}`?"),
+                None if is_part => format!(
+                    "quote a name that holds a dot: `[{}.\"{}.{key}\"]`",
+                    self.path[0], self.path[1]
+                ),
                 None => format!("its keys are `{}`", known.join("`, `")),
             };
             let fault = Fault::new(format!("{what} has no key `{key}`")).label("unknown key");
@@ -152,6 +158,12 @@ impl<'a, 'f> Fields<'a, 'f> {
     pub fn as_number(&mut self, keys: &[&str], value: &Value) -> Option<f64> {
         match value.kind {
             Kind::Number(number) => Some(number),
+            Kind::Table(_) if self.path.last() == Some(&"routes") => self.mismatch(
+                keys,
+                value,
+                "a number",
+                "give a share, and quote a name that holds a dot",
+            ),
             _ => self.mismatch(
                 keys,
                 value,

@@ -39,7 +39,9 @@ use traces::{TraceFiles, Traces};
 use tree::{Place, Value};
 
 /// The size of the largest network file.
-const MAX_BYTES: u64 = 64 << 20;
+const MAX_BYTES: u64 = 16 << 20;
+/// Finding a key takes a pass over its table, so only this many faults get a span.
+const MAX_LOCATED: usize = 1000;
 
 /// The text of a network file, with any settings applied to it.
 ///
@@ -172,8 +174,13 @@ impl NetworkFile {
     pub fn locate(&self, error: Error) -> Error {
         let Ok(tree) = &self.tree else { return error };
         let index = tree::Index::new(tree);
+        let mut seen = 0;
         let mut error = error.map_faults(|mut fault| {
-            match index.place(&fault.path).filter(|_| fault.span.is_none()) {
+            seen += 1;
+            if fault.span.is_some() || seen > MAX_LOCATED {
+                return fault;
+            }
+            match index.place(&fault.path) {
                 Some(Place::Text(span)) => fault.span = Some(span.clone()),
                 Some(Place::Setting(setting)) => {
                     fault.message += &format!(", with the setting `{setting}`");

@@ -1,5 +1,6 @@
 //! A TOML document as a tree that keeps its order and knows where each value came from.
 
+use crate::network::check_count;
 use crate::{Error, Fault, Result};
 use std::collections::HashMap;
 use std::ops::Range;
@@ -75,6 +76,7 @@ impl Value {
 
 /// The tree of a document, or the first error of syntax on each line that has one.
 pub(super) fn parse(text: &str) -> Result<Value> {
+    check_headers(text)?;
     let (table, errors) = DeTable::parse_recoverable(text);
     if errors.is_empty() {
         let kind = convert(&DeValue::Table(table.into_inner()), &Place::Text);
@@ -87,10 +89,26 @@ pub(super) fn parse(text: &str) -> Result<Value> {
     Err(Error::Invalid(faults))
 }
 
+/// Parsing takes kilobytes for each table, so the plain headers are counted first.
+fn check_headers(text: &str) -> Result<()> {
+    ["sources", "nodes"].into_iter().try_for_each(|section| {
+        let start = format!("[{section}.");
+        let names = text.lines().filter_map(|line| line.trim_start().strip_prefix(&start));
+        check_count(section, names.filter(|name| !name.contains('.')).count())
+    })
+}
+
 fn syntax_fault(error: &toml::de::Error, text: &str) -> Fault {
     let found = error.span().and_then(|span| text.get(span)).unwrap_or_default();
+    let rest = error.span().and_then(|span| text.get(span.start..)).unwrap_or_default();
+    let odd_blank =
+        |c: char| c.is_whitespace() && !c.is_ascii() || c == '\u{200b}' || c == '\u{feff}';
     let help = if error.message().contains("duplicate") {
         "give each key and each table once"
+    } else if rest.starts_with("```") {
+        "remove the Markdown fence"
+    } else if rest.chars().take(100).take_while(|&c| c != '\n').any(odd_blank) {
+        "this line holds a no-break or invisible space: type a plain one in its place"
     } else if found.contains(['“', '”', '‘', '’']) {
         "use straight quotes: \""
     } else {

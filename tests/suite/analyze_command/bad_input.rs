@@ -56,7 +56,8 @@ fn sizes_past_the_limits_are_refused_with_status_3() {
     }
     let scratch = Scratch::new();
     std::fs::File::create(scratch.path("huge.toml")).unwrap().set_len(1 << 27).unwrap();
-    scratch.run(&["analyze", "huge.toml"]).fails(3, &["64 MiB"]);
+    scratch.run(&["analyze", "huge.toml"]).fails(3, &["16 MiB"]);
+    analyze("[nodes.a]\n".repeat(100_001), &[]).fails(3, &["100001 nodes"]);
 }
 
 #[test]
@@ -66,6 +67,13 @@ fn missing_and_empty_files_and_wrong_options_are_explained() {
     analyze(TANDEM, &["--distribution", "dbb"]).fails(2, &["did you mean `db`?"]);
     analyze(TANDEM, &["--percentile", "100"]).fails(2, &["percentile 100"]);
     analyze(TANDEM, &["--method", "two-moment", "--order", "4"]).fails(2, &["--order"]);
+}
+
+#[test]
+fn slips_of_pasting_and_dotted_names_are_explained() {
+    analyze(TANDEM.replace("routes =", "routes\u{a0}="), &[]).fails(2, &["no-break"]);
+    analyze(format!("```toml{TANDEM}```"), &[]).fails(2, &["Markdown fence"]);
+    analyze(TANDEM.replace("db", "db.v1"), &[]).fails(2, &["`[nodes.\"db.v1\"]`"]);
 }
 
 #[test]
