@@ -58,7 +58,7 @@ pub struct Fault {
     /// What is wrong.
     pub message: String,
     /// A few words to show at the place itself.
-    pub label: Option<String>,
+    pub label: Option<Box<str>>,
     /// How to fix it.
     pub help: Option<String>,
     /// The keys that lead to the place in a network file, such as `nodes`, `db`, `service`.
@@ -76,7 +76,7 @@ impl Fault {
     /// Adds the words to show at the place.
     #[must_use]
     pub fn label(mut self, label: impl Into<String>) -> Self {
-        self.label = Some(label.into());
+        self.label = Some(label.into().into());
         self
     }
 
@@ -136,7 +136,7 @@ pub(crate) fn nearest<'a>(
         let lower = name.to_lowercase();
         let distance = strsim::osa_distance(&wrong, &lower);
         let begins_alike = length >= 3 && (lower.starts_with(&wrong) || wrong.starts_with(&lower));
-        (distance <= (length + 2) / 3 && distance < length || begins_alike)
+        (distance <= length.div_ceil(3) && distance < length || begins_alike)
             .then_some((distance, name))
     });
     close.min_by_key(|&(distance, _)| distance).map(|(_, name)| name)

@@ -83,10 +83,10 @@ impl SourceCode for Excerpt {
 }
 
 pub(super) fn render(fault: &Fault, source: Option<&SourceText>) -> String {
-    let shown = |text: &String| printable(text).into_owned();
+    let shown = |text: &str| printable(text).into_owned();
     let mut diagnostic = MietteDiagnostic::new(shown(&fault.message));
-    diagnostic.help = fault.help.as_ref().map(shown);
-    let label = fault.label.as_ref().map(shown);
+    diagnostic.help = fault.help.as_deref().map(shown);
+    let label = fault.label.as_deref().map(shown);
     let report = match source.zip(fault.span.as_ref()) {
         Some((source, span)) => {
             let excerpt = source.excerpt(span);

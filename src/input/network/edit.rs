@@ -109,8 +109,8 @@ pub(super) fn apply(tree: &mut Value, setting: &Setting) -> Result<()> {
         if is_speed(&keys) {
             set_speed(parent, &keys[last], setting)?;
         } else {
-            let value = || setting.value.clone();
-            *slot(parent, &keys[last], positions.get(last).copied(), value) = value();
+            let (position, new) = (positions.get(last).copied(), || setting.value.clone());
+            slot(parent, &keys[last], position, new).clone_from(&setting.value);
         }
     }
     Ok(())

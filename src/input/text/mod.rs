@@ -13,11 +13,6 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-/// The text in `bytes`.
-pub(crate) fn decode(bytes: &[u8]) -> Result<String> {
-    read_all(bytes, u64::MAX, "the input")
-}
-
 /// The text of the file at `path`, which may hold at most `limit` bytes.
 pub(crate) fn read(path: &Path, limit: u64) -> Result<String> {
     let name = format!("`{}`", path.display());
@@ -58,6 +53,10 @@ mod tests {
     use super::*;
 
     const SAMPLE: &str = "café = \"€5\"\r\nnext = 1\r\n";
+
+    fn decode(bytes: &[u8]) -> Result<String> {
+        read_all(bytes, u64::MAX, "the input")
+    }
 
     fn utf16(text: &str, unit: fn(u16) -> [u8; 2]) -> Vec<u8> {
         text.encode_utf16().flat_map(unit).collect()
