@@ -2,7 +2,7 @@
 
 pub mod chain;
 pub mod event_log;
-pub mod jmt;
+mod jmt;
 pub mod measurements;
 pub mod network;
 mod table;

@@ -1,7 +1,6 @@
 //! Numerical tools that know nothing of queues.
 
 pub(crate) mod dense;
-pub(crate) mod laplace;
 pub(crate) mod poisson;
 pub(crate) mod quadrature;
 pub(crate) mod roots;

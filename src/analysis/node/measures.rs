@@ -52,14 +52,14 @@ pub(crate) fn results(
     results
 }
 
-pub(super) fn distribution(solution: &Solution) -> QueueDistribution {
+pub(crate) fn distribution(solution: &Solution) -> QueueDistribution {
     let (probability, tail) = solution.length_distribution(NEGLIGIBLE_TAIL);
     QueueDistribution { probability, tail }
 }
 
 /// Adds the figures that need the law of the wait. A job's service is independent of its own wait,
 /// so the true service law serves here, whatever law the queue was solved with.
-pub(super) fn add_times(
+pub(crate) fn add_times(
     results: &mut NodeResults,
     node: &Node,
     wait: Option<&Curve>,

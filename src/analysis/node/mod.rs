@@ -6,7 +6,7 @@ mod model;
 mod relaxation;
 
 pub(super) use delay::delay_results;
-pub(super) use measures::{means, results, unreached};
+pub(super) use measures::{add_times, distribution,means, results, unreached};
 pub(super) use model::{Model, exact_arrival_order};
 pub(super) use relaxation::{Relaxation, no_fixed_point};
 
@@ -63,7 +63,7 @@ pub(super) fn product_form(
 }
 
 /// `node` with another service law.
-fn with_service(node: &Node, service: Distribution) -> Node {
+pub(super) fn with_service(node: &Node, service: Distribution) -> Node {
     let mut node = node.clone();
     node.service = service;
     node

@@ -1,10 +1,72 @@
-//! The projection method.
+//! The projection method: each node passes on a small process that is close to its true departures
+//! at every time scale, found by balanced truncation. docs/projection.md derives it.
+//!
+//! From the bottom up: `reduction` is the linear algebra, and `station` makes one node small.
+//! `absorb` and `reduce` make a new `environment` of those, in the order that `plan` gives. A `round`
+//! carries out the plan at one order, and `reader` takes each node's figures on the way. `ladder`
+//! raises the order until they settle, and `journey` adds them up from entry to exit.
 
-use super::Options;
-use crate::Result;
+mod absorb;
+mod environment;
+mod history;
+mod journey;
+mod ladder;
+mod outcome;
+mod plan;
+mod reader;
+mod reading;
+mod reduce;
+mod reduction;
+mod resolution;
+mod roles;
+mod round;
+mod station;
+
+use super::{Options, two_moment};
 use crate::network::Network;
-use crate::results::Results;
+use crate::results::{Measures, Results};
+use crate::{Error, Fault, Result};
+use ladder::Ladder;
+
+pub fn knob(name: &str, default: f64) -> f64 {
+    static KNOBS: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
+    let all = KNOBS.get_or_init(|| std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?))).collect());
+    all.iter().find(|k| k.0 == name).map_or(default, |k| k.1)
+}
+
+/// The highest order that may be asked for.
+const HIGHEST_ORDER: usize = 96;
 
 pub(super) fn analyze(network: &Network, options: &Options) -> Result<Results> {
-    super::busy_period::analyze(network, &options.measures)
+    check(options)?;
+    network.check_lossless_loads()?;
+    let mut ladder = Ladder::new(network, options, guessed_losses(network));
+    ladder.climb()?;
+    outcome::results(network, options, ladder)
+}
+
+fn check(options: &Options) -> Result<()> {
+    if !(options.accuracy > 0.0 && options.accuracy < 1.0) {
+        let fault = Fault::new(format!("the accuracy cannot be {}", options.accuracy));
+        return Err(fault.help("give a number above 0 and below 1, such as 0.01 for 1 %").into());
+    }
+    let help = format!("give an order from 1 to {HIGHEST_ORDER}; 12 suits most networks");
+    match options.order {
+        Some(0) => Err(Fault::new("the order cannot be 0").help(help).into()),
+        Some(order) if order > HIGHEST_ORDER => Err(Error::Limit(Fault::new(format!("order {order} is past the limit")).help(help))),
+        _ => Ok(()),
+    }
+}
+
+/// The two-moment method's losses, or else those of the work that a node cannot do.
+fn guessed_losses(network: &Network) -> Vec<f64> {
+    let none = vec![0.0; network.nodes().len()];
+    if network.nodes().iter().all(|node| node.capacity.is_none()) {
+        return none;
+    }
+    if let Ok(results) = two_moment::analyze(network, &Measures::means_only()) {
+        return results.nodes.iter().map(|node| node.loss_probability).collect();
+    }
+    let excess = |(node, rate): (usize, f64)| network.nodes()[node].capacity.map_or(0.0, |_| (1.0 - network.load(node, rate).recip()).max(0.0));
+    network.offered_rates(&none).into_iter().enumerate().map(excess).collect()
 }

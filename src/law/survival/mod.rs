@@ -2,6 +2,7 @@
 
 mod curve;
 mod march;
+mod reshape;
 mod sum;
 
 pub(crate) use curve::Curve;

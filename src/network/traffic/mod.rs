@@ -39,16 +39,18 @@ impl Network {
     /// `loss` is as in [`Self::offered_rates`].
     pub(crate) fn survival_chances(&self, loss: &[f64]) -> Vec<f64> {
         let nodes: Vec<usize> = (0..self.nodes.len()).collect();
-        // A job that rejoins its own node always finds room, so the losses fall on the others.
-        let admit = |node: usize| {
-            let (accepted, rejoin) = (1.0 - loss[node], self.self_loop(node));
-            accepted * (1.0 - rejoin) / (1.0 - accepted * rejoin)
-        };
-        let admitted: Vec<f64> = (0..nodes.len()).map(admit).collect();
+        let admitted: Vec<f64> = nodes.iter().map(|&node| self.admission_chance(node, loss[node])).collect();
         let edges = self
             .routes_among(&nodes)
             .map(|(i, j, p)| (j, i, if i == j { p } else { p * admitted[j] }));
         flows::solve(edges, (0..nodes.len()).map(|node| self.exit_probability(node)).collect())
+    }
+
+    /// The chance that a job from elsewhere finds room at a node that loses this share of all arrivals.
+    /// A job that rejoins its own node always finds room, so the losses fall on the others.
+    pub(crate) fn admission_chance(&self, node: usize, loss: f64) -> f64 {
+        let (accepted, rejoin) = (1.0 - loss, self.self_loop(node));
+        accepted * (1.0 - rejoin) / (1.0 - accepted * rejoin)
     }
 
     /// The share of a node's served jobs that leave the network.

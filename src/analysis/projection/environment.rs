@@ -1,0 +1,140 @@
+//! A small process that stands for all that lies upstream.
+
+use super::reduction::spectrum;
+use crate::law::Map;
+use crate::numeric::dense::inverse;
+use crate::numeric::{Column, Matrix};
+use std::collections::BTreeMap;
+use std::f64::consts::PI;
+use std::ops::RangeInclusive;
+
+/// The arguments at which the characteristic function of the output count is checked.
+const FREQUENCIES: [f64; 5] = [0.1, 0.3, 1.0, 2.0, PI];
+
+/// A rational arrival process with several outputs that share its state.
+///
+/// Coordinate 0 is the function 1 on the right and, outside loops, the stationary law on the left.
+#[derive(Clone)]
+pub struct Environment {
+    pub generator: Matrix,
+    /// For a node still to come, the rates of those transitions that send it a job.
+    pub outputs: BTreeMap<usize, Matrix>,
+    /// For a node inside that is fed by one still to come, F − I, where F adds a job to it.
+    pub inputs: BTreeMap<usize, Matrix>,
+    /// The queue lengths of the latest nodes inside, as functions of the state.
+    pub queues: Vec<(usize, Column)>,
+    /// The slowest and the fastest rate at which it forgets.
+    pub rates: RangeInclusive<f64>,
+    /// The relative error that reductions upstream added by falling short of their order.
+    pub doubt: f64,
+}
+
+impl Environment {
+    /// The process `map`, whose jobs go to `routes`.
+    pub fn of_stream(map: &Map, routes: &[(usize, f64)]) -> Option<Self> {
+        let (order, pi) = (map.order(), map.stationary()?);
+        // The columns are 1, and then for each phase but the likeliest, its indicator less its mean.
+        let likeliest = pi.transpose().iamax();
+        let right = Matrix::from_fn(order, order, |i, j| match j {
+            0 => 1.0,
+            _ => {
+                let phase = if j <= likeliest { j - 1 } else { j };
+                f64::from(i == phase) - pi[phase]
+            }
+        });
+        let left = inverse(right.clone())?;
+        let (generator, arrivals) =
+            (&left * (&map.d0 + &map.d1) * &right, &left * &map.d1 * &right);
+        Some(Self {
+            rates: time_scales(&generator, arrivals[0]),
+            generator,
+            outputs: routes.iter().map(|&(to, share)| (to, &arrivals * share)).collect(),
+            inputs: BTreeMap::new(),
+            queues: Vec::new(),
+            doubt: 0.0,
+        })
+    }
+
+    pub fn order(&self) -> usize {
+        self.generator.nrows()
+    }
+
+    /// The same process with only some of its outputs.
+    pub fn restricted(&self, outputs: &[usize]) -> Self {
+        let kept = outputs.iter().filter_map(|to| Some((*to, self.outputs.get(to)?.clone())));
+        Self {
+            generator: self.generator.clone(),
+            outputs: kept.collect(),
+            inputs: self.inputs.clone(),
+            queues: self.queues.clone(),
+            rates: self.rates.clone(),
+            doubt: self.doubt,
+        }
+    }
+
+    /// Sends the jobs for `node` straight on to its `routes`, as if it took no time.
+    pub fn bypassing(mut self, node: usize, routes: impl Iterator<Item = (usize, f64)>) -> Self {
+        if let Some(arrivals) = self.outputs.remove(&node) {
+            for (to, share) in routes {
+                *self.outputs.entry(to).or_insert_with(|| &arrivals * 0.0) += &arrivals * share;
+            }
+        }
+        self
+    }
+
+    /// The process on its first `order` coordinates.
+    pub fn truncated(&self, order: usize) -> Self {
+        let corner = |matrix: &Matrix| matrix.view((0, 0), (order, order)).into_owned();
+        let corners = |all: &BTreeMap<usize, Matrix>| {
+            all.iter().map(|(&node, matrix)| (node, corner(matrix))).collect()
+        };
+        Self {
+            generator: corner(&self.generator),
+            outputs: corners(&self.outputs),
+            inputs: corners(&self.inputs),
+            queues: self
+                .queues
+                .iter()
+                .map(|(node, length)| (*node, length.rows(0, order).into_owned()))
+                .collect(),
+            rates: self.rates.clone(),
+            doubt: self.doubt,
+        }
+    }
+
+    pub fn is_stable_under(&self, rates: &[(usize, f64)]) -> bool {
+        let level = super::knob("CHECK", 2.0);
+        if rates.is_empty() { return self.is_stable(); }
+        if level == 0.0 || self.order() == 1 { return true; }
+        let mut fed = self.clone();
+        rates.iter().for_each(|(k, rate)| fed.generator += &self.inputs[k] * *rate);
+        spectrum::is_stable(&transient_part(&fed.generator), None) && (level < 2.0 || spectrum::is_stable(&transient_part(&self.generator), None)) && (level < 3.0 || fed.is_stable())
+    }
+
+    /// Whether the characteristic function of the output count dies out, as a true one must.
+    pub fn is_stable(&self) -> bool {
+        let order = self.order();
+        let all =
+            self.outputs.values().fold(Matrix::zeros(order, order), |sum, output| sum + output);
+        let is_stable_at = |frequency: &f64| {
+            let real = &self.generator + &all * (frequency.cos() - 1.0);
+            spectrum::is_stable(&real, (*frequency < PI).then(|| &all * frequency.sin()).as_ref())
+        };
+        order == 1
+            || spectrum::is_stable(&transient_part(&self.generator), None)
+                && (super::knob("NOCHECK", 0.0) > 0.0 || FREQUENCIES.iter().rev().all(is_stable_at))
+    }
+}
+
+fn transient_part(generator: &Matrix) -> Matrix {
+    let order = generator.nrows() - 1;
+    generator.view((1, 1), (order, order)).into_owned()
+}
+
+/// The range of the rates of a generator in stationary coordinates, and of its flow of jobs.
+pub fn time_scales(generator: &Matrix, flow: f64) -> RangeInclusive<f64> {
+    let transient = transient_part(generator);
+    let fastest = spectrum::radius(&transient);
+    let slowest = inverse(transient).map_or(flow, |times| spectrum::radius(&times).recip());
+    slowest.min(flow)..=fastest.max(flow)
+}

@@ -1,0 +1,123 @@
+//! A node's figures, from the exact queue of the node and the process that feeds it.
+
+use super::absorb::Dependence;
+use super::environment::Environment;
+use super::resolution::Resolution;
+use super::station::rational;
+use crate::analysis::node;
+use crate::law::survival::Curve;
+use crate::law::{Distribution, Map};
+use crate::network::Node;
+use crate::numeric::Matrix;
+use crate::qbd::{Queue, ServerPhases, Solution};
+use crate::results::QueueDistribution;
+use super::knob;
+
+/// How far a solution may be from a true one, in a probability or in a rise of a survival function.
+const SLACK: f64 = 5e-3;
+/// How far the flow of a solution may be from the flow that is known to reach the node, relatively.
+const FLOW_SLACK: f64 = 0.2;
+
+#[derive(Clone, Default)]
+pub struct Reading {
+    pub mean_wait: f64,
+    pub loss: f64,
+    pub throughput: f64,
+    pub wait: Option<Curve>,
+    pub distribution: Option<QueueDistribution>,
+    /// At the slowest node so far of a run of constant servers, the wait in the whole run.
+    pub run_wait: Option<Curve>,
+    pub dependence: Option<Dependence>,
+    /// The relative error of the wait that is known beside what a change of order shows.
+    pub doubt: f64,
+}
+
+/// Which of the costlier figures are wanted.
+#[derive(Clone, Copy)]
+pub struct Detail {
+    pub wait: bool,
+    pub distribution: bool,
+}
+
+/// What reaches a node, in coordinates in which the column of ones stands for 1.
+pub struct Feed {
+    pub arrivals: Map,
+    pub self_loop: f64,
+    /// In a loop, what a job that leaves does to the arrivals.
+    pub reaction: Option<Matrix>,
+}
+
+impl Feed {
+    pub fn of_environment(environment: &Environment, node: usize, routes: &[(usize, f64)]) -> Self {
+        let order = environment.order();
+        let with_unit_sums = |matrix: &Matrix| {
+            let mut matrix = matrix.clone();
+            matrix.set_column(0, &(2.0 * matrix.column(0) - matrix.column_sum()));
+            let first = matrix.row(0).into_owned();
+            matrix.row_iter_mut().skip(1).for_each(|mut row| row += &first);
+            matrix
+        };
+        let d1 = environment.outputs.get(&node).map_or_else(|| Matrix::zeros(order, order), with_unit_sums);
+        let self_loop = routes.iter().filter(|route| route.0 == node).map(|route| route.1).sum();
+        let reactions = routes.iter().filter_map(|(to, share)| Some(with_unit_sums(environment.inputs.get(to)?) * *share));
+        let reaction = reactions.reduce(|sum, more| sum + more).map(|sum| sum + Matrix::identity(order, order) * (1.0 - self_loop));
+        Self { arrivals: Map { d0: with_unit_sums(&environment.generator) - &d1, d1 }, self_loop, reaction }
+    }
+}
+
+impl Reading {
+    /// `None` if the queue has no solution, or one that no true queue could have.
+    pub fn new(node: &Node, feed: &Feed, flow: f64, resolution: &Resolution, detail: Detail) -> Option<Self> {
+        let count = node.server_count().or(node.capacity)?;
+        let (phases, degree) = resolution.reading_model(&node.service, count, feed.arrivals.order());
+        let law = rational(&node.service, phases);
+        let servers = if degree >= count || law.order() == 1 {
+            ServerPhases::exact(&law, count)
+        } else {
+            ServerPhases::truncated(&law, count, degree)?
+        };
+        let mut queue = Queue::new(&feed.arrivals, &servers).capacity(node.capacity).self_loop(feed.self_loop);
+        if let Some(reaction) = &feed.reaction {
+            queue = queue.reaction(reaction);
+        }
+        let solution = queue.solve().ok()?;
+        let offered = solution.throughput / (1.0 - solution.loss_probability);
+        let is_sound = solution.least_probability() > -SLACK
+            && solution.loss_probability > -SLACK
+            && solution.waiting_jobs > -4.0 * SLACK * solution.busy_servers
+            && solution.flow_imbalance(law.mean()) < SLACK
+            && (offered / flow - 1.0).abs() < FLOW_SLACK;
+        if knob("TRACE", 0.0) > 0.0 { eprintln!("  read {} r {} m {} sound {is_sound}: L {} least {:.1e} offered {offered} of {flow}", node.name, feed.arrivals.order(), law.order(), solution.mean_queue_length(), solution.least_probability()); }
+        is_sound.then(|| Self::of_solution(&solution, detail))
+    }
+
+    pub fn of_solution(solution: &Solution, detail: Detail) -> Self {
+        let wait = detail.wait.then(|| solution.wait()?.curve()).flatten();
+        Self {
+            mean_wait: solution.waiting_jobs.max(0.0) / solution.throughput,
+            loss: solution.loss_probability.clamp(0.0, 1.0),
+            throughput: solution.throughput,
+            wait: wait.filter(|curve| curve.largest_rise() < SLACK),
+            distribution: detail.distribution.then(|| node::distribution(solution)),
+            ..Self::default()
+        }
+    }
+
+    /// The figures of a node that follows faster constant servers: `self` is what it would be alone,
+    /// and `before` what the slowest of those is.
+    pub fn after_run(self, before: &Self) -> Self {
+        let mean_wait = (self.mean_wait - before.mean_wait).max(0.0);
+        // A job waits here if and only if it would wait alone. The wait grows with the age of the busy
+        // period before, whose SCV is 3 at high load; it counts the more, the closer the two servers are.
+        let wait = self.wait.as_ref().filter(|_| mean_wait > 0.0).and_then(|alone| {
+            let (chance, [mean, square]) = (alone.survival(0.0), alone.moments());
+            let scv = (chance * square / (mean * mean) - 1.0) * (1.0 + knob("RUN", 2.0) * before.mean_wait / self.mean_wait);
+            Some(Distribution::gamma(mean_wait / chance, scv).ok()?.curve()?.with_chance(chance))
+        });
+        Self { mean_wait, run_wait: self.wait, wait, distribution: None, ..self }
+    }
+
+    pub fn mean_length(&self, node: &Node) -> f64 {
+        self.throughput * (self.mean_wait + node.service.mean())
+    }
+}

@@ -1,0 +1,203 @@
+//! Balanced truncation of a bilinear system: which few directions carry its past to its future.
+
+use super::operator::{Side, Space, Term, stacked};
+use super::resolvent::{Resolvent, Tridiagonal};
+use crate::analysis::projection::knob;
+use crate::numeric::Matrix;
+use crate::numeric::dense::{gemm, inverse, leading_singular, product, product_transposed};
+use rayon::prelude::*;
+use std::ops::RangeInclusive;
+
+/// Directions with a smaller Hankel singular value are rounding noise.
+const NOISE: f64 = 1e-8;
+/// The same, for the excess of future outputs.
+const EXCESS_NOISE: f64 = 1e-7;
+
+/// A kind of event through which the system meets the rest of the network.
+pub struct Channel<'a> {
+    pub terms: Vec<Term<'a>>,
+    pub weight: f64,
+}
+
+/// A large system in its steady state.
+pub struct System<'a> {
+    pub space: &'a Space<'a>,
+    pub generator: &'a Tridiagonal,
+    pub pi: &'a Matrix,
+    pub at_rest: &'a Resolvent,
+    /// The slowest and the fastest rate at which it forgets.
+    pub rates: RangeInclusive<f64>,
+    pub channels: Vec<Channel<'a>>,
+ 
+}
+
+/// How much work to put into a basis.
+#[derive(Clone, Copy)]
+pub struct Effort {
+    /// The most directions to find.
+    pub directions: usize,
+    /// The ratio between neighbouring ADI shifts.
+    pub shift_ratio: f64,
+    /// The longest run of events, less one, whose joint effect is weighed.
+    pub passes: usize,
+}
+
+/// Measures and functions with `left` S `right`ᵀ = I, the most important first.
+pub struct Basis {
+    pub left: Matrix,
+    pub right: Matrix,
+    /// The Hankel singular value of each direction; infinite for those that must be kept.
+    pub importance: Vec<f64>,
+}
+
+/// A batch for each side.
+type Pair = [Matrix; 2];
+const SIDES: [Side; 2] = [Side::Left, Side::Right];
+
+fn on_both_sides(work: impl Fn(usize) -> Matrix + Sync) -> Pair {
+    rayon::join(|| work(0), || work(1)).into()
+}
+
+pub fn balanced_basis(system: &System, effort: Effort) -> Option<Basis> {
+    let balancer = Balancer::new(system, effort)?;
+    let pushed = on_both_sides(|side| balancer.pushed(&balancer.steady[side], side));
+    let first = on_both_sides(|side| balancer.gramian_factor(pushed[side].clone(), side));
+    let mut factors = first.clone();
+    for _ in 0..effort.passes {
+        let hankel = leading_singular(&balancer.hankel(&factors), effort.directions, NOISE);
+        let Some(&largest) = hankel.values.first() else { break };
+        // Later events count for less, so that the series over runs of events converges.
+        let weight = (knob("SECOND", 0.3) / (1.0 + 2.0 * largest)).sqrt();
+        let leading = [hankel.u, hankel.v].map(|turn| turn.transpose() * weight);
+        factors = on_both_sides(|side| {
+            let pushed = balancer.pushed(&product(&leading[side], &factors[side]), side);
+            let seen = best_seen(pushed, &factors[1 - side], effort.directions);
+            stacked(&[first[side].clone(), balancer.gramian_factor(seen, side)])
+        });
+    }
+    let [_, mut excess] = pushed;
+    system.at_rest.solve(&mut excess, Side::Right);
+    if knob("SQUARE", 0.0) > 0.0 && system.channels.len() > 1 {
+        let offset = product_transposed(&excess, &balancer.weighed[0]);
+        gemm(&mut excess, -1.0, &offset, &balancer.steady[1], 1.0);
+        let mut second = best_seen(balancer.pushed(&excess, 1), &factors[0], knob("SQUARE", 0.0) as usize);
+        system.at_rest.solve(&mut second, Side::Right);
+        excess = stacked(&[excess, second * system.rates.start().sqrt()]);
+    }
+    balancer.basis(factors, excess, effort.directions)
+}
+
+/// At most `count` combinations of `pushed`: those that the other side's factor sees best.
+fn best_seen(pushed: Matrix, other: &Matrix, count: usize) -> Matrix {
+    let count = (count as f64 * knob("NARROW", 1.0)) as usize;
+    if pushed.nrows() <= count {
+        return pushed;
+    }
+    let seen = leading_singular(&product_transposed(&pushed, other), count, 0.0);
+    product(&seen.u.transpose(), &pushed)
+}
+
+struct Balancer<'a> {
+    system: &'a System<'a>,
+    shifts: Vec<(f64, Resolvent)>,
+    /// π and 1, and each of them times S.
+    steady: Pair,
+    weighed: Pair,
+    /// π M 1 for each channel M.
+    means: Vec<f64>,
+}
+
+impl<'a> Balancer<'a> {
+    fn new(system: &'a System<'a>, effort: Effort) -> Option<Self> {
+        let (space, fastest) = (system.space, *system.rates.end());
+        let span = (fastest / system.rates.start()).clamp(2.0, 1e14);
+        let steps = span.log(effort.shift_ratio).ceil() as usize;
+        let shifts = (0..=steps).into_par_iter().map(|step| {
+            let shift = fastest / span.powf(step as f64 / steps as f64);
+            Some((shift, system.generator.shifted(space, shift)?))
+        });
+        let steady = [system.pi.clone(), space.one()];
+        let weighed = [0, 1].map(|side| space.weighed(&steady[side], SIDES[side]));
+        let mean = |channel: &Channel| {
+            system.pi.dot(&space.apply(&channel.terms, &steady[1], Side::Right))
+        };
+        let means = system.channels.iter().map(mean).collect();
+        Some(Self { system, shifts: shifts.collect::<Option<_>>()?, steady, weighed, means })
+    }
+
+    /// What one event of each channel does to each vector, less what it does on average.
+    fn pushed(&self, batch: &Matrix, side: usize) -> Matrix {
+        let space = self.system.space;
+        let push = |(channel, mean): (&Channel, &f64)| {
+            let mut pushed = space.apply(&channel.terms, batch, SIDES[side]);
+            space.add_applied(&mut pushed, &[Term::alone(-mean, space.mass)], batch, SIDES[side]);
+            pushed * channel.weight
+        };
+        let mut pushed =
+            stacked(&self.system.channels.iter().zip(&self.means).map(push).collect::<Vec<_>>());
+        let steady_part = product_transposed(&pushed, &self.steady[1 - side]);
+        gemm(&mut pushed, -1.0, &steady_part, &self.weighed[side], 1.0);
+        pushed
+    }
+
+    /// A low-rank factor of the Gramian that `residual` drives, by the ADI iteration.
+    fn gramian_factor(&self, mut residual: Matrix, side: usize) -> Matrix {
+        let space = self.system.space;
+        let step = |(shift, resolvent): &(f64, Resolvent)| {
+            let mut solved = residual.clone();
+            resolvent.solve(&mut solved, SIDES[side]);
+            space.add_applied(
+                &mut residual,
+                &[Term::alone(-2.0 * shift, space.mass)],
+                &solved,
+                SIDES[side],
+            );
+            solved * (2.0 * shift).sqrt()
+        };
+        stacked(&self.shifts.iter().map(step).collect::<Vec<_>>())
+    }
+
+    fn hankel(&self, [left, right]: &Pair) -> Matrix {
+        product_transposed(left, &self.system.space.weighed(right, Side::Right))
+    }
+
+    /// The steady pair; then the expected excess of future outputs, without which the reduced
+    /// process would leak jobs; then the leading directions of what those leave.
+    fn basis(&self, [left, right]: Pair, mut excess: Matrix, directions: usize) -> Option<Basis> {
+        let space = self.system.space;
+        let offset = product_transposed(&excess, &self.weighed[0]);
+        gemm(&mut excess, -1.0, &offset, &self.steady[1], 1.0);
+        let weighed_left = space.weighed(&left, Side::Left);
+        let slow = self.system.rates.start().sqrt();
+        let kept = leading_singular(
+            &(product_transposed(&weighed_left, &excess) * slow),
+            directions - 1, EXCESS_NOISE);
+        let kept_right = product(&scaled_rows(&kept.v, &kept.values), &excess) * slow;
+        let kept_left = scaled_rows(&kept.u, &kept.values);
+
+        // The right factor loses its part along the excess, and the left its part that sees it.
+        let mut hankel = product_transposed(&weighed_left, &right);
+        let along = product(&kept_left, &hankel);
+        let seeing = &kept.u * kept.u.tr_mul(&hankel);
+        hankel -= seeing;
+        let rest = leading_singular(&hankel, directions - 1 - kept.values.len(), NOISE);
+        let rest_turn = scaled_rows(&rest.v, &rest.values);
+        let mut rest_right = product(&rest_turn, &right);
+        gemm(&mut rest_right, -1.0, &product_transposed(&rest_turn, &along), &kept_right, 1.0);
+
+        let left = product(&stacked(&[kept_left, scaled_rows(&rest.u, &rest.values)]), &left);
+        let left = stacked(&[self.steady[0].clone(), left]);
+        let right = stacked(&[self.steady[1].clone(), kept_right, rest_right]);
+        let pair = [left, right];
+        let left = product(&inverse(self.hankel(&pair))?, &pair[0]);
+        let importance =
+            std::iter::repeat_n(f64::INFINITY, 1 + kept.values.len()).chain(rest.values).collect();
+        let [_, right] = pair;
+        Some(Basis { left, right, importance })
+    }
+}
+
+/// Singular vectors as rows, each over the root of its value.
+fn scaled_rows(vectors: &Matrix, values: &[f64]) -> Matrix {
+    Matrix::from_fn(values.len(), vectors.nrows(), |i, j| vectors[(j, i)] / values[i].sqrt())
+}

@@ -1,0 +1,10 @@
+//! Model reduction of a node coupled to its environment. It knows nothing of networks.
+
+mod balance;
+mod operator;
+mod resolvent;
+pub mod spectrum;
+
+pub use balance::{Basis, Channel, Effort, System, balanced_basis};
+pub use operator::{Side, Space, Sparse, Term};
+pub use resolvent::{Resolvent, Tridiagonal};

@@ -1,0 +1,84 @@
+//! How finely each part of the method works at a given order.
+
+use super::knob;
+use super::reduction::Effort;
+use crate::law::Distribution;
+use crate::network::Node;
+use crate::qbd::ServerPhases;
+
+/// Two environments are made smaller before they are joined if their product would pass this order.
+pub const LARGEST_PRODUCT: usize = 400;
+/// Higher degrees of truncation gain too little.
+const MOST_DEGREE: usize = 8;
+/// A reading's servers are modelled more coarsely where its levels would take more multiplications.
+const MOST_READING_COST: f64 = 1e9;
+
+/// Every approximation is refined with the order, so the gap between two orders sees them all.
+pub struct Resolution {
+    /// The order of an environment.
+    pub order: usize,
+    pub effort: Effort,
+    /// A step of a queue's grid, over its distance from the nearest limit.
+    pub growth: f64,
+    /// The order of a law that stands for a general one in an environment.
+    pub phases: usize,
+    /// The most states that stand for the phases of several servers in an environment, and in a reading.
+    server_states: usize,
+    reading_states: usize,
+}
+
+impl Resolution {
+    pub fn of_order(order: usize) -> Self {
+        let (growth, phases, server_states, reading_states, passes) = match order {
+            ..=9 => (0.8, 3, 4, 6, 1),
+            10..=15 => (0.6, 4, 4, 10, 1),
+            16..=23 => (0.5, 4, 6, 10, 2),
+            _ => (0.45, 4, 10, 15, 2),
+        };
+        let effort = Effort { directions: order, shift_ratio: knob("RATIO", 8.0), passes: knob("PASSES", passes as f64) as usize };
+        Self { order, effort, growth: growth * knob("GROWTH", 1.0), phases, server_states, reading_states }
+    }
+
+    /// The order of the law, and the degree of the servers' states, with which a node is absorbed.
+    pub fn absorbing_model(&self, law: &Distribution, servers: usize) -> (usize, usize) {
+        let phases = match law.phase_count() {
+            Some(own) if own <= self.phases + 1 => own,
+            _ => self.phases + usize::from(law.scv() > 1.0),
+        };
+        (phases, degree_within(phases, servers, self.server_states as f64))
+    }
+
+    /// The same for a reading, whose arrivals have the order `arrivals`.
+    pub fn reading_model(&self, law: &Distribution, servers: usize, arrivals: usize) -> (usize, usize) {
+        let finest = match (servers, self.order) {
+            (1, ..=9) => 4,
+            (1, 10..=15) => 5,
+            (1, _) => 6,
+            _ => self.phases,
+        };
+        let phases = match law.phase_count() {
+            Some(own) if own <= finest + 1 => own,
+            _ => finest + usize::from(law.scv() > 1.0),
+        };
+        let affordable = (MOST_READING_COST / (4 * servers) as f64).cbrt() / arrivals as f64;
+        (phases, degree_within(phases, servers, affordable.min(self.reading_states as f64)))
+    }
+
+    /// About how many multiplications it takes to absorb the node.
+    pub fn absorbing_cost(&self, node: &Node) -> f64 {
+        let servers = node.server_count().or(node.capacity).unwrap_or(usize::MAX);
+        let (phases, degree) = self.absorbing_model(&node.service, servers);
+        let (states, hats) = (ServerPhases::size_of(phases, degree), 8.0 / self.growth + servers.min(12) as f64);
+        let per_shift = states * states * (3.0 * states + 8.0 * self.effort.passes as f64) + 10.0 * states;
+        5.0 * hats * per_shift * (self.order as f64).powi(3)
+    }
+
+    pub fn joining_cost(&self) -> f64 {
+        6.0 * (LARGEST_PRODUCT.min(self.order * self.order) as f64).powi(3)
+    }
+}
+
+/// The highest degree, from 1 to `servers`, that needs at most `states`.
+fn degree_within(phases: usize, servers: usize, states: f64) -> usize {
+    (2..=servers.min(MOST_DEGREE)).rev().find(|&degree| ServerPhases::size_of(phases, degree) <= states).unwrap_or(1)
+}

@@ -1,0 +1,140 @@
+//! Where a node's queue length lives: a rough law of it, and a grid that follows that law.
+
+use crate::analysis::projection::knob;
+use crate::numeric::roots;
+
+/// The grid ends where the rough law has fallen by e to this power.
+const REACH: f64 = 10.0;
+/// Beyond this many of the rough law's scales, a limit on the queue is never felt.
+const FAR: f64 = 25.0;
+/// The steepest that the rough law gets, per job. A weight that is too steep is unstable.
+const STEEPEST: f64 = 1.5;
+/// Up to this many servers, the grid covers every number of busy ones.
+const FEW_SERVERS: f64 = 64.0;
+
+/// A node's limits, which may be infinite, and the mean number of servers that it keeps busy.
+#[derive(Clone, Copy)]
+pub struct Room {
+    pub servers: f64,
+    pub capacity: f64,
+    pub busy: f64,
+}
+
+/// A rough law of the queue length: normal below the number of servers, geometric above.
+#[derive(Clone, Copy, Debug)]
+pub struct Profile {
+    /// The standard deviation of the normal part.
+    spread: f64,
+    /// How far the logarithm falls with each waiting job. It is negative under overload.
+    decay: f64,
+}
+
+impl Profile {
+    /// Flatter than for Poisson traffic, which is the safe side.
+    pub fn guess(room: Room) -> Self {
+        let load = (room.busy / room.servers).max(1e-9);
+        Self {
+            spread: (1.5 * room.busy + 1.0).sqrt(),
+            decay: (-load.ln() / 3.0).clamp(-STEEPEST, STEEPEST),
+        }
+    }
+
+    /// The profile of a solution, given its expectation of any function of the queue length.
+    pub fn refitted(self, room: Room, expect: impl Fn(&dyn Fn(f64) -> f64) -> f64) -> Self {
+        let below = expect(&|n| (room.busy.min(room.servers) - n).max(0.0).powi(2));
+        let above = expect(&|n| (n.min(room.servers) - room.busy).max(0.0).powi(2));
+        let spread =
+            (2.4 * below.max(above)).max(0.3 * room.busy + 1.0).sqrt().min(5.0 * self.spread);
+
+        // E[x²] / E[x] leans on the tail, where a wrong weight does its harm.
+        let reach = |x: &dyn Fn(f64) -> f64| {
+            let (mean, square) = (expect(x), expect(&|n| x(n).powi(2)));
+            if mean > 1e-12 && square > 0.0 { Some(square / mean) } else { None }
+        };
+        let waiting = room.capacity - room.servers;
+        let decay = match reach(&|n| (n - room.servers).max(0.0)) {
+            None if expect(&|n| (n - room.servers).max(0.0)) < -1e-6 => self.decay / 3.0,
+            None => self.decay,
+            Some(reach) if reach < 2.0 / 3.0 * (waiting + 0.5) => {
+                decay_with_reach(reach, waiting).max(self.decay / 50.0)
+            }
+            Some(_) => reach(&|n| room.capacity - n.max(room.servers))
+                .map_or(0.0, |reach| -decay_with_reach(reach, waiting)),
+        };
+        Self { spread, decay: decay.clamp(-STEEPEST, STEEPEST) }
+    }
+
+    /// Whether a solution under this profile, which led to the `better` one, is good enough.
+    pub fn serves_for(self, better: Self, room: Room) -> bool {
+        let slack = 1.0 / (room.capacity - room.servers + 0.5);
+        let decay = (self.decay.abs() + slack) / (better.decay.abs() + slack);
+        let spread = better.spread / self.spread;
+        let waits = room.servers < room.capacity;
+        (!waits || (0.7..1.15).contains(&decay))
+            && (room.servers < 8.0 || (0.7..1.2).contains(&spread))
+    }
+
+    /// The typical number of waiting jobs, or of free places under overload.
+    pub fn scale(self, room: Room) -> f64 {
+        if room.servers < room.capacity {
+            self.decay.abs().recip().min((room.capacity - room.servers) / 2.0)
+        } else {
+            0.0
+        }
+    }
+
+    /// The slope of the law's logarithm at `n`.
+    pub fn slope(self, room: Room, n: f64) -> f64 {
+        if n > room.servers {
+            -self.decay
+        } else {
+            ((room.busy - n) / self.spread.powi(2)).clamp(-STEEPEST, STEEPEST)
+        }
+    }
+
+    /// Whole queue lengths, in steps of 1 up to `exact_to` and near each limit, and growing by
+    /// `growth` times the distance from it.
+    pub fn grid(self, room: Room, growth: f64, exact_to: f64) -> Vec<f64> {
+        let Room { servers, capacity, busy } = room;
+        let (centre, wide) = (busy.min(servers), 6.0 * self.spread);
+        let bottom = if self.decay * (capacity - servers) < -FAR {
+            capacity + (FAR / self.decay).floor()
+        } else if servers > FEW_SERVERS {
+            (centre - wide).floor().max(0.0)
+        } else {
+            0.0
+        };
+        let top = if servers > FEW_SERVERS && centre + wide < servers {
+            (centre + wide).ceil()
+        } else if self.decay * (capacity - servers) > FAR {
+            servers + (knob("REACH", REACH) / self.decay).ceil()
+        } else {
+            capacity
+        };
+        let mut grid = vec![bottom];
+        let mut n = bottom;
+        while n < top {
+            let (behind, ahead) = if n < servers { (0.0, servers) } else { (servers, capacity) };
+            let mut step = (growth * (n - behind)).min(growth / (1.0 + growth) * (ahead - n));
+            if n < servers {
+                step = step.min(growth * (1.2 * self.spread).max((n - centre).abs() - self.spread));
+            }
+            n += if n < exact_to { 1.0 } else { step.round().max(1.0) };
+            grid.push(n);
+        }
+        grid
+    }
+}
+
+/// The decay of the exponential law on `waiting` places that has E[x²] / E[x] a little over `reach`.
+fn decay_with_reach(reach: f64, waiting: f64) -> f64 {
+    let (unlimited, width) = (2.0 / (knob("WIDEN", 1.1) * reach + 1.0), waiting + 0.5);
+    if unlimited * width > FAR {
+        return unlimited;
+    }
+    let gap = |u: f64| {
+        let end = (-u).exp();
+        (2.0 - end * (u * u + 2.0 * u + 2.0)) / (u * (1.0 - end * (1.0 + u))) - reach / width
+    };
+    roots::bracketed(gap, 0.01, 4.0 * FAR, 1e-6).map_or(0.0, |u| (u / width).min(unlimited))
+}
