@@ -9,7 +9,7 @@ use crate::numeric::{Column, Matrix, Row, dense};
 use std::rc::Rc;
 
 /// A level with this much more time spent above it than at it is taken as the lowest.
-const NEGLIGIBLE_BELOW: f64 = 1e30;
+const NEGLIGIBLE_BELOW: f64 = 1e40;
 /// Past this many stored entries, the Rₙ are dropped and computed again on the way up.
 const STORED_ENTRIES: usize = 1 << 21;
 /// The limit on Σ order³ over the levels that are eliminated.
@@ -29,7 +29,7 @@ pub(super) fn ascend(
         Descent { queue, level: top, blocks, local: top_local, settled: None, work: 0.0 };
     let (mut rises, mut stored) = (Vec::new(), 0);
     let (mut checkpoint, mut dropped) = (descent.clone(), Vec::new());
-    while descent.level > 0 && time_above.amin() < NEGLIGIBLE_BELOW {
+    while descent.level > 0 && time_above.amax() < NEGLIGIBLE_BELOW {
         if stored > STORED_ENTRIES {
             dropped.push((std::mem::replace(&mut checkpoint, descent.clone()), rises.len()));
             (rises, stored) = (Vec::new(), 0);

@@ -5,8 +5,10 @@ use super::reduction::{Tail, reduce};
 use super::{Failure, Level, Queue, sojourn};
 use crate::numeric::{Column, Matrix, Row, dense};
 
-/// The longest list of levels that is written out for a queue with unlimited room.
-pub(super) const MOST_LISTED_LEVELS: usize = 2_000_000;
+/// The longest list of levels that is written out for a queue with unlimited room, and the most
+/// multiplications that go into it.
+const MOST_LISTED_LEVELS: usize = 2_000_000;
+const MOST_LISTING_WORK: usize = 2_000_000_000;
 
 /// The steady state of a [`Queue`]. Every figure is finite. With negative entries in the blocks, see
 /// [`Self::least_probability`] and [`Self::flow_imbalance`] before trusting them.
@@ -167,7 +169,7 @@ impl Solution<'_> {
         let rise = dense::product(&full.up, &self.sojourn_before_falling()?);
         let laws =
             std::iter::successors(Some(self.just_full.clone()), move |law| Some(times(law, &rise)));
-        Some(laws.take(MOST_LISTED_LEVELS).map(|law| {
+        Some(laws.take(MOST_LISTED_LEVELS.min(MOST_LISTING_WORK / full.up.len())).map(|law| {
             let beyond = law.tr_dot(&tail.sums.column(0));
             (law, beyond)
         }))

@@ -6,14 +6,21 @@ use crate::qbd::{ServerPhases, Solution};
 use crate::results::Warning;
 use crate::results::warning::SolverWarning;
 
-/// The largest level of a node that can be solved exactly, and of one that cannot be anyway.
-const EXACT_STATES: f64 = 512.0;
-const APPROXIMATE_STATES: f64 = 200.0;
+/// What a node may cost if that makes it exact, and if it is approximate anyway.
+const EXACT: Budget = Budget { states: 512.0, work: 3e9 };
+const APPROXIMATE: Budget = Budget { states: 200.0, work: 3e8 };
 /// A law that is not phase-type gets as many phases as fit in a level of this size, within these bounds.
 const FITTED_STATES: usize = 128;
 const FITTED_PHASES: (usize, usize) = (8, 100);
 /// Higher degrees of truncation gain too little.
 const MOST_DEGREE: usize = 6;
+
+struct Budget {
+    /// The states of the largest level.
+    states: f64,
+    /// The sum of their cubes over the levels that are eliminated.
+    work: f64,
+}
 
 /// A node's servers as matrices.
 pub(crate) struct Model {
@@ -32,19 +39,19 @@ fn server_count(node: &Node) -> usize {
     node.server_count().or(node.capacity).unwrap_or(1)
 }
 
-/// The largest level, up to `states`, with which all of the node's levels take about a second.
-fn affordable(node: &Node, states: f64) -> f64 {
+/// The largest level with which the node keeps to `budget`.
+fn affordable(node: &Node, budget: &Budget) -> f64 {
     let servers = server_count(node) as f64;
     let places = node.capacity.map_or(servers, |places| places as f64);
     // Waiting places repeat, so that their elimination soon settles.
     let eliminated = servers / 2.0 + (places - servers).min(100.0);
-    states.min((3e9 / eliminated).cbrt()).min((1e9 / places).sqrt())
+    budget.states.min((budget.work / eliminated).cbrt()).min((1e9 / places).sqrt())
 }
 
 /// The largest order of arrivals with which the node is solved exactly; 0 if it never is.
 pub(crate) fn exact_arrival_order(node: &Node) -> usize {
     let states = |phases| ServerPhases::size_of(phases, server_count(node));
-    node.service.phase_count().map_or(0.0, |phases| affordable(node, EXACT_STATES) / states(phases))
+    node.service.phase_count().map_or(0.0, |phases| affordable(node, &EXACT) / states(phases))
         as usize
 }
 
@@ -57,7 +64,7 @@ impl Model {
         if let Some(phases) = node.service.phase_count().filter(|_| is_exact) {
             choices.push((phases, count));
         } else {
-            let room = affordable(node, APPROXIMATE_STATES) / order as f64;
+            let room = affordable(node, &APPROXIMATE) / order as f64;
             let fits =
                 |phases, degree: usize| ServerPhases::size_of(phases, degree.min(count)) <= room;
             let wanted = (FITTED_STATES / order).clamp(FITTED_PHASES.0, FITTED_PHASES.1);

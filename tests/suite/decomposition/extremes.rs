@@ -51,6 +51,15 @@ fn room_for_100_000_at_any_load() {
 }
 
 #[test]
+fn an_overloaded_node_whose_arrivals_have_silent_phases() {
+    let gaps = Arrivals::renewal(Distribution::erlang(3, 0.5).unwrap());
+    let node = alone(gaps, exponential("q", 1.0).capacity(100_000));
+    assert_close(node.loss_probability, 0.5, 1e-9);
+    assert_close(node.throughput, 1.0, 1e-9);
+    assert!((99_999.0..100_000.0).contains(&node.mean_queue_length));
+}
+
+#[test]
 fn many_servers_with_many_phases_are_approximated_with_a_warning() {
     let results =
         solve(&network(poisson(190.0), [servers(erlang("q", 5, 1.0), 200)]), Method::BusyPeriod);
