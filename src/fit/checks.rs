@@ -40,15 +40,20 @@ impl Checks {
         SERVICES.into_iter().map(against).collect::<Option<_>>().map(Self)
     }
 
-    /// `law` and `replay`'s service times have mean 1.
-    pub(super) fn of_service(law: &PhaseType, replay: &[Waits]) -> Self {
+    /// Poisson arrivals, with `services` drawn at random and in their order. All have mean 1.
+    pub(super) fn of_service(law: &PhaseType, services: &[f64]) -> Self {
+        // Pollaczek and Khinchine's formula.
+        let length = |load: f64, square: f64| load + load * load * square / (2.0 * (1.0 - load));
         let [_, square] = law.moments();
-        let check = |waits: &Waits| Check {
-            replayed: waits.queue_length(),
-            // Pollaczek and Khinchine's formula.
-            fitted: waits.load + waits.load.powi(2) * square / (2.0 * (1.0 - waits.load)),
-        };
-        Self(vec![("Poisson", replay.iter().map(check).collect())])
+        let check = |load, replayed| Check { replayed, fitted: length(load, square) };
+        let measured = services.iter().map(|time| time * time).sum::<f64>() / services.len() as f64;
+        let drawn = LOADS.map(|load| check(load, length(load, measured)));
+        let replay = replay::of_services(services).into_iter();
+        let ordered = replay.map(|waits| check(waits.load, waits.queue_length()));
+        Self(vec![
+            ("drawn at random", drawn.into()),
+            ("error with the\ntimes in order", ordered.collect()),
+        ])
     }
 
     /// Each load, with the check that misses most there.

@@ -163,7 +163,7 @@ fn fit_at_mean_one(samples: &[f64], options: &Options) -> Option<(Law, Checks, S
         }
         Role::Service => {
             let law = service::fit(samples, options.order)?;
-            let checks = Checks::of_service(&law, &replay::of_services(samples));
+            let checks = Checks::of_service(&law, samples);
             let summary = Summary::of_map(&Map::renewal(&law))?;
             Some((Law::Service(law), checks, summary))
         }

@@ -8,7 +8,8 @@ use rand_distr::Exp1;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 /// The loads at which the measurements are replayed.
-pub(crate) const LOADS: [f64; 12] = [0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98];
+pub(crate) const LOADS: [f64; 14] =
+    [0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95, 0.98];
 
 /// Waits, in mean service times, that count as short and as long.
 pub(super) const WAIT_SCALES: [f64; 2] = [0.5, 8.0];
@@ -91,6 +92,15 @@ pub(super) fn of_gaps(gaps: &[f64], service: Probe) -> Vec<Waits> {
     replay(gaps, |gap, rng| (service.draw(rng), gap))
 }
 
+/// Replays a random `share` of the arrivals against exponential service. Time is counted in their
+/// own mean gaps. To a server, this is a service law that is mostly 0 and now and then long.
+pub(super) fn of_thinned_gaps(gaps: &[f64], share: f64) -> Vec<Waits> {
+    replay(gaps, |gap, rng| {
+        let kept = f64::from(rng.random::<f64>() < share);
+        (kept * Probe::EXPONENTIAL.draw(rng), gap * share)
+    })
+}
+
 /// Replays `services`, which have mean 1, in a cycle against Poisson arrivals.
 pub(super) fn of_services(services: &[f64]) -> Vec<Waits> {
     replay(services, |service, rng| (service, Probe::EXPONENTIAL.draw(rng)))
@@ -108,19 +118,24 @@ struct Tally {
 /// `job` gives a job's service time at load 1, and the gap that follows it.
 fn replay(trace: &[f64], job: impl Fn(f64, &mut Xoshiro256PlusPlus) -> (f64, f64)) -> Vec<Waits> {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
+    let passes = JOBS.div_ceil(trace.len());
+    // The end of the cycle fills the queue that its start finds.
+    let warm_up = &trace[trace.len().saturating_sub(JOBS)..];
+    let jobs = (0..passes).flat_map(|_| trace);
+    let mut dry = rng.clone();
+    warm_up.iter().for_each(|&sample| _ = job(sample, &mut dry));
+    let loads = corrected_loads(jobs.map(|&sample| job(sample, &mut dry)));
     let mut waits: PerLoad = Default::default();
     // Lindley's recursion, at every load at once.
     let serve = |waits: &mut PerLoad, (service, gap): (f64, f64)| {
-        for (wait, load) in waits.iter_mut().zip(LOADS) {
+        for (wait, load) in waits.iter_mut().zip(loads) {
             let next = *wait + (load * service - gap);
             *wait = if next > 0.0 { next } else { 0.0 };
         }
     };
-    // The end of the cycle fills the queue that its start finds.
-    for &sample in &trace[trace.len().saturating_sub(JOBS)..] {
-        serve(&mut waits, job(sample, &mut rng));
-    }
-    let (passes, mut tally, mut skip) = (JOBS.div_ceil(trace.len()), Tally::default(), 0);
+    warm_up.iter().for_each(|&sample| serve(&mut waits, job(sample, &mut rng)));
+    let (mut tally, mut skip, mut skips) =
+        (Tally::default(), 0, Xoshiro256PlusPlus::seed_from_u64(2));
     let stretch = |batch: usize| batch * trace.len() / BATCHES..(batch + 1) * trace.len() / BATCHES;
     for batch in (0..passes).flat_map(|_| 0..BATCHES) {
         let (mut sums, mut squares) = (tally.batches[batch], tally.squares);
@@ -131,7 +146,7 @@ fn replay(trace: &[f64], job: impl Fn(f64, &mut Xoshiro256PlusPlus) -> (f64, f64
             }
             if skip == 0 {
                 tally.sample(&waits);
-                skip = rng.random_range(1..32);
+                skip = skips.random_range(1..48);
             }
             skip -= 1;
             serve(&mut waits, job(sample, &mut rng));
@@ -139,6 +154,12 @@ fn replay(trace: &[f64], job: impl Fn(f64, &mut Xoshiro256PlusPlus) -> (f64, f64
         (tally.batches[batch], tally.squares) = (sums, squares);
     }
     (0..LOADS.len()).map(|lane| tally.waits(lane, (passes * trace.len()) as f64)).collect()
+}
+
+/// Most of a replay's noise is that its random times miss their mean. These loads make up for it.
+fn corrected_loads(jobs: impl Iterator<Item = (f64, f64)>) -> PerLoad {
+    let (work, time) = jobs.fold((0.0, 0.0), |(work, time), job| (work + job.0, time + job.1));
+    LOADS.map(|load| load * time / work)
 }
 
 impl Tally {

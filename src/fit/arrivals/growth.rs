@@ -1,6 +1,6 @@
 //! Ways to give a MAP more phases. Each splits phase i into the twins 2i and 2i + 1.
 
-use super::matching::balanced;
+use super::rates::balanced;
 use crate::law::Map;
 use crate::numeric::{Column, Matrix};
 

@@ -1,17 +1,14 @@
 //! A MAP's distance from the targets, as a least-squares problem in the logarithms of its rates.
 
+use super::rates;
 use super::slope::{Balance, Slope};
 use super::stream::StreamFigure;
-use super::targets::{self, QueueTargets, Target};
+use super::targets::{self, QueueTargets, Server, THINNED_SHARE, Target};
 use super::workload::{WaitFigure, Workload};
 use crate::fit::least_squares::Problem;
 use crate::fit::replay::Waits;
 use crate::law::Map;
 use crate::numeric::{Column, Matrix};
-
-/// Bounds on a rate, in arrivals per mean gap. The upper one stands for tied timestamps.
-const SLOWEST: f64 = 1e-10;
-const FASTEST: f64 = 1e4;
 
 pub(super) struct Matching {
     stream: Vec<Target<StreamFigure>>,
@@ -28,40 +25,20 @@ pub(super) struct Candidate {
     scales: Vec<f64>,
 }
 
-/// A rate that is free to change: whether it is in D1, its row and its column.
-type Entry = (bool, usize, usize);
-
-/// The positive rates. The others stay 0, and D0's diagonal follows from the row sums.
-fn entries(map: &Map) -> Vec<Entry> {
-    let cells = || (0..map.order()).flat_map(|j| (0..map.order()).map(move |i| (i, j)));
-    let quiet = cells().filter(|&cell| map.d0[cell] > 0.0).map(|(i, j)| (false, i, j));
-    quiet.chain(cells().filter(|&cell| map.d1[cell] > 0.0).map(|(i, j)| (true, i, j))).collect()
+/// The arrivals that [`Server::Thinned`] gets, at rate 1 again.
+fn thinned(map: &Map) -> Map {
+    Map { d0: (&map.d0 + &map.d1) / THINNED_SHARE - &map.d1, d1: map.d1.clone() }
 }
 
-/// `map` with the diagonal of D0 set so that the rows sum to 0.
-pub(super) fn balanced(mut map: Map) -> Map {
-    map.d0.fill_diagonal(0.0);
-    map.d0.set_diagonal(&-(map.d0.column_sum() + map.d1.column_sum()));
-    map
+/// The chain rule through [`thinned`].
+fn before_thinning(Slope { d0, d1 }: Slope) -> Slope {
+    Slope { d1: d1 + &d0 * (1.0 / THINNED_SHARE - 1.0), d0: d0 / THINNED_SHARE }
 }
 
 impl Candidate {
     pub fn cost(&self) -> f64 {
         self.residuals.norm_squared()
     }
-
-    /// The MAP with some rates set to 0: `idle` tells which, in the order of the parameters.
-    pub fn without(&self, idle: impl Iterator<Item = bool>) -> Map {
-        let mut map = self.map.clone();
-        for (entry, _) in entries(&self.map).into_iter().zip(idle).filter(|(_, idle)| *idle) {
-            *rate_at(&mut map, entry) = 0.0;
-        }
-        map
-    }
-}
-
-fn rate_at(map: &mut Map, (arrives, i, j): Entry) -> &mut f64 {
-    if arrives { &mut map.d1[(i, j)] } else { &mut map.d0[(i, j)] }
 }
 
 impl Matching {
@@ -74,6 +51,11 @@ impl Matching {
     pub fn variabilities(&self) -> Vec<f64> {
         let all: Vec<f64> = self.stream.iter().filter_map(Target::variability).collect();
         all.first().into_iter().chain(all[1..].last()).map(|scv| scv.max(1e-3)).collect()
+    }
+
+    /// The cost of the gaps' own figures, which carry little sampling error.
+    pub fn stream_cost(&self, found: &Candidate) -> f64 {
+        found.residuals.rows(0, self.stream.len()).norm_squared()
     }
 
     /// The largest miss of a mean queue length up to load 0.8, as a multiple of what may pass, and
@@ -93,7 +75,7 @@ impl Matching {
 
     /// `map` at rate 1, if all its figures can be computed.
     pub fn candidate(&self, map: Map) -> Option<Candidate> {
-        let map = balanced(map);
+        let map = rates::balanced(map);
         let rate = StreamFigure::Rate.value(&map, &Balance::of(&(&map.d0 + &map.d1))?)?;
         let map = Some(map.faster(1.0 / rate)).filter(|_| rate > 0.0)?;
         let phases = Balance::of(&(&map.d0 + &map.d1))?;
@@ -101,8 +83,11 @@ impl Matching {
         for target in &self.stream {
             misses.push(target.residual(target.figure.value(&map, &phases)?));
         }
-        for QueueTargets { stages, waits, targets } in &self.queues {
-            let queue = Workload::solve(&map, *stages, waits.load)?;
+        for QueueTargets { server, waits, targets } in &self.queues {
+            let queue = match *server {
+                Server::Erlang(stages) => Workload::solve(&map, stages, waits.load)?,
+                Server::Thinned => Workload::solve(&thinned(&map), 1, waits.load)?,
+            };
             for target in targets {
                 misses.push(target.residual(queue.value(target.figure)?));
             }
@@ -126,16 +111,15 @@ impl Problem for Matching {
         let mut slopes: Vec<Slope> = stream.collect::<Option<_>>()?;
         for (queue, wanted) in queues.iter().zip(&self.queues) {
             let figures = Vec::from_iter(wanted.targets.iter().map(|target| target.figure));
-            slopes.extend(queue.slopes(map, &figures)?);
+            match wanted.server {
+                Server::Erlang(_) => slopes.extend(queue.slopes(map, &figures)?),
+                Server::Thinned => {
+                    let thinned = queue.slopes(&thinned(map), &figures)?;
+                    slopes.extend(thinned.into_iter().map(before_thinning));
+                }
+            }
         }
-        let entries = entries(map);
-        let by_logarithms = |slope: &Slope| {
-            let by_entry = |&(arrives, i, j): &Entry| match arrives {
-                true => map.d1[(i, j)] * (slope.d1[(i, j)] - slope.d0[(i, i)]),
-                false => map.d0[(i, j)] * (slope.d0[(i, j)] - slope.d0[(i, i)]),
-            };
-            Column::from_iterator(entries.len(), entries.iter().map(by_entry))
-        };
+        let by_logarithms = rates::chain_rule(map);
         // Every step is followed by the change of time unit that brings the rate back to 1.
         let rate = by_logarithms(&StreamFigure::Rate.slope(map, phases)?);
         let columns = slopes.iter().zip(scales).map(|(slope, &scale)| {
@@ -147,11 +131,6 @@ impl Problem for Matching {
     }
 
     fn moved(&self, point: &Candidate, step: &Column) -> Option<Candidate> {
-        let mut map = point.map.clone();
-        for (entry, change) in entries(&map).into_iter().zip(step) {
-            let rate = rate_at(&mut map, entry);
-            *rate = (*rate * change.exp()).clamp(SLOWEST, FASTEST);
-        }
-        self.candidate(map)
+        self.candidate(rates::moved(&point.map, step))
     }
 }

@@ -5,7 +5,9 @@
 //! process and doubles the order, in each of a few ways, until the fit is close.
 
 mod growth;
+mod likelihood;
 mod matching;
+mod rates;
 mod slope;
 mod stream;
 mod targets;
@@ -34,7 +36,7 @@ impl Effort {
             ..=4 => (15, 5, 50),
             5..=8 => (10, 4, 60),
             9..=16 => (5, 2, 45),
-            _ => (3, 1, 22),
+            _ => (2, 1, 18),
         };
         Self { trial, finalists, finish }
     }
@@ -43,7 +45,7 @@ impl Effort {
 /// The MAP of rate 1 for `gaps`, which have mean 1. `exponential` is their replay against
 /// exponential service. `None` if no MAP of that order could be solved.
 pub(super) fn fit(gaps: &[f64], exponential: &[Waits], order: Option<usize>) -> Option<Map> {
-    let search = Search { problem: Matching::new(gaps, exponential), gaps: gaps.len() };
+    let search = Search { problem: Matching::new(gaps, exponential), gaps };
     let mut best = search.problem.candidate(Map::renewal(&PhaseType::exponential(1.0)))?;
     let (mut parents, mut reached) = (vec![best.map.clone()], 1);
     while order.map_or_else(|| search.is_worth_growing(&best, reached), |order| reached < order) {
@@ -64,20 +66,26 @@ pub(super) fn fit(gaps: &[f64], exponential: &[Waits], order: Option<usize>) -> 
         let price = |found: &Candidate| found.cost() * (found.map.order() as f64).powf(0.2);
         let rivals = found.into_iter().chain(order.is_none().then_some(best));
         best = rivals.min_by(|a, b| price(a).total_cmp(&price(b)))?;
+        if reached == 2
+            && order.is_none_or(|order| order == 2)
+            && let Some(truth) = search.two_state_truth(&best)
+        {
+            return Some(truth.map);
+        }
     }
     Some(search.pruned(best).map)
 }
 
-struct Search {
+struct Search<'a> {
     problem: Matching,
-    gaps: usize,
+    gaps: &'a [f64],
 }
 
-impl Search {
+impl Search<'_> {
     fn is_worth_growing(&self, best: &Candidate, reached: usize) -> bool {
         // A law of one or two phases that is within the trace's own sampling error is likelier to
         // be the truth than a larger one that follows the noise.
-        let noise = (self.gaps as f64).sqrt().recip();
+        let noise = (self.gaps.len() as f64).sqrt().recip();
         let allowed = match best.map.order() {
             ..=2 => (3.0 * noise).max(0.06),
             _ => noise.max(0.02),
@@ -85,15 +93,31 @@ impl Search {
         let (excess, allowed_cost) = self.problem.judge(best, allowed);
         match reached {
             MAX_ORDER.. => false,
-            16.. => excess > 1.5,
+            // The last doubling costs most, so it follows only one that helped.
+            16.. => excess > 2.0 && best.map.order() > 8,
             _ => excess > 1.0 || best.cost() > allowed_cost,
         }
+    }
+
+    /// The likeliest process near `found`, if the trace passes for a sample of it.
+    fn two_state_truth(&self, found: &Candidate) -> Option<Candidate> {
+        let passes = |it: &Candidate, slack: f64| {
+            let (excess, _) = self.problem.judge(it, 0.12);
+            excess < 1.5 * slack && self.problem.stream_cost(it) < 15.0 * slack
+        };
+        // From a longer trace the replay is sure enough, and likelihood is slow.
+        if found.map.order() != 2 || self.gaps.len() > 2_000_000 || !passes(found, 3.0) {
+            return None;
+        }
+        let likeliest = self.problem.candidate(likelihood::likeliest(&found.map, self.gaps));
+        likeliest.filter(|likeliest| passes(likeliest, 1.0))
     }
 
     /// Each parent grown in each way to `order` phases, and renewal processes of regular gaps.
     fn starts(&self, parents: &[Map], order: usize) -> Vec<Candidate> {
         let lengths = std::iter::successors(Some(1.0f64), |length| Some(length * 12.0));
-        let lengths = lengths.take_while(|&length| length < (self.gaps as f64 / 20.0).max(2.0));
+        let lengths =
+            lengths.take_while(|&length| length < (self.gaps.len() as f64 / 20.0).max(2.0));
         let spells = lengths.take(5).map(Growth::Spells);
         let ways: Vec<Growth> = spells.chain([Growth::EvenGaps, Growth::EvenStays]).collect();
         let grown = parents.iter().flat_map(|parent| ways.iter().map(|way| way.apply(parent)));
@@ -120,7 +144,8 @@ impl Search {
         let Some(slopes) = self.problem.slopes(&found) else { return found };
         let pruned = |least: f64| {
             let idle = slopes.row_iter().map(|effects| effects.norm() < least);
-            let mut descent = Descent::from(self.problem.candidate(found.without(idle))?);
+            let map = rates::without(&found.map, idle);
+            let mut descent = Descent::from(self.problem.candidate(map)?);
             descent.advance(&self.problem, 4);
             let alive = descent.point.phases.law.min() > 1e-12;
             (alive && descent.cost() < 1.02 * found.cost() + 0.2).then_some(descent.point)

@@ -46,24 +46,35 @@ impl Target<StreamFigure> {
     }
 }
 
-/// The targets at one server with Erlang service. The first is the mean wait.
+/// A server that the arrivals are tried on.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Server {
+    Erlang(usize),
+    /// An exponential server that gets [`THINNED_SHARE`] of the arrivals.
+    Thinned,
+}
+
+/// It gives the work of a service law with an SCV of 7.
+pub(super) const THINNED_SHARE: f64 = 0.25;
+
+/// The targets at one server and one load.
 pub(super) struct QueueTargets {
-    pub stages: usize,
+    pub server: Server,
     pub waits: Waits,
     pub targets: Vec<Target<WaitFigure>>,
 }
 
 impl QueueTargets {
     /// The mean wait alone.
-    fn mean(stages: usize, waits: Waits) -> Self {
+    fn mean(server: Server, waits: Waits) -> Self {
         let tolerance = 0.015 * leniency(waits.load);
         let soft = Target::soft(WaitFigure::Mean, waits.mean, 0.3 * waits.load, tolerance);
-        Self { stages, waits, targets: vec![Target { yields: waits.load > 0.85, ..soft }] }
+        Self { server, waits, targets: vec![Target { yields: waits.load > 0.8, ..soft }] }
     }
 
     /// The mean wait and the shape of its law, which percentiles and losses depend on.
-    fn whole_law(stages: usize, waits: Waits) -> Self {
-        let (mut queue, load) = (Self::mean(stages, waits), waits.load);
+    fn whole_law(server: Server, waits: Waits) -> Self {
+        let (mut queue, load) = (Self::mean(server, waits), waits.load);
         let mut add = |figure: WaitFigure, offset, tolerance: f64| {
             let tolerance = tolerance * leniency(load);
             queue.targets.push(Target::soft(figure, figure.measure(&waits), offset, tolerance));
@@ -81,17 +92,23 @@ fn leniency(load: f64) -> f64 {
     (0.2 / (1.0 - load)).max(1.0).powf(1.5)
 }
 
-/// Exponential service at every load but the last, and Erlang service, which feels single bursts
-/// more sharply, at two.
+/// Exponential service at most loads. At a few, also a steadier service, which feels single bursts
+/// more sharply, and a more variable one, which blurs them.
 pub(super) fn of_queues(gaps: &[f64], exponential: &[Waits]) -> Vec<QueueTargets> {
-    let loads = exponential[..exponential.len() - 1].iter().enumerate();
-    let main = loads.map(|(index, &waits)| match index % 2 {
-        0 => QueueTargets::mean(1, waits),
-        _ => QueueTargets::whole_law(1, waits),
+    let at = |replay: &[Waits], loads: &[f64]| {
+        Vec::from_iter(replay.iter().copied().filter(|waits| loads.contains(&waits.load)))
+    };
+    let whole = at(exponential, &[0.1, 0.3, 0.5, 0.7, 0.85]);
+    let groups = [
+        (Server::Erlang(1), at(exponential, &[0.05, 0.2, 0.4, 0.6, 0.75, 0.8, 0.9, 0.95])),
+        (Server::Erlang(2), at(&replay::of_gaps(gaps, Probe::Erlang(2)), &[0.5, 0.7])),
+        (Server::Thinned, at(&replay::of_thinned_gaps(gaps, THINNED_SHARE), &[0.5, 0.7, 0.8])),
+    ];
+    let means = groups.into_iter().flat_map(|(server, replay)| {
+        replay.into_iter().map(move |waits| QueueTargets::mean(server, waits))
     });
-    let erlang = replay::of_gaps(gaps, Probe::Erlang(2)).into_iter();
-    let erlang = erlang.filter(|waits| [0.4, 0.7].contains(&waits.load));
-    main.chain(erlang.map(|waits| QueueTargets::mean(2, waits))).collect()
+    let whole = whole.into_iter().map(|waits| QueueTargets::whole_law(Server::Erlang(1), waits));
+    whole.chain(means).collect()
 }
 
 /// The gaps' spread, their law at three scales, and their dispersion at every scale that the
@@ -106,7 +123,7 @@ pub(super) fn of_stream(gaps: &[f64]) -> Vec<Target<StreamFigure>> {
     // The crowd less c − 1 is the variance of the jobs at the delay over their mean.
     let crowds = scales.map(|scale| target(StreamFigure::Crowd(scale), 1.0 - scale, 0.1));
     let moments = [
-        target(StreamFigure::HalfSquare, -0.4, 0.03),
+        target(StreamFigure::HalfSquare, -0.4, 0.02),
         target(StreamFigure::NeighbourProduct, StreamFigure::HalfSquare.measure(gaps), 0.03),
     ];
     moments.into_iter().chain(below).chain(crowds).collect()

@@ -9,7 +9,7 @@ use approx::assert_relative_eq;
 fn bursty() -> Map {
     let d0 = Matrix::from_row_slice(2, 2, &[0.0, 0.3, 0.02, 0.0]);
     let d1 = Matrix::from_row_slice(2, 2, &[5.0, 0.1, 0.01, 0.4]);
-    let map = matching::balanced(Map { d0, d1 });
+    let map = rates::balanced(Map { d0, d1 });
     map.faster(1.0 / map.rate())
 }
 

@@ -12,8 +12,8 @@ const SHOWN_LOADS: [f64; 6] = [0.3, 0.5, 0.7, 0.8, 0.9, 0.95];
 /// The data beside the fit: first the times themselves, then the queues that they cause.
 pub fn comparison(fit: &Fit) -> String {
     let (kind, against) = match fit.law {
-        Law::Arrivals(_) => ("a MAP", "exponential service; the error with other service laws"),
-        Law::Service(_) => ("a phase-type law", "Poisson arrivals"),
+        Law::Arrivals(_) => ("a MAP", "exponential service, and the error with other laws"),
+        Law::Service(_) => ("a phase-type law", "Poisson arrivals and times drawn at random"),
     };
     format!(
         "Fitted {kind} of order {}.\n\n{}\nMean jobs at one server with {against}:\n{}",
@@ -48,7 +48,7 @@ fn times(fit: &Fit) -> String {
 fn queues(fit: &Fit) -> String {
     let laws = &fit.checks.0;
     let others = laws[1..].iter().map(|(name, _)| *name);
-    let mut table = Table::new(["load", "replay", "fit", "error"].into_iter().chain(others));
+    let mut table = Table::new(["load", "data", "fit", "error"].into_iter().chain(others));
     for (index, load) in LOADS.iter().enumerate().filter(|(_, load)| SHOWN_LOADS.contains(load)) {
         let main = laws[0].1[index];
         let errors = laws.iter().map(|(_, checks)| 100.0 * checks[index].error());

@@ -23,7 +23,7 @@ pub(crate) enum FitWarning {
     Trend { what: &'static str, first: f64, last: f64 },
     #[error(
         "the arrival rate follows a cycle, such as a daily one, of about {} units of time; {WINDOW}",
-        brief(*period)
+        rough(*period)
     )]
     Cycle { period: f64 },
     #[error("the mean service time follows a cycle of about {jobs} jobs; {WINDOW}")]
@@ -31,14 +31,14 @@ pub(crate) enum FitWarning {
     #[error(
         "the samples have an SCV of {}, and a law of order {order} has at least {}; for times \
          this regular, use a `deterministic` or `gamma` law",
-        brief(*scv),
-        brief(1.0 / *order as f64)
+        rough(*scv),
+        rough(1.0 / *order as f64)
     )]
     TooRegular { scv: f64, order: usize },
     #[error(
         "long service times come in runs, which no service law can follow: in their order they \
          give {} times the queue at load {load}; `simulate` with a `trace` law keeps the order",
-        brief(*ratio)
+        rough(*ratio)
     )]
     ServiceRuns { load: f64, ratio: f64 },
     #[error(
@@ -55,4 +55,9 @@ pub(crate) enum FitWarning {
         100.0 * error
     )]
     LooseAtNode { node: String, error: f64 },
+}
+
+/// `value` to three digits.
+fn rough(value: f64) -> String {
+    brief(format!("{value:.2e}").parse().unwrap_or(value))
 }
