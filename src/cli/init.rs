@@ -1,10 +1,11 @@
 //! `queuenet init`.
 
-use super::common::Outcome;
+use super::common::{self, Outcome, Verdict};
 
 #[derive(clap::Args)]
 pub struct Args {}
 
 pub fn run(_args: Args) -> Outcome {
-    unimplemented!()
+    common::print(include_str!("starter.toml"))?;
+    Ok(Verdict::Done)
 }

@@ -5,6 +5,8 @@
 pub(crate) struct Axis {
     pub(super) label: String,
     logarithmic: bool,
+    /// Whether ticks fall only on whole numbers.
+    whole: bool,
 }
 
 /// An axis that is fitted to its data.
@@ -20,18 +22,22 @@ pub(super) struct Scale {
 
 impl Axis {
     pub fn linear(label: impl Into<String>) -> Self {
-        Self { label: label.into(), logarithmic: false }
+        Self { label: label.into(), logarithmic: false, whole: false }
+    }
+
+    pub fn whole(label: impl Into<String>) -> Self {
+        Self { whole: true, ..Self::linear(label) }
     }
 
     pub fn log(label: impl Into<String>) -> Self {
-        Self { label: label.into(), logarithmic: true }
+        Self { logarithmic: true, ..Self::linear(label) }
     }
 
     /// Logarithmic if the positive `values` span so much that a linear axis would hide most.
     pub fn suited_to(label: impl Into<String>, values: impl IntoIterator<Item = f64>) -> Self {
         let finite = values.into_iter().filter(|value| value.is_finite());
         let logarithmic = extent(finite).is_some_and(|(low, high)| low > 0.0 && high > 200.0 * low);
-        Self { label: label.into(), logarithmic }
+        Self { logarithmic, ..Self::linear(label) }
     }
 
     /// A scale that ends where the data end.
@@ -64,7 +70,7 @@ impl Axis {
 
     /// The least of 1, 2 or 5 times a power of ten that gives no more than `ticks` steps.
     fn step(&self, low: f64, high: f64, ticks: usize) -> f64 {
-        let least = (high - low) / ticks.max(1) as f64;
+        let least = ((high - low) / ticks.max(1) as f64).max(f64::from(self.whole));
         if self.logarithmic {
             return least.ceil();
         }

@@ -7,20 +7,23 @@ use maud::{Markup, html};
 
 /// Curves with at most this many points show each as a dot.
 const MAX_DOTS: usize = 16;
+const MARK_ROW: f64 = 16.0;
 const LEGEND_ROW: f64 = 19.0;
 
 impl Chart {
     /// The chart at this size in pixels. A legend adds to the height.
     pub fn svg(&self, width: f64, height: f64) -> Drawing {
-        let (x, y) = self.scales((width / 70.0) as usize, (height / 45.0) as usize);
-        let frame = Frame::within(width, height, &x.ticks, &y.ticks);
+        let (x, y) = self.scales((width / 55.0) as usize, (height / 45.0) as usize);
+        let outer = Frame::within(width, height, &x.ticks, &y.ticks);
+        let frame = Frame { top: outer.top + MARK_ROW * self.marks.len() as f64, ..outer };
         let (legend, legend_height) = self.legend(width, height);
         let body = html! {
             @for (share, _) in &y.ticks {
                 path.grid d={ "M" (frame.left) " " (frame.y(*share)) "H" (frame.right) } {}
             }
             (frame.x_axis(&self.x.label, &x.ticks))
-            (frame.y_axis(&self.y.label, &y.ticks))
+            (outer.y_name(&self.y.label))
+            (frame.y_ticks(&y.ticks))
             (self.marks(&frame, &x))
             @for (index, series) in self.shown().into_iter().enumerate() {
                 g class={ "c" (index) } { title { (series.name) } (series.svg(&frame, &x, &y)) }
@@ -31,16 +34,18 @@ impl Chart {
         Drawing { width, height: height + legend_height, title, body }
     }
 
-    /// Each mark's label has a row of its own, on the side of the line that has more room.
+    /// Each mark's label has a row of its own above the plot, and points to the middle. The
+    /// outer marks reach higher, so their labels pass over the others.
     fn marks(&self, frame: &Frame, x: &Scale) -> Markup {
+        let placed = self.marks.iter().filter_map(|(at, label)| Some((x.share(*at)?, label)));
+        let mut marks: Vec<(f64, &String)> = placed.collect();
+        marks.sort_by(|a, b| (a.0 - 0.5).abs().total_cmp(&(b.0 - 0.5).abs()));
         html! {
-            @for (row, (at, label)) in self.marks.iter().enumerate() {
-                @if let Some(share) = x.share(*at) {
-                    @let (anchor, shift) = if share > 0.5 { ("end", -5.0) } else { ("start", 5.0) };
-                    path.mark d={ "M" (frame.x(share)) " " (frame.top) "V" (frame.bottom) } {}
-                    text.quiet x=(px(frame.x(share) + shift)) text-anchor=(anchor)
-                        y=(frame.top + 14.0 + 17.0 * row as f64) { (label) }
-                }
+            @for (row, (share, label)) in marks.into_iter().enumerate() {
+                @let (anchor, shift) = if share > 0.5 { ("end", -5.0) } else { ("start", 5.0) };
+                @let top = frame.top - MARK_ROW * (row + 1) as f64;
+                path.mark d={ "M" (frame.x(share)) " " (top) "V" (frame.bottom) } {}
+                text.quiet x=(px(frame.x(share) + shift)) y=(top + 10.0) text-anchor=(anchor) { (label) }
             }
         }
     }
@@ -87,7 +92,7 @@ impl Series {
             @if !band.is_empty() { polygon.band points=(outline(&band)) {} }
             @for stretch in stretches(&self.points, x, y) {
                 polyline.curve points=(outline(&stretch)) {}
-                @if stretch.len() == 1 || self.points.len() <= MAX_DOTS {
+                @if stretch.len() == 1 || (self.dotted && self.points.len() <= MAX_DOTS) {
                     @for &(a, b) in &stretch { circle.dot cx=(frame.x(a)) cy=(frame.y(b)) r="2.5" {} }
                 }
             }

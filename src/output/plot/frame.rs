@@ -56,11 +56,14 @@ impl Frame {
         }
     }
 
-    /// The name of the y axis, upright above it, and its ticks.
-    pub fn y_axis(&self, label: &str, ticks: &[Tick]) -> Markup {
+    /// The name of the y axis, upright above it.
+    pub fn y_name(&self, label: &str) -> Markup {
+        html! { text.y-name x="1" y=(self.top - HEAD + 14.0) { (clipped(label, FONT, self.right)) } }
+    }
+
+    pub fn y_ticks(&self, ticks: &[Tick]) -> Markup {
         let stride = stride(ticks, (FONT + 6.0) / (self.bottom - self.top));
         html! {
-            text.y-name x="0" y=(self.top - HEAD + 14.0) { (clipped(label, FONT, self.right)) }
             @for (share, text) in ticks.iter().step_by(stride) {
                 text.quiet x=(self.left - 7.0) y=(px(self.y(*share) + 4.0)) text-anchor="end" { (text) }
             }

@@ -43,7 +43,7 @@ impl HeatMap {
         let across = |column: usize| frame.x(column as f64 / columns as f64);
         let up = |row: usize| frame.y(row as f64 / rows as f64);
         let body = html! {
-            text.strong x="0" y="14" { (clipped(&self.value.label, FONT * 1.1, width)) }
+            text.strong x="1" y="14" { (clipped(&self.value.label, FONT * 1.1, width)) }
             g shape-rendering="crispEdges" {
                 @for (index, (value, text)) in self.cells.iter().enumerate() {
                     @let (i, j) = (index / rows, index % rows);
@@ -54,7 +54,8 @@ impl HeatMap {
                 }
             }
             (frame.x_axis(&self.x.0, &x_ticks))
-            (frame.y_axis(&self.y.0, &y_ticks))
+            (frame.y_name(&self.y.0))
+            (frame.y_ticks(&y_ticks))
             (self.key(&frame, &scale))
         };
         let title = format!("{} against {} and {}", self.value.label, self.x.0, self.y.0);

@@ -5,11 +5,13 @@ mod curves;
 mod drawing;
 mod frame;
 mod heat;
+mod label;
 mod terminal;
 
 pub(crate) use axis::Axis;
 pub(crate) use drawing::{Drawing, STYLE, clipped, px, svg_file, text_width};
 pub(crate) use heat::HeatMap;
+pub(crate) use label::{figure, percent};
 
 /// The most curves that can be told apart in one chart.
 pub(crate) const MAX_SERIES: usize = 8;
@@ -31,11 +33,23 @@ pub(crate) struct Series {
     points: Vec<(f64, f64)>,
     /// An interval (x, low, high) around the curve.
     band: Vec<(f64, f64, f64)>,
+    /// Whether to show each point as a dot, if there are few.
+    dotted: bool,
 }
 
 impl Series {
     pub fn new(name: impl Into<String>, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
-        Self { name: name.into(), points: points.into_iter().collect(), band: Vec::new() }
+        Self {
+            name: name.into(),
+            points: points.into_iter().collect(),
+            band: Vec::new(),
+            dotted: true,
+        }
+    }
+
+    /// Draws no dots, for points that are mere samples of a curve.
+    pub fn plain(self) -> Self {
+        Self { dotted: false, ..self }
     }
 
     /// Shades the intervals (x, low, high) in SVG.

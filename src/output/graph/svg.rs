@@ -1,0 +1,217 @@
+//! A diagram as SVG.
+
+use super::diagram::{Diagram, Edge, Role};
+use super::layered::{Layers, Link};
+use super::sheet::{BOX_HEIGHT, Fit, Point, REACH, Sheet};
+use crate::output::plot::figure;
+use crate::output::plot::{Drawing, clipped, px, text_width};
+use maud::{Markup, html};
+use std::collections::HashMap;
+use std::fmt::Write;
+
+const NAME_SIZE: f64 = 13.0;
+const PADDING: f64 = 20.0;
+/// With more routes than this, their shares would hide the picture.
+const MAX_LABELLED: usize = 40;
+
+/// A cubic Bézier curve.
+type Curve = [Point; 4];
+
+impl Diagram {
+    /// `None` if the diagram is too large to lay out.
+    pub(crate) fn svg(&self, fit: Fit) -> Option<Drawing> {
+        let (circuits, edges): (Vec<&Edge>, Vec<&Edge>) =
+            self.edges.iter().partition(|edge| edge.from == edge.to);
+        let link =
+            |edge: &&Edge| Link { from: edge.from, to: edge.to, weight: self.weight(edge.flow) };
+        let layers = Layers::new(self.size(), &edges.iter().map(link).collect::<Vec<_>>())?;
+        let box_width = self.box_width(fit);
+        let sheet = Sheet::best(self, &layers, box_width, fit);
+        let ports = ports(&sheet, &layers.paths, self.size());
+        let courses: Vec<Vec<Curve>> = (edges.iter().zip(&layers.paths).enumerate())
+            .map(|(index, (edge, path))| {
+                course(&sheet, path, [0, 1].map(|end| ports[&(index, end)]), self.head(edge.flow))
+            })
+            .collect();
+        let body = html! {
+            @for (edge, course) in edges.iter().zip(&courses) { (self.route(edge, course)) }
+            @for edge in circuits { (self.circuit(&sheet, edge)) }
+            @for index in 0..self.size() { (self.exit(&sheet, index)) (self.vertex(&sheet, index, box_width)) }
+            @if self.routes() <= MAX_LABELLED { (labels(&edges, &courses)) }
+        };
+        let (width, height) = sheet.extent();
+        Some(Drawing { width, height, title: "The network's nodes and routes".to_owned(), body })
+    }
+
+    fn box_width(&self, fit: Fit) -> f64 {
+        let widths = self.vertices.iter().map(|vertex| {
+            text_width(&vertex.name, NAME_SIZE).max(text_width(&vertex.detail, 11.0))
+        });
+        let most = if fit == Fit::Page { 170.0 } else { 130.0 };
+        (widths.fold(0.0, f64::max) + PADDING).ceil().clamp(80.0, most)
+    }
+
+    fn vertex(&self, sheet: &Sheet, index: usize, width: f64) -> Markup {
+        let vertex = &self.vertices[index];
+        let (x, y) = sheet.at(index, 0.0, 0.0);
+        let (left, top) = (px(x - width / 2.0), px(y - BOX_HEIGHT / 2.0));
+        let (class, radius) = match vertex.role {
+            Role::Source => ("source", BOX_HEIGHT / 2.0),
+            Role::Node => ("node", 6.0),
+            Role::Bottleneck => ("node bottleneck", 6.0),
+        };
+        html! {
+            g class=(class) text-anchor="middle" {
+                title { (vertex.name) }
+                rect.box x=(left) y=(top) width=(width) height=(BOX_HEIGHT) rx=(radius) {}
+                rect.heat x=(left) y=(top) width=(width) height=(BOX_HEIGHT) rx=(radius)
+                    opacity=(format!("{:.2}", vertex.heat())) {}
+                text.strong x=(px(x)) y=(px(y - 3.0)) { (clipped(&vertex.name, NAME_SIZE, width - PADDING)) }
+                text x=(px(x)) y=(px(y + 13.0)) font-size="11" { (vertex.detail) }
+            }
+        }
+    }
+
+    /// The length of an arrowhead.
+    fn head(&self, flow: f64) -> f64 {
+        5.5 + 1.3 * self.line_width(flow)
+    }
+
+    /// A line with an arrowhead beyond its end.
+    fn arrow(&self, course: &[Curve], flow: f64, title: &str) -> Markup {
+        let text = |point: Point| format!("{},{}", px(point.0), px(point.1));
+        let mut path = format!("M{}", text(course[0][0]));
+        for (index, curve) in course.iter().enumerate() {
+            if index > 0 {
+                let _ = write!(path, "L{}", text(curve[0]));
+            }
+            let _ = write!(path, "C{} {} {}", text(curve[1]), text(curve[2]), text(curve[3]));
+        }
+        let [_, _, before, end] = course[course.len() - 1];
+        let scale = self.head(flow) / (end.0 - before.0).hypot(end.1 - before.1);
+        let (dx, dy) = ((end.0 - before.0) * scale, (end.1 - before.1) * scale);
+        let corners = [(dx, dy), (0.45 * dy, -0.45 * dx), (-0.45 * dy, 0.45 * dx)];
+        html! {
+            g.flow {
+                title { (title) ": " (figure(flow)) " jobs per unit of time" }
+                path d=(path) stroke-width=(px(self.line_width(flow))) {}
+                polygon points=(corners.map(|(x, y)| text((end.0 + x, end.1 + y))).join(" ")) {}
+            }
+        }
+    }
+
+    fn route(&self, edge: &Edge, course: &[Curve]) -> Markup {
+        let title = format!("{} → {}", self.vertices[edge.from].name, self.vertices[edge.to].name);
+        self.arrow(course, edge.flow, &title)
+    }
+
+    /// A route from a node to itself.
+    fn circuit(&self, sheet: &Sheet, edge: &Edge) -> Markup {
+        let at = |along: f64, out: f64| sheet.at(edge.from, along, -sheet.size.1 / 2.0 - out);
+        let (head, bulge) = (self.head(edge.flow), REACH + 6.0);
+        let curve = [at(11.0, 0.0), at(16.0, bulge), at(-14.0, bulge), at(-11.0, head)];
+        let place = at(0.0, REACH + if sheet.is_downward() { 22.0 } else { 10.0 });
+        html! {
+            (self.route(edge, &[curve]))
+            @if let Some(text) = edge.label() { (label(place, &text)) }
+        }
+    }
+
+    /// A short arrow from the side of a node, for the jobs that leave the network there.
+    fn exit(&self, sheet: &Sheet, index: usize) -> Markup {
+        let vertex = &self.vertices[index];
+        let length = REACH - self.head(vertex.exit);
+        let curve =
+            [0.0, 0.3, 0.7, 1.0].map(|t| sheet.at(index, 0.0, sheet.size.1 / 2.0 + t * length));
+        html! {
+            @if vertex.exit > 0.0 { (self.arrow(&[curve], vertex.exit, &format!("{} → out", vertex.name))) }
+        }
+    }
+}
+
+/// For the start (0) and the end (1) of each path, how far from the middle of the box's face it
+/// attaches. The paths on a face are in the order of where they lead, so they do not cross there.
+fn ports(sheet: &Sheet, paths: &[Vec<usize>], vertices: usize) -> HashMap<(usize, usize), f64> {
+    let mut faces = vec![Vec::new(); 2 * vertices];
+    for (index, path) in paths.iter().enumerate() {
+        let last = path.len() - 1;
+        for (end, vertex, next) in [(0, path[0], path[1]), (1, path[last], path[last - 1])] {
+            let face = usize::from(sheet.layer(next) > sheet.layer(vertex));
+            faces[2 * vertex + face].push((sheet.side(next), (index, end)));
+        }
+    }
+    let mut ports = HashMap::new();
+    for mut face in faces {
+        face.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let gaps = face.len().saturating_sub(1) as f64;
+        let gap = ((sheet.size.1 - 16.0) / gaps).min(20.0);
+        ports
+            .extend(face.iter().enumerate().map(|(i, end)| (end.1, (i as f64 - gaps / 2.0) * gap)));
+    }
+    ports
+}
+
+/// A curve for each gap between layers. The last stops short by the arrowhead's length.
+fn course(sheet: &Sheet, path: &[usize], ports: [f64; 2], head: f64) -> Vec<Curve> {
+    let sign = if sheet.layer(path[1]) > sheet.layer(path[0]) { 1.0 } else { -1.0 };
+    let last = path.len() - 2;
+    let curve = |(index, pair): (usize, &[usize])| {
+        let face = sheet.size.0 / 2.0;
+        let bend = (face, 0.0);
+        let from = if index == 0 { (face, ports[0]) } else { bend };
+        let to = if index == last { (face + head, ports[1]) } else { bend };
+        let start = |pull: f64| sheet.at(pair[0], sign * (from.0 + pull), from.1);
+        let end = |pull: f64| sheet.at(pair[1], -sign * (to.0 + pull), to.1);
+        let (dx, dy) = ((end(0.0).0 - start(0.0).0).abs(), (end(0.0).1 - start(0.0).1).abs());
+        let pull = if sheet.row(pair[0]) != sheet.row(pair[1]) {
+            // Longer turns reach further, so that they nest.
+            f64::min(4.0 + 0.4 * dy, 76.0 + 0.02 * dy).min(92.0)
+        } else {
+            (if sheet.is_downward() { dy } else { dx }) / 2.0
+        };
+        [start(0.0), start(pull), end(pull), end(0.0)]
+    };
+    path.windows(2).enumerate().map(curve).collect()
+}
+
+/// Each route's share, at the first place along it that no other label has taken.
+fn labels(edges: &[&Edge], courses: &[Vec<Curve>]) -> Markup {
+    let mut placed: Vec<(Point, String)> = Vec::new();
+    for (edge, course) in edges.iter().zip(courses) {
+        let Some(text) = edge.label() else { continue };
+        let free = |&(x, y): &Point| {
+            placed.iter().all(|((other_x, other_y), other)| {
+                let apart = (label_width(&text) + label_width(other)) / 2.0;
+                (x - other_x).abs() > apart || (y - other_y).abs() > 16.0
+            })
+        };
+        let bends = course.windows(2).map(|pair| between(pair[0][3], pair[1][0], 0.5));
+        let on_curve = [0.55, 0.4, 0.65].map(|t| point_on(course[0], t));
+        if let Some(place) = bends.chain(on_curve).find(free) {
+            placed.push((place, text));
+        }
+    }
+    html! { @for (place, text) in &placed { (label(*place, text)) } }
+}
+
+fn label_width(text: &str) -> f64 {
+    text_width(text, 10.0) + 4.0
+}
+
+fn label((x, y): Point, text: &str) -> Markup {
+    let width = label_width(text);
+    html! {
+        rect.paper x=(px(x - width / 2.0)) y=(px(y - 7.0)) width=(px(width)) height="14" rx="4" {}
+        text.quiet x=(px(x)) y=(px(y + 3.5)) font-size="10" text-anchor="middle" { (text) }
+    }
+}
+
+fn between(a: Point, b: Point, t: f64) -> Point {
+    (a.0 + t * (b.0 - a.0), a.1 + t * (b.1 - a.1))
+}
+
+/// De Casteljau's construction.
+fn point_on([a, b, c, d]: Curve, t: f64) -> Point {
+    let middle = between(b, c, t);
+    between(between(between(a, b, t), middle, t), between(middle, between(c, d, t), t), t)
+}

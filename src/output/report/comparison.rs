@@ -1,0 +1,110 @@
+//! The analysis beside a simulation or a log.
+
+use super::finding::P99;
+use super::parts::{length, message, name, table};
+use crate::output::comparison::{describe_inputs, figure_name, signed};
+use crate::output::layout::{number, significant};
+use crate::results::Figure;
+use crate::study::compare::{Comparison, Gap, Place, Reference, Row, Verdict};
+use maud::{Markup, html};
+
+pub(super) fn section(comparison: &Comparison) -> Markup {
+    let (what, measured, basis) = match comparison.reference {
+        Reference::Simulation { events } => ("simulation", "Simulated", format!("{events} events")),
+        Reference::Log { rows_used, .. } => {
+            ("measurements", "Measured", format!("{rows_used} visits"))
+        }
+    };
+    let rows: Vec<(&Place, &Row, Gap)> = comparison.places.iter().flat_map(shown).collect();
+    let reach = rows.iter().map(|(_, row, gap)| {
+        (relative_width(row).unwrap_or(0.0).min(1.0)).max(gap.error.unwrap_or(0.0).abs().min(1.0))
+    });
+    let reach = 1.1 * reach.fold(1e-3, f64::max);
+    let headings = [
+        "Figure",
+        "Analysis",
+        measured,
+        "95% interval",
+        "Gap",
+        "Analysis on the interval",
+        "The gap is",
+    ];
+    let rows = rows.iter().map(|&(place, row, gap)| {
+        let label = place.node.as_deref().map_or_else(|| html! { "End to end" }, name);
+        let texts = [
+            figure_name(row.figure),
+            number(gap.analysed),
+            number(row.measured),
+            interval(row.half_width),
+        ];
+        let mut cells = Vec::from_iter(texts.map(|text| html! { (text) }));
+        cells.push(html! { (gap.error.map_or("–".to_owned(), signed)) });
+        cells.extend([plot(row, gap, reach), verdict(gap.verdict)]);
+        (label, cells)
+    });
+    html! {
+        section #comparison {
+            h2 { "Comparison with " (what) }
+            p.about {
+                "From " (basis) ". The bar is the 95% confidence interval and the stroke is the analysis, "
+                "both relative to the " (measured.to_lowercase()) " value."
+            }
+            (table("Node", &headings.map(str::to_owned), rows, None))
+            (inputs(comparison))
+        }
+    }
+}
+
+/// A place's main figures, each with the first method's gap.
+fn shown(place: &Place) -> impl Iterator<Item = (&Place, &Row, Gap)> {
+    let tail = place.row(P99).filter(|_| place.node.is_none());
+    let loss = place.row(Figure::LossProbability).filter(|row| row.measured > 0.0);
+    let rows = [place.headline(), tail, loss, place.row(Figure::WaitOverProbability)];
+    rows.into_iter().flatten().filter_map(move |row| Some((place, row, (*row.gaps.first()?)?)))
+}
+
+fn relative_width(row: &Row) -> Option<f64> {
+    row.half_width.filter(|_| row.measured > 0.0).map(|half_width| half_width / row.measured)
+}
+
+fn interval(half_width: Option<f64>) -> String {
+    half_width.map_or("none".to_owned(), |half_width| format!("± {}", significant(half_width, 2)))
+}
+
+/// The interval and the analysis on a line from −`reach` to `reach`.
+fn plot(row: &Row, gap: Gap, reach: f64) -> Markup {
+    let at = |offset: f64| length(0.5 + offset / reach / 2.0);
+    html! {
+        span.interval {
+            @if let Some(width) = relative_width(row) {
+                span.pale-fill style={ "left:" (at(-width)) ";width:" (length(width / reach)) } {}
+            }
+            @if let Some(error) = gap.error { span.point style={ "left:" (at(error)) } {} }
+        }
+    }
+}
+
+fn verdict(verdict: Verdict) -> Markup {
+    html! {
+        @match verdict {
+            Verdict::Noise => "within noise",
+            Verdict::Borderline => "borderline",
+            Verdict::Real => b.hot { "beyond noise" },
+            Verdict::Unknown => "not judged",
+        }
+    }
+}
+
+/// The inputs of the model that the log contradicts.
+fn inputs(comparison: &Comparison) -> Markup {
+    let Some(summary) = describe_inputs(comparison) else { return html! {} };
+    let off = Vec::from_iter(comparison.inputs.iter().filter(|check| check.off).map(|check| {
+        let texts = [number(check.model), number(check.measured), interval(check.half_width)];
+        (message(&check.input.to_string()), Vec::from_iter(texts.map(|text| html! { (text) })))
+    }));
+    html! {
+        h3 { "The model's inputs" }
+        p { (message(&summary)) }
+        @if !off.is_empty() { (table("Input", &["Model", "Measured", "95% interval"].map(str::to_owned), off, None)) }
+    }
+}

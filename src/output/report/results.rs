@@ -1,0 +1,79 @@
+//! The table of results.
+
+use super::parts::{length, name, table};
+use crate::error::brief;
+use crate::output::layout::{number, percent};
+use crate::output::plot;
+use crate::results::{Figure, NodeResults, Trust};
+use crate::study::overview::Overview;
+use maud::{Markup, html};
+
+pub(super) fn section(overview: &Overview) -> Markup {
+    let results = overview.results();
+    let mut figures = Figure::of_nodes(&overview.measures);
+    figures.retain(|&figure| match figure {
+        Figure::LossProbability => results.nodes.iter().any(|node| node.loss_probability > 0.0),
+        _ => results.nodes.iter().any(|node| node.get(figure).is_some()),
+    });
+    figures.push(Figure::EstimatedError);
+    let headings: Vec<String> = figures.iter().map(|&figure| heading(figure, overview)).collect();
+    let rows = results.nodes.iter().enumerate().map(|(index, node)| {
+        let label = html! { span.hot[Some(index) == overview.bottleneck] { (name(&node.name)) } };
+        (label, figures.iter().map(|&figure| cell(node, figure)).collect())
+    });
+    let whole = figures.iter().map(|&figure| {
+        html! { @if let Some(value) = results.network.get(figure) { (text(figure, value)) } }
+    });
+    html! {
+        section #results {
+            h2 { "Results" }
+            p.about {
+                "Times are in the unit of the network file, and a node's are per visit. "
+                "Queue length counts the jobs in service; the error is the method's own estimate for it."
+            }
+            (table("Node", &headings, rows, Some((html! { "End to end" }, whole.collect()))))
+        }
+    }
+}
+
+fn heading(figure: Figure, overview: &Overview) -> String {
+    match figure {
+        Figure::Throughput => "Throughput".into(),
+        Figure::Utilization => "Utilization".into(),
+        Figure::LossProbability => "Loss".into(),
+        Figure::MeanQueueLength => "Queue length".into(),
+        Figure::MeanWaitingTime => "Mean wait".into(),
+        Figure::MeanResponseTime => "Mean response".into(),
+        Figure::ResponseTimePercentile(percent) => format!("p{percent}"),
+        Figure::WaitOverProbability => {
+            format!("Wait over {}", brief(overview.measures.wait_over.unwrap_or(0.0)))
+        }
+        Figure::EstimatedError | Figure::HalfWidth => "Error".into(),
+    }
+}
+
+fn text(figure: Figure, value: f64) -> String {
+    match figure {
+        Figure::Utilization | Figure::LossProbability | Figure::WaitOverProbability => {
+            percent(value)
+        }
+        Figure::EstimatedError if value < 0.001 => "< 0.1%".to_owned(),
+        Figure::EstimatedError => format!("± {}", plot::percent(value)),
+        _ => number(value),
+    }
+}
+
+fn cell(node: &NodeResults, figure: Figure) -> Markup {
+    html! {
+        @match (figure, node.get(figure)) {
+            (Figure::EstimatedError, None) => "unknown",
+            (Figure::EstimatedError, _) if node.trust == Trust::Exact => "exact",
+            (_, None) => "–",
+            (Figure::Utilization, Some(0.0)) if node.throughput > 0.0 => "delay",
+            (Figure::Utilization, Some(share)) => {
+                (percent(share)) span.meter { span style={ "width:" (length(share)) } {} }
+            }
+            (_, Some(value)) => (text(figure, value)),
+        }
+    }
+}
