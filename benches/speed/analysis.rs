@@ -2,6 +2,7 @@
 
 use divan::Bencher;
 use queuenet::analysis::{Method, Options, analyze};
+use queuenet::input::network::NetworkFile;
 use queuenet::law::{Arrivals, Distribution};
 use queuenet::network::{Network, NetworkBuilder, Node, Servers, Source};
 
@@ -60,4 +61,15 @@ fn servers_10000(bencher: Bencher) {
     let node =
         Node::new("0", Distribution::exponential(1.0).unwrap()).servers(Servers::Finite(10_000));
     time(bencher, Network::builder().source(source).node(node), Method::BusyPeriod);
+}
+
+#[divan::bench(args = [1000, 10_000], sample_count = 5)]
+fn read_file(bencher: Bencher, nodes: usize) {
+    let mut text =
+        "[sources.in]\narrivals = { type = 'poisson', rate = 1 }\nroutes = { 0 = 1 }\n".to_owned();
+    for node in 0..nodes {
+        let (service, next) = ("{ type = 'erlang', phases = 2, mean = 0.5 }", (node + 1) % nodes);
+        text += &format!("[nodes.{node}]\nservice = {service}\nroutes = {{ {next} = 0.9 }}\n");
+    }
+    bencher.bench_local(|| NetworkFile::parse(&*text).network().unwrap());
 }

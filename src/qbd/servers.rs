@@ -41,19 +41,8 @@ impl ServerPhases {
             (_, 0) => -scale,
             _ => scale * f64::from(i == j),
         });
-        Self::in_basis(service, &basis, count, degree)
-    }
-
-    /// As [`Self::truncated`], with the modes as the rows of `basis`: the equilibrium phase law, and
-    /// then rows that sum to 0.
-    pub fn in_basis(
-        service: &PhaseType,
-        basis: &Matrix,
-        count: usize,
-        degree: usize,
-    ) -> Option<Self> {
         let inverse = dense::inverse(basis.clone())?;
-        let (alpha, t) = (&service.alpha * &inverse, basis * &service.t * &inverse);
+        let (alpha, t) = (&service.alpha * &inverse, &basis * &service.t * &inverse);
         Some(Self {
             in_modes: true,
             ..Self::listed(alpha, t, basis * service.exits(), count, degree)
@@ -145,12 +134,8 @@ impl ServerPhases {
         rates
     }
 
-    /// The column that stands for the constant 1: all ones by phase, the first unit vector by mode.
-    pub fn one(&self, busy: usize) -> Column {
-        Column::from_fn(self.size(busy), |state, _| f64::from(state == 0 || !self.in_modes))
-    }
-
-    /// One of the blocks above, in a basis where the column of ones stands for 1.
+    /// One of the blocks above, in a basis where the column of ones stands for the constant 1.
+    /// Among modes, the first unit vector does.
     pub(super) fn with_unit_sums(&self, mut block: Matrix) -> Matrix {
         if self.in_modes {
             let first_column = 2.0 * block.column(0) - block.column_sum();

@@ -9,7 +9,7 @@ fn bursty(rate: f64) -> Map {
     map.faster(rate)
 }
 
-/// The mean length and its square, the loss, the wait's three moments and its 99th percentile.
+/// The mean length, the loss, the wait's three moments and its 99th percentile.
 fn figures(queue: Queue) -> Vec<f64> {
     let solution = queue.solve().unwrap();
     let wait = solution.wait().unwrap();
@@ -24,8 +24,7 @@ fn figures(queue: Queue) -> Vec<f64> {
         assert_relative_eq!(sum, moment, max_relative = 1e-7);
     }
     assert!(curve.largest_rise() < 1e-7 && solution.least_probability() >= 0.0);
-    let lengths =
-        [solution.mean_queue_length(), solution.mean_square_length, solution.loss_probability];
+    let lengths = [solution.mean_queue_length(), solution.loss_probability];
     [&lengths[..], &moments, &[curve.time_with_tail(0.01)]].concat()
 }
 
@@ -60,7 +59,6 @@ fn modes_of_full_degree_are_exact_and_of_low_degree_close() {
         let waiting = |servers| queue(servers).solve().unwrap().waiting_jobs;
         assert_relative_eq!(waiting(&exact), waiting(&low), max_relative = 0.01);
     }
-    assert_eq!(modes(2).one(6).as_slice(), [1.0, 0.0, 0.0, 0.0, 0.0, 0.0]);
 }
 
 #[test]

@@ -6,7 +6,7 @@ mod model;
 mod relaxation;
 
 pub(super) use delay::delay_results;
-pub(super) use measures::{add_times, distribution,means, results, unreached};
+pub(super) use measures::{add_times, distribution, means, results, unreached};
 pub(super) use model::{Model, exact_arrival_order};
 pub(super) use relaxation::{Relaxation, no_fixed_point};
 

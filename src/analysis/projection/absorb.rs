@@ -6,8 +6,8 @@ use super::reduce::Large;
 use super::reduction::{Channel, Resolvent, Space, System, Term, Tridiagonal};
 use super::resolution::Resolution;
 use super::station::{Levels, Profile, Station};
-use crate::numeric::{Column, Matrix, Row};
 use crate::numeric::dense::product;
+use crate::numeric::{Column, Matrix, Row};
 use std::collections::BTreeMap;
 
 /// The most times that a node's weight is fitted to its solution.
@@ -196,21 +196,34 @@ impl<'a> Coupled<'a> {
         // The measure on the environment's states, weighted by a function of the queue length.
         let weighted = |function: &dyn Fn(f64) -> f64| {
             let parts = self.levels.cuts.iter().zip(self.levels.tested(function));
-            parts.fold(Row::zeros(order), |sum, (state, value)| sum + self.pi.view((0, state * order), (1, order)) * value)
+            parts.fold(Row::zeros(order), |sum, (state, value)| {
+                sum + self.pi.view((0, state * order), (1, order)) * value
+            })
         };
-        let [all, by_length, with_room] = [weighted(&|_| 1.0), weighted(&|n| n), weighted(&|n| f64::from(n < capacity))];
-        let [arriving, arriving_by_length, admitted] = [&all, &by_length, &with_room].map(|law| law * &self.wiring.open.arrivals);
+        let [all, by_length, with_room] =
+            [weighted(&|_| 1.0), weighted(&|n| n), weighted(&|n| f64::from(n < capacity))];
+        let [arriving, arriving_by_length, admitted] =
+            [&all, &by_length, &with_room].map(|law| law * &self.wiring.open.arrivals);
         let link = |(node, length): &(usize, Column)| {
             let mean = |law: &Row| law.tr_dot(length) / law[0];
             Link {
                 node: *node,
                 covariance: by_length[0] * (mean(&by_length) - mean(&all)),
-                at_arrivals: arriving_by_length[0] / arriving[0] * (mean(&arriving_by_length) - mean(&arriving)),
+                at_arrivals: arriving_by_length[0] / arriving[0]
+                    * (mean(&arriving_by_length) - mean(&arriving)),
                 when_admitted: mean(&admitted) - mean(&arriving),
             }
         };
-        let links = self.environment.queues.iter().map(link).filter(|link| (link.covariance + link.when_admitted).is_finite());
-        Dependence { variance: self.expectation(&|n| n * n) - by_length[0].powi(2), links: links.collect() }
+        let links = self
+            .environment
+            .queues
+            .iter()
+            .map(link)
+            .filter(|link| (link.covariance + link.when_admitted).is_finite());
+        Dependence {
+            variance: self.expectation(&|n| n * n) - by_length[0].powi(2),
+            links: links.collect(),
+        }
     }
 
     pub fn reduced(&self, resolution: &Resolution) -> Option<Environment> {
@@ -246,7 +259,7 @@ impl<'a> Coupled<'a> {
         let queues = [(place.node, &length[..], &[1.0][..])].into_iter().chain(earlier).collect();
 
         let system = System {
-space: &space(levels, environment),
+            space: &space(levels, environment),
             generator: &self.blocks,
             pi: &self.pi,
             at_rest: &self.at_rest,
@@ -255,8 +268,16 @@ space: &space(levels, environment),
             channels: self.channels(&outputs, &inputs),
         };
         let generator = self.wiring.open.terms(levels);
-        Large { system, generator, outputs, inputs, queues, input_rates: &place.inputs, doubt: environment.doubt }
-            .reduced(resolution.order, resolution)
+        Large {
+            system,
+            generator,
+            outputs,
+            inputs,
+            queues,
+            input_rates: &place.inputs,
+            doubt: environment.doubt,
+        }
+        .reduced(resolution.order, resolution)
     }
 
     /// Each output weighs as its part of its node's count does. Those that only thin this node's

@@ -104,11 +104,17 @@ impl Environment {
 
     pub fn is_stable_under(&self, rates: &[(usize, f64)]) -> bool {
         let level = super::knob("CHECK", 2.0);
-        if rates.is_empty() { return self.is_stable(); }
-        if level == 0.0 || self.order() == 1 { return true; }
+        if rates.is_empty() {
+            return self.is_stable();
+        }
+        if level == 0.0 || self.order() == 1 {
+            return true;
+        }
         let mut fed = self.clone();
         rates.iter().for_each(|(k, rate)| fed.generator += &self.inputs[k] * *rate);
-        spectrum::is_stable(&transient_part(&fed.generator), None) && (level < 2.0 || spectrum::is_stable(&transient_part(&self.generator), None)) && (level < 3.0 || fed.is_stable())
+        spectrum::is_stable(&transient_part(&fed.generator), None)
+            && (level < 2.0 || spectrum::is_stable(&transient_part(&self.generator), None))
+            && (level < 3.0 || fed.is_stable())
     }
 
     /// Whether the characteristic function of the output count dies out, as a true one must.

@@ -35,7 +35,10 @@ impl History {
         if let Some(before) = self.best.take() {
             self.loss_gap = (reading.loss - before.loss).abs() / reading.loss.max(1e-3);
             let stretch = reading.mean_wait / before.mean_wait;
-            reading.wait = reading.wait.or(before.wait.filter(|_| stretch.is_normal()).map(|wait| wait.stretched(stretch)));
+            reading.wait = reading.wait.or(before
+                .wait
+                .filter(|_| stretch.is_normal())
+                .map(|wait| wait.stretched(stretch)));
             reading.distribution = reading.distribution.or(before.distribution);
             reading.dependence = reading.dependence.or(before.dependence);
         }
@@ -47,16 +50,33 @@ impl History {
     ///
     /// In a loop the readings do not converge steadily, and two may agree by chance.
     pub fn truncation_error(&self, in_loop: bool) -> f64 {
-        let Some(&length) = self.lengths.get(self.chosen).filter(|_| self.lengths.len() > 1) else { return LONE_READING };
-        let gaps = self.lengths.iter().enumerate().filter(|&(index, _)| index != self.chosen).map(|(_, other)| (other / length - 1.0).abs());
+        let Some(&length) = self.lengths.get(self.chosen).filter(|_| self.lengths.len() > 1) else {
+            return LONE_READING;
+        };
+        let gaps = self
+            .lengths
+            .iter()
+            .enumerate()
+            .filter(|&(index, _)| index != self.chosen)
+            .map(|(_, other)| (other / length - 1.0).abs());
         let mut gaps = gaps.rev();
         let (last, earlier) = (gaps.next().unwrap_or(0.0), gaps.next().unwrap_or(0.0));
-        let gap = if in_loop { knob("LAST", 1.5) * last.max(knob("EARLIER", 0.25) * earlier) } else { knob("FF", 1.0) * last };
-        gap.max(knob("LOSSGAP", 0.25) * self.loss_gap * f64::from(self.best.as_ref().is_some_and(|best| best.loss > 0.0)))
+        let gap = if in_loop {
+            knob("LAST", 1.5) * last.max(knob("EARLIER", 0.25) * earlier)
+        } else {
+            knob("FF", 1.0) * last
+        };
+        gap.max(
+            knob("LOSSGAP", 0.25)
+                * self.loss_gap
+                * f64::from(self.best.as_ref().is_some_and(|best| best.loss > 0.0)),
+        )
     }
 
     /// The relative error of the mean queue length that no order removes.
     pub fn lasting_error(&self, floor: f64) -> f64 {
-        self.best.as_ref().map_or(0.0, |best| (floor.min(FLOOR) + best.doubt) * self.waiting_share.max(0.1))
+        self.best
+            .as_ref()
+            .map_or(0.0, |best| (floor.min(FLOOR) + best.doubt) * self.waiting_share.max(0.1))
     }
 }

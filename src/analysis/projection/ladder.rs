@@ -57,13 +57,34 @@ impl<'a> Ladder<'a> {
         let is_exact = exact.iter().map(Option::is_some).collect();
         let mut histories = vec![History::default(); count];
         for (index, reading) in exact.into_iter().enumerate() {
-            losses[index] = reading.as_ref().map_or(losses[index] * f64::from(roles.roles[index] != Role::NeverWaits), |exact| exact.loss);
-            reading.into_iter().for_each(|reading| histories[index].add(&network.nodes()[index], reading));
+            losses[index] = reading.as_ref().map_or(
+                losses[index] * f64::from(roles.roles[index] != Role::NeverWaits),
+                |exact| exact.loss,
+            );
+            reading
+                .into_iter()
+                .for_each(|reading| histories[index].add(&network.nodes()[index], reading));
         }
         let plan = Plan::new(network, &flows, &roles, &outside.poisson_rates);
         let mut in_loop = vec![false; count];
-        plan.blocks.iter().filter(|block| block.len() > 1).flatten().for_each(|&node| in_loop[node] = true);
-        Self { network, options, roles, outside, plan, in_loop, is_exact, histories, losses, order: 0, memory: Memory::default() }
+        plan.blocks
+            .iter()
+            .filter(|block| block.len() > 1)
+            .flatten()
+            .for_each(|&node| in_loop[node] = true);
+        Self {
+            network,
+            options,
+            roles,
+            outside,
+            plan,
+            in_loop,
+            is_exact,
+            histories,
+            losses,
+            order: 0,
+            memory: Memory::default(),
+        }
     }
 
     pub fn climb(&mut self) -> Result<()> {
@@ -73,21 +94,38 @@ impl<'a> Ladder<'a> {
             Some(order) => vec![order * 2 / 3, order],
             None => ORDERS.to_vec(),
         };
-        let mut wanted: Vec<bool> = (0..self.losses.len()).map(|node| self.is_approximated(node)).collect();
+        let mut wanted: Vec<bool> =
+            (0..self.losses.len()).map(|node| self.is_approximated(node)).collect();
         let fineness = (BUDGETED_ACCURACY / self.options.accuracy).clamp(1.0, MOST_BUDGETS);
-        let mut budget = fineness * (knob("BUDGET", BUDGET) + BUDGET_PER_NODE * wanted.len() as f64);
+        let mut budget =
+            fineness * (knob("BUDGET", BUDGET) + BUDGET_PER_NODE * wanted.len() as f64);
         for (step, &order) in orders.iter().enumerate() {
             let resolution = Resolution::of_order(order);
             let tasks = self.plan.tasks_for(&wanted);
             budget -= self.cost(&tasks, &resolution);
-            if knob("COST", 0.0) > 0.0 { eprintln!("order {order} cost {:.2e} wanted {}", self.cost(&tasks, &resolution), wanted.iter().filter(|w| **w).count()); }
+            if knob("COST", 0.0) > 0.0 {
+                eprintln!(
+                    "order {order} cost {:.2e} wanted {}",
+                    self.cost(&tasks, &resolution),
+                    wanted.iter().filter(|w| **w).count()
+                );
+            }
             if !wanted.contains(&true) || step > 1 && budget < 0.0 {
                 break;
             }
-            let readings = if step == 0 { self.balanced_round(&tasks, &resolution)? } else { self.round(&tasks, &resolution, false)? };
-            for (index, reading) in readings.into_iter().enumerate().filter_map(|(index, reading)| Some((index, reading?))) {
+            let readings = if step == 0 {
+                self.balanced_round(&tasks, &resolution)?
+            } else {
+                self.round(&tasks, &resolution, false)?
+            };
+            for (index, reading) in readings
+                .into_iter()
+                .enumerate()
+                .filter_map(|(index, reading)| Some((index, reading?)))
+            {
                 self.histories[index].add(&self.network.nodes()[index], reading);
-                self.losses[index] = self.histories[index].best.as_ref().map_or(0.0, |best| best.loss);
+                self.losses[index] =
+                    self.histories[index].best.as_ref().map_or(0.0, |best| best.loss);
             }
             self.order = order;
             if step > 0 {
@@ -107,39 +145,74 @@ impl<'a> Ladder<'a> {
     pub fn estimated_error(&self, node: usize, flow: f64) -> f64 {
         let history = &self.histories[node];
         // The reading's own flow shows what the reductions upstream have leaked.
-        let leak = history.best.as_ref().map_or(0.0, |best| (best.throughput / (flow * (1.0 - best.loss)) - 1.0).abs());
-        history.truncation_error(self.in_loop[node]) + history.lasting_error(self.options.accuracy / 4.0) + leak
+        let leak = history
+            .best
+            .as_ref()
+            .map_or(0.0, |best| (best.throughput / (flow * (1.0 - best.loss)) - 1.0).abs());
+        history.truncation_error(self.in_loop[node])
+            + history.lasting_error(self.options.accuracy / 4.0)
+            + leak
     }
 
     /// How far to trust a node at which no job waits, so that only its flow can be wrong.
     pub fn trust_of_flow(&self, node: usize) -> Trust {
-        if self.outside.feeds_alone(node) && self.outside.arrivals(self.network, node, None, usize::MAX).is_some() { Trust::Exact } else { Trust::Estimated(self.options.accuracy.min(1e-3)) }
+        if self.outside.feeds_alone(node)
+            && self.outside.arrivals(self.network, node, None, usize::MAX).is_some()
+        {
+            Trust::Exact
+        } else {
+            Trust::Estimated(self.options.accuracy.min(1e-3))
+        }
     }
 
-    pub fn distribution_without_waiting(&self, _node: usize, _flow: f64, _warnings: &mut Vec<crate::results::Warning>) -> Option<crate::results::QueueDistribution> { None }
+    pub fn distribution_without_waiting(
+        &self,
+        _node: usize,
+        _flow: f64,
+        _warnings: &mut Vec<crate::results::Warning>,
+    ) -> Option<crate::results::QueueDistribution> {
+        None
+    }
 
     /// The nodes that a higher order is to read again.
     fn unsettled(&self) -> Vec<bool> {
         let accuracy = self.options.accuracy;
         let is_unsettled = |(node, history): (usize, &History)| {
-            let (lasting, lacks_wait) = (history.lasting_error(accuracy / 4.0), history.best.as_ref().is_some_and(|best| best.wait.is_none()));
-            let error = history.truncation_error(self.in_loop[node]) + if lasting < accuracy / 2.0 { lasting } else { 0.0 };
-            let wants_wait = super::reader::detail(&self.network.nodes()[node], &self.options.measures).wait;
-            self.is_approximated(node) && (error > accuracy || lacks_wait && wants_wait && knob("LACKS", 0.0) > 0.0)
+            let (lasting, lacks_wait) = (
+                history.lasting_error(accuracy / 4.0),
+                history.best.as_ref().is_some_and(|best| best.wait.is_none()),
+            );
+            let error = history.truncation_error(self.in_loop[node])
+                + if lasting < accuracy / 2.0 { lasting } else { 0.0 };
+            let wants_wait =
+                super::reader::detail(&self.network.nodes()[node], &self.options.measures).wait;
+            self.is_approximated(node)
+                && (error > accuracy || lacks_wait && wants_wait && knob("LACKS", 0.0) > 0.0)
         };
         self.histories.iter().enumerate().map(is_unsettled).collect()
     }
 
     /// The first round, repeated while the losses that it finds move the flows that it assumed.
-    fn balanced_round(&mut self, tasks: &[usize], resolution: &Resolution) -> Result<Vec<Option<Reading>>> {
+    fn balanced_round(
+        &mut self,
+        tasks: &[usize],
+        resolution: &Resolution,
+    ) -> Result<Vec<Option<Reading>>> {
         let mut relaxation = Relaxation::default();
         let tolerance = if self.plan.cuts.is_empty() { 0.05 } else { 2e-3 };
         for _ in 1..MOST_BALANCING_ROUNDS {
             let readings = self.round(tasks, resolution, true)?;
-            let found = readings.iter().zip(&self.losses).map(|(reading, &loss)| reading.as_ref().map_or(loss, |reading| reading.loss));
+            let found = readings
+                .iter()
+                .zip(&self.losses)
+                .map(|(reading, &loss)| reading.as_ref().map_or(loss, |reading| reading.loss));
             let found: Vec<f64> = found.collect();
             let flows = [&self.losses, &found].map(|losses| self.network.offered_rates(losses));
-            if flows[0].iter().zip(&flows[1]).all(|(assumed, found)| (assumed - found).abs() <= tolerance * found) {
+            if flows[0]
+                .iter()
+                .zip(&flows[1])
+                .all(|(assumed, found)| (assumed - found).abs() <= tolerance * found)
+            {
                 return Ok(readings);
             }
             relaxation.step(&mut self.losses, &found);
@@ -147,17 +220,38 @@ impl<'a> Ladder<'a> {
         self.round(tasks, resolution, true)
     }
 
-    fn round(&mut self, tasks: &[usize], resolution: &Resolution, is_first: bool) -> Result<Vec<Option<Reading>>> {
+    fn round(
+        &mut self,
+        tasks: &[usize],
+        resolution: &Resolution,
+        is_first: bool,
+    ) -> Result<Vec<Option<Reading>>> {
         let Self { network, plan, losses, .. } = &*self;
         let mut flows = network.offered_rates(losses);
-        if !is_first && flows.iter().enumerate().any(|(node, flow)| network.is_overloaded(node, flow / CLEAR_OVERLOAD)) {
+        if !is_first
+            && flows
+                .iter()
+                .enumerate()
+                .any(|(node, flow)| network.is_overloaded(node, flow / CLEAR_OVERLOAD))
+        {
             network.check_loads(flows.iter().copied().enumerate())?;
         }
-        let crossing: Vec<f64> = plan.cuts.iter().map(|(cut, _)| flows[cut.from] * (1.0 - losses[cut.from]) * cut.probability).collect();
+        let crossing: Vec<f64> = plan
+            .cuts
+            .iter()
+            .map(|(cut, _)| flows[cut.from] * (1.0 - losses[cut.from]) * cut.probability)
+            .collect();
         flows.extend(crossing);
         let round = Round { network, plan, resolution, flows: &flows, losses };
-        let reader = Reader { round: &round, roles: &self.roles.roles, outside: &self.outside, measures: &self.options.measures, is_first };
-        let (readings, memory) = round.run(tasks, &self.memory, |node, environment| reader.read(node, environment));
+        let reader = Reader {
+            round: &round,
+            roles: &self.roles.roles,
+            outside: &self.outside,
+            measures: &self.options.measures,
+            is_first,
+        };
+        let (readings, memory) =
+            round.run(tasks, &self.memory, |node, environment| reader.read(node, environment));
         self.memory = memory;
         Ok(readings)
     }
@@ -166,7 +260,9 @@ impl<'a> Ladder<'a> {
     fn cost(&self, tasks: &[usize], resolution: &Resolution) -> f64 {
         let cost = |&task: &usize| match &self.plan.tasks[task] {
             Task::Absorb { node, .. } => resolution.absorbing_cost(&self.network.nodes()[*node]),
-            Task::Read { node, .. } => resolution.absorbing_cost(&self.network.nodes()[*node]) / 2.0,
+            Task::Read { node, .. } => {
+                resolution.absorbing_cost(&self.network.nodes()[*node]) / 2.0
+            }
             Task::Join(..) => resolution.joining_cost(),
             _ => 0.0,
         };

@@ -30,7 +30,11 @@ use ladder::Ladder;
 
 pub fn knob(name: &str, default: f64) -> f64 {
     static KNOBS: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
-    let all = KNOBS.get_or_init(|| std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?))).collect());
+    let all = KNOBS.get_or_init(|| {
+        std::env::vars()
+            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?)))
+            .collect()
+    });
     all.iter().find(|k| k.0 == name).map_or(default, |k| k.1)
 }
 
@@ -53,7 +57,9 @@ fn check(options: &Options) -> Result<()> {
     let help = format!("give an order from 1 to {HIGHEST_ORDER}; 12 suits most networks");
     match options.order {
         Some(0) => Err(Fault::new("the order cannot be 0").help(help).into()),
-        Some(order) if order > HIGHEST_ORDER => Err(Error::Limit(Fault::new(format!("order {order} is past the limit")).help(help))),
+        Some(order) if order > HIGHEST_ORDER => {
+            Err(Error::Limit(Fault::new(format!("order {order} is past the limit")).help(help)))
+        }
         _ => Ok(()),
     }
 }
@@ -67,6 +73,10 @@ fn guessed_losses(network: &Network) -> Vec<f64> {
     if let Ok(results) = two_moment::analyze(network, &Measures::means_only()) {
         return results.nodes.iter().map(|node| node.loss_probability).collect();
     }
-    let excess = |(node, rate): (usize, f64)| network.nodes()[node].capacity.map_or(0.0, |_| (1.0 - network.load(node, rate).recip()).max(0.0));
+    let excess = |(node, rate): (usize, f64)| {
+        network.nodes()[node]
+            .capacity
+            .map_or(0.0, |_| (1.0 - network.load(node, rate).recip()).max(0.0))
+    };
     network.offered_rates(&none).into_iter().enumerate().map(excess).collect()
 }

@@ -27,10 +27,13 @@ struct Outcome {
 
 pub fn results(network: &Network, options: &Options, mut ladder: Ladder) -> Result<Results> {
     let (count, measures) = (network.nodes().len(), &options.measures);
-    let unread: Vec<usize> = (0..count).filter(|&node| ladder.is_approximated(node) && ladder.histories[node].best.is_none()).collect();
+    let unread: Vec<usize> = (0..count)
+        .filter(|&node| ladder.is_approximated(node) && ladder.histories[node].best.is_none())
+        .collect();
     network.check_loads(network.offered_rates(&ladder.losses).into_iter().enumerate())?;
     let mut warnings = Vec::new();
-    let names = |nodes: &[usize]| nodes.iter().map(|&node| network.nodes()[node].name.clone()).collect();
+    let names =
+        |nodes: &[usize]| nodes.iter().map(|&node| network.nodes()[node].name.clone()).collect();
     if !unread.is_empty() {
         let method = fall_back(network, &unread, &mut ladder)?;
         warnings.push(Warning::new(ProjectionWarning::FellBack { nodes: names(&unread), method }));
@@ -38,19 +41,29 @@ pub fn results(network: &Network, options: &Options, mut ladder: Ladder) -> Resu
     let flows = network.offered_rates(&ladder.losses);
     network.check_loads(flows.iter().copied().enumerate())?;
 
-    let outcomes: Vec<Outcome> = (0..count).into_par_iter().map(|index| outcome(network, index, flows[index], options, &ladder)).collect::<Result<_>>()?;
+    let outcomes: Vec<Outcome> = (0..count)
+        .into_par_iter()
+        .map(|index| outcome(network, index, flows[index], options, &ladder))
+        .collect::<Result<_>>()?;
     let (mut nodes, mut visits) = (Vec::new(), Vec::new());
     for outcome in outcomes {
         nodes.push(outcome.results);
         visits.push(outcome.visit);
         warnings.extend(outcome.warnings);
     }
-    let error = |node: usize| if let Trust::Estimated(error) = nodes[node].trust { error } else { 0.0 };
-    let tolerated = if options.order.is_some() { options.accuracy.max(0.05) } else { options.accuracy };
+    let error =
+        |node: usize| if let Trust::Estimated(error) = nodes[node].trust { error } else { 0.0 };
+    let tolerated =
+        if options.order.is_some() { options.accuracy.max(0.05) } else { options.accuracy };
     let mut doubtful: Vec<usize> = (0..count).filter(|&node| error(node) > tolerated).collect();
     doubtful.sort_by(|&a, &b| error(b).total_cmp(&error(a)));
     if let Some(&worst) = doubtful.first() {
-        let warning = ProjectionWarning::Inaccurate { nodes: names(&doubtful), worst: error(worst), accuracy: tolerated, order: ladder.order };
+        let warning = ProjectionWarning::Inaccurate {
+            nodes: names(&doubtful),
+            worst: error(worst),
+            accuracy: tolerated,
+            order: ladder.order,
+        };
         warnings.push(Warning::new(warning));
     }
     let mut results = summarise(network, nodes, warnings);
@@ -58,25 +71,46 @@ pub fn results(network: &Network, options: &Options, mut ladder: Ladder) -> Resu
     Ok(results)
 }
 
-fn outcome(network: &Network, index: usize, flow: f64, options: &Options, ladder: &Ladder) -> Result<Outcome> {
-    let (node, measures, history) = (&network.nodes()[index], &options.measures, &ladder.histories[index]);
+fn outcome(
+    network: &Network,
+    index: usize,
+    flow: f64,
+    options: &Options,
+    ladder: &Ladder,
+) -> Result<Outcome> {
+    let (node, measures, history) =
+        (&network.nodes()[index], &options.measures, &ladder.histories[index]);
     let mut warnings = Vec::new();
-    let unqueued = || Reading { throughput: flow, wait: Some(Curve::default()), ..Reading::default() };
+    let unqueued =
+        || Reading { throughput: flow, wait: Some(Curve::default()), ..Reading::default() };
     let (reading, trust) = match (ladder.roles.roles[index], &history.best) {
-        (Role::Unreached, _) => return Ok(Outcome { results: node::unreached(node, measures), visit: Visit::default(), warnings }),
+        (Role::Unreached, _) => {
+            return Ok(Outcome {
+                results: node::unreached(node, measures),
+                visit: Visit::default(),
+                warnings,
+            });
+        }
         (Role::ProductForm, _) if node.server_count().is_some() => {
-            let read = |_: &_, solution: &crate::qbd::Solution| Reading::of_solution(solution, detail(node, measures));
+            let read = |_: &_, solution: &crate::qbd::Solution| {
+                Reading::of_solution(solution, detail(node, measures))
+            };
             (node::solve(node, &Map::poisson(flow), 0.0, read)?, Trust::Exact)
         }
         (Role::ProductForm, _) => (unqueued(), Trust::Exact),
         (_, None) => (unqueued(), ladder.trust_of_flow(index)),
         (_, Some(reading)) if ladder.is_exact[index] => (reading.clone(), Trust::Exact),
-        (_, Some(reading)) => (reading.clone(), Trust::Estimated(ladder.estimated_error(index, flow))),
+        (_, Some(reading)) => {
+            (reading.clone(), Trust::Estimated(ladder.estimated_error(index, flow)))
+        }
     };
-    let mut results = node::means(node, flow * (1.0 - reading.loss), reading.loss, reading.mean_wait, measures);
+    let mut results =
+        node::means(node, flow * (1.0 - reading.loss), reading.loss, reading.mean_wait, measures);
     let wait = match reading.wait {
         None if detail(node, measures).wait && trust != Trust::Exact => {
-            warnings.push(Warning::new(ProjectionWarning::RoughPercentiles { node: node.name.clone() }));
+            warnings.push(Warning::new(ProjectionWarning::RoughPercentiles {
+                node: node.name.clone(),
+            }));
             rough_wait(node, &results)
         }
         known => known,
@@ -85,12 +119,19 @@ fn outcome(network: &Network, index: usize, flow: f64, options: &Options, ladder
         node::add_times(&mut results, node, wait.as_ref(), measures, &mut warnings);
     }
     if measures.wants_distribution(node.name()) {
-        results.distribution = reading.distribution.or_else(|| ladder.distribution_without_waiting(index, flow, &mut warnings));
-        let left_out = SolverWarning::LeftOut { node: node.name.clone(), figures: "state probabilities" };
+        results.distribution = reading
+            .distribution
+            .or_else(|| ladder.distribution_without_waiting(index, flow, &mut warnings));
+        let left_out =
+            SolverWarning::LeftOut { node: node.name.clone(), figures: "state probabilities" };
         warnings.extend(results.distribution.is_none().then(|| Warning::new(left_out)));
     }
     // A run of constant servers counts as one wait, at its slowest node.
-    let wait = if ladder.roles.bypassed[index] { Some(Curve::default()) } else { reading.run_wait.or(wait) };
+    let wait = if ladder.roles.bypassed[index] {
+        Some(Curve::default())
+    } else {
+        reading.run_wait.or(wait)
+    };
     let visit = Visit::new(node, wait, reading.dependence, measures);
     Ok(Outcome { results: NodeResults { trust, ..results }, visit, warnings })
 }
@@ -101,7 +142,12 @@ fn rough_wait(node: &Node, results: &NodeResults) -> Option<Curve> {
         return Some(Curve::default());
     }
     let chance = results.utilization.powf((node.server_count()? as f64).sqrt()).max(1e-6);
-    Some(Distribution::exponential(results.mean_waiting_time / chance).ok()?.curve()?.with_chance(chance))
+    Some(
+        Distribution::exponential(results.mean_waiting_time / chance)
+            .ok()?
+            .curve()?
+            .with_chance(chance),
+    )
 }
 
 /// Gives the `unread` nodes the figures of a simpler method, and returns its name.
@@ -114,7 +160,9 @@ fn fall_back(network: &Network, unread: &[usize], ladder: &mut Ladder) -> Result
     };
     for &index in unread {
         let found = &simpler.nodes[index];
-        let gap = rough.as_ref().map_or(0.0, |rough| (rough.nodes[index].mean_queue_length / found.mean_queue_length - 1.0).abs());
+        let gap = rough.as_ref().map_or(0.0, |rough| {
+            (rough.nodes[index].mean_queue_length / found.mean_queue_length - 1.0).abs()
+        });
         let reading = Reading {
             mean_wait: found.mean_waiting_time,
             loss: found.loss_probability,

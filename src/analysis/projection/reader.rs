@@ -2,13 +2,13 @@
 
 use super::environment::Environment;
 use super::reading::{Detail, Feed, Reading};
+use super::resolution::Resolution;
 use super::roles::Role;
 use super::round::{Round, stream};
 use crate::analysis::node;
 use crate::law::Map;
 use crate::network::{Network, Node};
 use crate::results::Measures;
-use super::resolution::Resolution;
 
 /// The largest order of merged sources that a node is read with as it is.
 const LARGEST_SOURCE: usize = 64;
@@ -29,10 +29,14 @@ impl Reader<'_> {
         let (round, in_loop) = (self.round, !environment.inputs.is_empty());
         let node = &round.network.nodes()[index];
         let wants_dependence = true;
-        let from_hats = (in_loop || self.is_first && wants_dependence).then(|| round.read_from_hats(index, environment)).flatten();
+        let from_hats = (in_loop || self.is_first && wants_dependence)
+            .then(|| round.read_from_hats(index, environment))
+            .flatten();
         let agrees = |reading: &Reading| {
             let rough = from_hats.as_ref().filter(|_| in_loop);
-            rough.is_none_or(|rough| (reading.mean_length(node) / rough.mean_length(node) - 1.0).abs() < AGREEMENT)
+            rough.is_none_or(|rough| {
+                (reading.mean_length(node) / rough.mean_length(node) - 1.0).abs() < AGREEMENT
+            })
         };
         let mut reading = match self.read_exactly(index, node, environment).filter(agrees) {
             Some(reading) => reading,
@@ -44,13 +48,24 @@ impl Reader<'_> {
         Some(reading)
     }
 
-    fn read_exactly(&self, index: usize, node: &Node, environment: &Environment) -> Option<Reading> {
+    fn read_exactly(
+        &self,
+        index: usize,
+        node: &Node,
+        environment: &Environment,
+    ) -> Option<Reading> {
         let Round { network, plan, resolution, flows, .. } = *self.round;
         let detail = detail(node, self.measures);
-        let detail = Detail { wait: detail.wait && !self.is_first, distribution: detail.distribution && !self.is_first };
-        let direct = (self.roles[index] == Role::SourceFed).then(|| self.outside.arrivals(network, index, Some(resolution), LARGEST_SOURCE));
+        let detail = Detail {
+            wait: detail.wait && !self.is_first,
+            distribution: detail.distribution && !self.is_first,
+        };
+        let direct = (self.roles[index] == Role::SourceFed)
+            .then(|| self.outside.arrivals(network, index, Some(resolution), LARGEST_SOURCE));
         let feed = match direct.flatten() {
-            Some(arrivals) => Feed { arrivals, self_loop: network.self_loop(index), reaction: None },
+            Some(arrivals) => {
+                Feed { arrivals, self_loop: network.self_loop(index), reaction: None }
+            }
             None => Feed::of_environment(environment, index, &plan.routes[index]),
         };
         let alone = Reading::new(node, &feed, flows[index], resolution, detail)?;
@@ -76,34 +91,64 @@ pub struct Outside {
 
 impl Outside {
     pub fn new(network: &Network, roles: &[Role], flows: &[f64]) -> Self {
-        let mut outside = Self { sources: vec![Vec::new(); roles.len()], poisson_rates: vec![0.0; roles.len()] };
+        let mut outside =
+            Self { sources: vec![Vec::new(); roles.len()], poisson_rates: vec![0.0; roles.len()] };
         for source in 0..network.sources().len() {
-            network.source_routes(source).iter().for_each(|route| outside.sources[route.to].push((source, route.probability)));
+            network
+                .source_routes(source)
+                .iter()
+                .for_each(|route| outside.sources[route.to].push((source, route.probability)));
         }
         for from in (0..roles.len()).filter(|&from| roles[from] == Role::ProductForm) {
-            let exits = network.node_routes(from).iter().filter(|route| roles[route.to] != Role::ProductForm);
-            exits.for_each(|route| outside.poisson_rates[route.to] += flows[from] * route.probability);
+            let exits = network
+                .node_routes(from)
+                .iter()
+                .filter(|route| roles[route.to] != Role::ProductForm);
+            exits.for_each(|route| {
+                outside.poisson_rates[route.to] += flows[from] * route.probability
+            });
         }
         outside
     }
 
-    pub fn feeds_alone(&self, _node: usize) -> bool { false }
+    pub fn feeds_alone(&self, _node: usize) -> bool {
+        false
+    }
 
-/// All of it as one process of at most `largest` phases. Without a `resolution` that is the
+    /// All of it as one process of at most `largest` phases. Without a `resolution` that is the
     /// process itself, which must then be Markovian.
-    pub fn arrivals(&self, network: &Network, node: usize, resolution: Option<&Resolution>, largest: usize) -> Option<Map> {
-        self.sources[node].iter().try_fold(Map::poisson(self.poisson_rates[node]), |merged, &(source, share)| {
-            let arrivals = &network.sources()[source].arrivals;
-            let map = resolution.map_or_else(|| arrivals.as_map(), |resolution| stream(arrivals, resolution))?;
-            (merged.order() * map.order() <= largest).then(|| merged.merged(&map.thinned(share)))
-        })
+    pub fn arrivals(
+        &self,
+        network: &Network,
+        node: usize,
+        resolution: Option<&Resolution>,
+        largest: usize,
+    ) -> Option<Map> {
+        self.sources[node].iter().try_fold(
+            Map::poisson(self.poisson_rates[node]),
+            |merged, &(source, share)| {
+                let arrivals = &network.sources()[source].arrivals;
+                let map = resolution
+                    .map_or_else(|| arrivals.as_map(), |resolution| stream(arrivals, resolution))?;
+                (merged.order() * map.order() <= largest)
+                    .then(|| merged.merged(&map.thinned(share)))
+            },
+        )
     }
 
     /// The reading of a node that nothing else feeds, if it can be had with no approximation.
-    pub fn read_exactly(&self, network: &Network, index: usize, measures: &Measures) -> Option<Reading> {
+    pub fn read_exactly(
+        &self,
+        network: &Network,
+        index: usize,
+        measures: &Measures,
+    ) -> Option<Reading> {
         let node = &network.nodes()[index];
         let arrivals = self.arrivals(network, index, None, node::exact_arrival_order(node))?;
-        let read = |model: &node::Model, solution: &crate::qbd::Solution| model.is_exact.then(|| Reading::of_solution(solution, detail(node, measures)));
-        (node::exact_arrival_order(node) > 0).then(|| node::solve(node, &arrivals, network.self_loop(index), read).ok())??
+        let read = |model: &node::Model, solution: &crate::qbd::Solution| {
+            model.is_exact.then(|| Reading::of_solution(solution, detail(node, measures)))
+        };
+        (node::exact_arrival_order(node) > 0)
+            .then(|| node::solve(node, &arrivals, network.self_loop(index), read).ok())??
     }
 }

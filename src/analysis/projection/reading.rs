@@ -2,6 +2,7 @@
 
 use super::absorb::Dependence;
 use super::environment::Environment;
+use super::knob;
 use super::resolution::Resolution;
 use super::station::rational;
 use crate::analysis::node;
@@ -11,7 +12,6 @@ use crate::network::Node;
 use crate::numeric::Matrix;
 use crate::qbd::{Queue, ServerPhases, Solution};
 use crate::results::QueueDistribution;
-use super::knob;
 
 /// How far a solution may be from a true one, in a probability or in a rise of a survival function.
 const SLACK: f64 = 5e-3;
@@ -57,26 +57,45 @@ impl Feed {
             matrix.row_iter_mut().skip(1).for_each(|mut row| row += &first);
             matrix
         };
-        let d1 = environment.outputs.get(&node).map_or_else(|| Matrix::zeros(order, order), with_unit_sums);
+        let d1 = environment
+            .outputs
+            .get(&node)
+            .map_or_else(|| Matrix::zeros(order, order), with_unit_sums);
         let self_loop = routes.iter().filter(|route| route.0 == node).map(|route| route.1).sum();
-        let reactions = routes.iter().filter_map(|(to, share)| Some(with_unit_sums(environment.inputs.get(to)?) * *share));
-        let reaction = reactions.reduce(|sum, more| sum + more).map(|sum| sum + Matrix::identity(order, order) * (1.0 - self_loop));
-        Self { arrivals: Map { d0: with_unit_sums(&environment.generator) - &d1, d1 }, self_loop, reaction }
+        let reactions = routes
+            .iter()
+            .filter_map(|(to, share)| Some(with_unit_sums(environment.inputs.get(to)?) * *share));
+        let reaction = reactions
+            .reduce(|sum, more| sum + more)
+            .map(|sum| sum + Matrix::identity(order, order) * (1.0 - self_loop));
+        Self {
+            arrivals: Map { d0: with_unit_sums(&environment.generator) - &d1, d1 },
+            self_loop,
+            reaction,
+        }
     }
 }
 
 impl Reading {
     /// `None` if the queue has no solution, or one that no true queue could have.
-    pub fn new(node: &Node, feed: &Feed, flow: f64, resolution: &Resolution, detail: Detail) -> Option<Self> {
+    pub fn new(
+        node: &Node,
+        feed: &Feed,
+        flow: f64,
+        resolution: &Resolution,
+        detail: Detail,
+    ) -> Option<Self> {
         let count = node.server_count().or(node.capacity)?;
-        let (phases, degree) = resolution.reading_model(&node.service, count, feed.arrivals.order());
+        let (phases, degree) =
+            resolution.reading_model(&node.service, count, feed.arrivals.order());
         let law = rational(&node.service, phases);
         let servers = if degree >= count || law.order() == 1 {
             ServerPhases::exact(&law, count)
         } else {
             ServerPhases::truncated(&law, count, degree)?
         };
-        let mut queue = Queue::new(&feed.arrivals, &servers).capacity(node.capacity).self_loop(feed.self_loop);
+        let mut queue =
+            Queue::new(&feed.arrivals, &servers).capacity(node.capacity).self_loop(feed.self_loop);
         if let Some(reaction) = &feed.reaction {
             queue = queue.reaction(reaction);
         }
@@ -87,7 +106,16 @@ impl Reading {
             && solution.waiting_jobs > -4.0 * SLACK * solution.busy_servers
             && solution.flow_imbalance(law.mean()) < SLACK
             && (offered / flow - 1.0).abs() < FLOW_SLACK;
-        if knob("TRACE", 0.0) > 0.0 { eprintln!("  read {} r {} m {} sound {is_sound}: L {} least {:.1e} offered {offered} of {flow}", node.name, feed.arrivals.order(), law.order(), solution.mean_queue_length(), solution.least_probability()); }
+        if knob("TRACE", 0.0) > 0.0 {
+            eprintln!(
+                "  read {} r {} m {} sound {is_sound}: L {} least {:.1e} offered {offered} of {flow}",
+                node.name,
+                feed.arrivals.order(),
+                law.order(),
+                solution.mean_queue_length(),
+                solution.least_probability()
+            );
+        }
         is_sound.then(|| Self::of_solution(&solution, detail))
     }
 
@@ -111,7 +139,8 @@ impl Reading {
         // period before, whose SCV is 3 at high load; it counts the more, the closer the two servers are.
         let wait = self.wait.as_ref().filter(|_| mean_wait > 0.0).and_then(|alone| {
             let (chance, [mean, square]) = (alone.survival(0.0), alone.moments());
-            let scv = (chance * square / (mean * mean) - 1.0) * (1.0 + knob("RUN", 2.0) * before.mean_wait / self.mean_wait);
+            let scv = (chance * square / (mean * mean) - 1.0)
+                * (1.0 + knob("RUN", 2.0) * before.mean_wait / self.mean_wait);
             Some(Distribution::gamma(mean_wait / chance, scv).ok()?.curve()?.with_chance(chance))
         });
         Self { mean_wait, run_wait: self.wait, wait, distribution: None, ..self }

@@ -24,7 +24,7 @@ pub struct Large<'a> {
     /// Queue lengths, the latest first, as (node, function of the node state, of the environment's).
     pub queues: Vec<(usize, &'a [f64], &'a [f64])>,
     pub doubt: f64,
- pub input_rates: &'a [(usize, f64)],
+    pub input_rates: &'a [(usize, f64)],
 }
 
 impl Large<'_> {
@@ -169,7 +169,7 @@ fn joined(
         space: &space,
         generator: &blocks,
         pi: &pi,
-        at_rest: &at_rest, 
+        at_rest: &at_rest,
         rates: a.rates.start().min(*b.rates.start())..=a.rates.end().max(*b.rates.end()),
         channels: outputs
             .iter()
@@ -183,7 +183,10 @@ fn joined(
         generator,
         outputs,
         inputs: BTreeMap::new(),
-        queues, input_rates: &[], doubt };
+        queues,
+        input_rates: &[],
+        doubt,
+    };
     if space.size() > order {
         return large.reduced(order, resolution);
     }

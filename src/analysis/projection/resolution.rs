@@ -35,8 +35,19 @@ impl Resolution {
             16..=23 => (0.5, 4, 6, 10, 2),
             _ => (0.45, 4, 10, 15, 2),
         };
-        let effort = Effort { directions: order, shift_ratio: knob("RATIO", 8.0), passes: knob("PASSES", passes as f64) as usize };
-        Self { order, effort, growth: growth * knob("GROWTH", 1.0), phases, server_states, reading_states }
+        let effort = Effort {
+            directions: order,
+            shift_ratio: knob("RATIO", 8.0),
+            passes: knob("PASSES", passes as f64) as usize,
+        };
+        Self {
+            order,
+            effort,
+            growth: growth * knob("GROWTH", 1.0),
+            phases,
+            server_states,
+            reading_states,
+        }
     }
 
     /// The order of the law, and the degree of the servers' states, with which a node is absorbed.
@@ -49,7 +60,12 @@ impl Resolution {
     }
 
     /// The same for a reading, whose arrivals have the order `arrivals`.
-    pub fn reading_model(&self, law: &Distribution, servers: usize, arrivals: usize) -> (usize, usize) {
+    pub fn reading_model(
+        &self,
+        law: &Distribution,
+        servers: usize,
+        arrivals: usize,
+    ) -> (usize, usize) {
         let finest = match (servers, self.order) {
             (1, ..=9) => 4,
             (1, 10..=15) => 5,
@@ -68,8 +84,10 @@ impl Resolution {
     pub fn absorbing_cost(&self, node: &Node) -> f64 {
         let servers = node.server_count().or(node.capacity).unwrap_or(usize::MAX);
         let (phases, degree) = self.absorbing_model(&node.service, servers);
-        let (states, hats) = (ServerPhases::size_of(phases, degree), 8.0 / self.growth + servers.min(12) as f64);
-        let per_shift = states * states * (3.0 * states + 8.0 * self.effort.passes as f64) + 10.0 * states;
+        let (states, hats) =
+            (ServerPhases::size_of(phases, degree), 8.0 / self.growth + servers.min(12) as f64);
+        let per_shift =
+            states * states * (3.0 * states + 8.0 * self.effort.passes as f64) + 10.0 * states;
         5.0 * hats * per_shift * (self.order as f64).powi(3)
     }
 
@@ -80,5 +98,8 @@ impl Resolution {
 
 /// The highest degree, from 1 to `servers`, that needs at most `states`.
 fn degree_within(phases: usize, servers: usize, states: f64) -> usize {
-    (2..=servers.min(MOST_DEGREE)).rev().find(|&degree| ServerPhases::size_of(phases, degree) <= states).unwrap_or(1)
+    (2..=servers.min(MOST_DEGREE))
+        .rev()
+        .find(|&degree| ServerPhases::size_of(phases, degree) <= states)
+        .unwrap_or(1)
 }

@@ -15,7 +15,9 @@ pub enum Role {
     /// In a run of single servers with constant times, the total wait is the wait that the slowest
     /// would cause alone (Friedman, 1965). This one is slower than all before it, of which the
     /// slowest takes `before`.
-    SlowestSoFar { before: f64 },
+    SlowestSoFar {
+        before: f64,
+    },
     General,
 }
 
@@ -36,7 +38,8 @@ impl Roles {
     pub fn new(network: &Network, flows: &[f64]) -> Self {
         let (nodes, feeders) = (network.nodes(), feeders(network, flows));
         let product_form = network.product_form_nodes();
-        let mut found = Self { roles: vec![Role::General; nodes.len()], bypassed: vec![false; nodes.len()] };
+        let mut found =
+            Self { roles: vec![Role::General; nodes.len()], bypassed: vec![false; nodes.len()] };
         // For each node, the least gap between its departures, and the slowest node of its run.
         let mut least_gaps = vec![0.0; nodes.len()];
         let mut slowest: Vec<Option<usize>> = vec![None; nodes.len()];
@@ -65,17 +68,20 @@ impl Roles {
                 };
                 found.bypassed[index] = is_alone && never_waits && shortest == longest;
                 let own_gap = if places == Some(1) { shortest } else { 0.0 };
-                least_gaps[index] = if never_waits { own_gap.max(gap - (longest - shortest)) } else { own_gap };
+                least_gaps[index] =
+                    if never_waits { own_gap.max(gap - (longest - shortest)) } else { own_gap };
 
                 if is_alone && is_constant_server(node) {
                     let before = match feeders[index][..] {
                         [Feeder::Node(from)] if passes_on_all(network, from) => slowest[from],
                         _ => None,
                     };
-                    slowest[index] = before.filter(|_| never_waits).or((!never_waits).then_some(index));
+                    slowest[index] =
+                        before.filter(|_| never_waits).or((!never_waits).then_some(index));
                     if let Some(before) = before.filter(|_| !never_waits) {
                         found.bypassed[before] = true;
-                        found.roles[index] = Role::SlowestSoFar { before: nodes[before].service.mean() };
+                        found.roles[index] =
+                            Role::SlowestSoFar { before: nodes[before].service.mean() };
                     }
                 }
             }
@@ -87,7 +93,10 @@ impl Roles {
 fn feeders(network: &Network, flows: &[f64]) -> Vec<Vec<Feeder>> {
     let mut feeders = vec![Vec::new(); flows.len()];
     for source in 0..network.sources().len() {
-        network.source_routes(source).iter().for_each(|route| feeders[route.to].push(Feeder::Source(source)));
+        network
+            .source_routes(source)
+            .iter()
+            .for_each(|route| feeders[route.to].push(Feeder::Source(source)));
     }
     for from in (0..flows.len()).filter(|&from| flows[from] > 0.0) {
         let onward = network.node_routes(from).iter().filter(|route| route.to != from);

@@ -42,7 +42,12 @@ pub struct Round<'a> {
 impl Round<'_> {
     /// Carries out the tasks numbered in `chosen`, and calls `read` on each node that they read, with
     /// the environment that feeds it.
-    pub fn run(&self, chosen: &[usize], memory: &Memory, read: impl Fn(usize, &Environment) -> Option<Reading> + Sync) -> (Vec<Option<Reading>>, Memory) {
+    pub fn run(
+        &self,
+        chosen: &[usize],
+        memory: &Memory,
+        read: impl Fn(usize, &Environment) -> Option<Reading> + Sync,
+    ) -> (Vec<Option<Reading>>, Memory) {
         let tasks = &self.plan.tasks;
         let (waves, last_use) = schedule(self.plan, chosen);
         let mut profiles = memory.profiles.clone();
@@ -53,7 +58,9 @@ impl Round<'_> {
             let carry_out = |&task: &usize| {
                 let mut profile = profiles[task];
                 let reading = match &tasks[task] {
-                    Task::Read { from, node } => made[from.task].as_ref().and_then(|from| Some((*node, read(*node, from)?))),
+                    Task::Read { from, node } => {
+                        made[from.task].as_ref().and_then(|from| Some((*node, read(*node, from)?)))
+                    }
                     _ => None,
                 };
                 (self.make(&tasks[task], &made, &memory.returns, &mut profile), profile, reading)
@@ -62,11 +69,17 @@ impl Round<'_> {
             for (&task, (environment, profile, reading)) in wave.iter().zip(done) {
                 (made[task], profiles[task]) = (environment, profile);
                 reading.into_iter().for_each(|(node, reading)| readings[node] = Some(reading));
-                tasks[task].needs().into_iter().filter(|&need| last_use[need] == number).for_each(|need| made[need] = None);
+                tasks[task]
+                    .needs()
+                    .into_iter()
+                    .filter(|&need| last_use[need] == number)
+                    .for_each(|need| made[need] = None);
             }
         }
         let outlets = (self.network.nodes().len()..).zip(&self.plan.cuts);
-        let returns = outlets.map(|(outlet, (_, task))| Some(made[*task].as_ref()?.restricted(&[outlet]))).collect();
+        let returns = outlets
+            .map(|(outlet, (_, task))| Some(made[*task].as_ref()?.restricted(&[outlet])))
+            .collect();
         (readings, Memory { profiles, returns })
     }
 
@@ -94,8 +107,10 @@ impl Round<'_> {
                     self.resolution,
                 )
             }
-            Task::Poisson { to, rate } => Environment::of_stream(&Map::poisson(*rate), &[(*to, 1.0)]),
-Task::Return(cut) => self.returning(*cut, returns.get(*cut).and_then(Option::as_ref)),
+            Task::Poisson { to, rate } => {
+                Environment::of_stream(&Map::poisson(*rate), &[(*to, 1.0)])
+            }
+            Task::Return(cut) => self.returning(*cut, returns.get(*cut).and_then(Option::as_ref)),
             Task::Join(a, b) => join(seen(a)?, seen(b)?, self.flows, self.resolution),
             Task::Bypass { from, node } => Some(self.bypass(seen(from)?, *node)),
             Task::Absorb { from, node, outputs, inside, ahead } => {
@@ -116,8 +131,12 @@ Task::Return(cut) => self.returning(*cut, returns.get(*cut).and_then(Option::as_
         let outlet = self.network.nodes().len() + cut;
         let (rate, to) = (self.flows[outlet], self.plan.cuts[cut].0.to);
         let doubt = DOUBT_OF_CUT * self.plan.cuts[cut].0.probability;
-        let Some((last, output)) = last.and_then(|last| Some((last, last.outputs.get(&outlet)?))) else {
-            return Some(Environment { doubt, ..Environment::of_stream(&Map::poisson(rate), &[(to, 1.0)])? });
+        let Some((last, output)) = last.and_then(|last| Some((last, last.outputs.get(&outlet)?)))
+        else {
+            return Some(Environment {
+                doubt,
+                ..Environment::of_stream(&Map::poisson(rate), &[(to, 1.0)])?
+            });
         };
         let speed = rate / output[0];
         let (generator, outputs) = (&last.generator * speed, [(to, output * speed)].into());

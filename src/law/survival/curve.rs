@@ -68,11 +68,13 @@ impl Piece {
     /// The integral from the piece's middle to `t`.
     pub fn area_to(&self, t: f64) -> f64 {
         let x = self.steps_from_middle(t);
-        (0..=STEPS).rev().fold(0.0, |sum, k| (sum + self.powers[k] * ((k + 1) as f64).recip()) * x) / self.pace
+        (0..=STEPS).rev().fold(0.0, |sum, k| (sum + self.powers[k] * ((k + 1) as f64).recip()) * x)
+            / self.pace
     }
 
     pub fn scale(&mut self, times: f64, values: f64) {
-        (self.start, self.end, self.pace) = (self.start * times, self.end * times, self.pace / times);
+        (self.start, self.end, self.pace) =
+            (self.start * times, self.end * times, self.pace / times);
         self.powers.iter_mut().for_each(|power| *power *= values);
     }
 

@@ -1,7 +1,8 @@
 //! Survival functions of the form a exp(K t) b, tabulated by steps that double.
 
 use super::curve::{Curve, STEPS};
-use crate::numeric::{Column, Matrix, Row, dense};
+use crate::numeric::dense::{self, Factor, Target};
+use crate::numeric::{Column, Matrix, Row};
 
 /// With ‖K h‖ at most this, `TAYLOR_DEGREE` terms give exp(K h) to rounding.
 pub(crate) const TAYLOR_REACH: f64 = 0.1;
@@ -26,7 +27,16 @@ impl Step for Matrix {
     }
 
     fn apply(&self, state: &Column) -> Column {
-        self * state
+        let mut next = Column::zeros(state.len());
+        let target = Target::new(next.as_mut_slice(), state.len());
+        dense::multiply(
+            target,
+            1.0,
+            Factor::of(self),
+            Factor::new(state.as_slice(), state.len(), 1),
+            0.0,
+        );
+        next
     }
 }
 
@@ -40,7 +50,7 @@ impl Curve {
             let inner = std::mem::replace(&mut step, identity.clone());
             dense::gemm(&mut step, time / degree as f64, k, &inner, 1.0);
         }
-        Self::marched(time, step, b, |state| a.tr_dot(state))
+        Self::marched(time, step, b, |state| dense::dot(a.as_slice(), state.as_slice()))
     }
 
     /// Tabulates `survival` along the path of `state`, which `step` advances by `time`.

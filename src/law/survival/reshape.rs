@@ -18,7 +18,10 @@ impl Curve {
 
     /// E[X] and E[X²].
     pub fn moments(&self) -> [f64; 2] {
-        let areas = self.pieces.iter().flat_map(|piece| quadrature::gauss(piece.start, piece.end).map(|(t, weight)| (t, weight * piece.value(t))));
+        let areas = self.pieces.iter().flat_map(|piece| {
+            quadrature::gauss(piece.start, piece.end)
+                .map(|(t, weight)| (t, weight * piece.value(t)))
+        });
         areas.fold([0.0; 2], |[mean, square], (t, area)| [mean + area, square + 2.0 * t * area])
     }
 
@@ -38,6 +41,9 @@ impl Curve {
             }
         }
         let mut beyond = 1.0;
-        areas.into_iter().map(|area| std::mem::replace(&mut beyond, area / step) - area / step).collect()
+        areas
+            .into_iter()
+            .map(|area| std::mem::replace(&mut beyond, area / step) - area / step)
+            .collect()
     }
 }

@@ -30,9 +30,11 @@ impl Curve {
         let high = self.time_with_tail(tail / 2.0) + other.time_with_tail(tail / 2.0);
         // Tails are near exponential, so their logarithm is near a line.
         let excess = |t: f64| (self.survival_of_sum(other, t).max(1e-300) / tail).ln();
-        if excess(low) <= 0.0 {
+        let at_low = excess(low);
+        if at_low <= 0.0 {
             return low;
         }
-        roots::bracketed(excess, low, high, 1e-12).unwrap_or(high)
+        let excess = |t: f64| if t == low { at_low } else { excess(t) };
+        roots::bracketed(excess, low, high, 1e-11).unwrap_or(high)
     }
 }

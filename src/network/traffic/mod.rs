@@ -39,7 +39,8 @@ impl Network {
     /// `loss` is as in [`Self::offered_rates`].
     pub(crate) fn survival_chances(&self, loss: &[f64]) -> Vec<f64> {
         let nodes: Vec<usize> = (0..self.nodes.len()).collect();
-        let admitted: Vec<f64> = nodes.iter().map(|&node| self.admission_chance(node, loss[node])).collect();
+        let admitted: Vec<f64> =
+            nodes.iter().map(|&node| self.admission_chance(node, loss[node])).collect();
         let edges = self
             .routes_among(&nodes)
             .map(|(i, j, p)| (j, i, if i == j { p } else { p * admitted[j] }));

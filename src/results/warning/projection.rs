@@ -27,7 +27,8 @@ pub(crate) enum ProjectionWarning {
 }
 
 fn listed(nodes: &[String]) -> String {
-    let named: Vec<String> = nodes.iter().take(MOST_NAMED).map(|node| format!("`{node}`")).collect();
+    let named: Vec<String> =
+        nodes.iter().take(MOST_NAMED).map(|node| format!("`{node}`")).collect();
     match nodes.len() {
         1 => format!("node {}", named[0]),
         ..=MOST_NAMED => format!("nodes {}", named.join(", ")),

@@ -56,16 +56,24 @@ fn cells_with_tail(masses: &[f64], tail: f64) -> Option<f64> {
 
 /// The chance of leaving at each point of the grid.
 fn exit_masses(paths: &Paths, step: f64, negligible: f64) -> Option<Vec<f64>> {
-    let on_grid = |curves: &[Curve; 2]| convolved(&curves[0].on_grid(step, CELLS), &curves[1].on_grid(step, CELLS));
-    let visits: Vec<Option<Vec<f64>>> = paths.visits.par_iter().map(|visit| visit.curves.as_ref().map(on_grid)).collect();
-    let mut arriving: Vec<Vec<f64>> = paths.entries.iter().map(|&entry| [&[entry][..], &[0.0; CELLS - 1]].concat()).collect();
+    let on_grid = |curves: &[Curve; 2]| {
+        convolved(&curves[0].on_grid(step, CELLS), &curves[1].on_grid(step, CELLS))
+    };
+    let visits: Vec<Option<Vec<f64>>> =
+        paths.visits.par_iter().map(|visit| visit.curves.as_ref().map(on_grid)).collect();
+    let mut arriving: Vec<Vec<f64>> =
+        paths.entries.iter().map(|&entry| [&[entry][..], &[0.0; CELLS - 1]].concat()).collect();
     let mut leaving = vec![0.0; CELLS];
     for component in paths.network.components() {
         (0..MOST_LAPS).find(|_| {
-            for (node, visit) in component.iter().filter_map(|&node| Some((node, visits[node].as_ref()?))) {
+            for (node, visit) in
+                component.iter().filter_map(|&node| Some((node, visits[node].as_ref()?)))
+            {
                 let departing = convolved(&arriving[node], visit);
                 arriving[node].fill(0.0);
-                paths.routes[node].iter().for_each(|&(to, chance)| axpy(&mut arriving[to], chance, &departing));
+                paths.routes[node]
+                    .iter()
+                    .for_each(|&(to, chance)| axpy(&mut arriving[to], chance, &departing));
                 axpy(&mut leaving, paths.exits[node], &departing);
             }
             component.iter().flat_map(|&node| &arriving[node]).sum::<f64>() <= negligible

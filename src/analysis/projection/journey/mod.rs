@@ -25,9 +25,15 @@ pub struct Visit {
 }
 
 impl Visit {
-    pub fn new(node: &Node, wait: Option<Curve>, dependence: Option<Dependence>, measures: &Measures) -> Self {
+    pub fn new(
+        node: &Node,
+        wait: Option<Curve>,
+        dependence: Option<Dependence>,
+        measures: &Measures,
+    ) -> Self {
         let [mean_wait, square] = wait.as_ref().map_or([0.0; 2], Curve::moments);
-        let (service, wait_variance) = (node.service.mean(), (square - mean_wait * mean_wait).max(0.0));
+        let (service, wait_variance) =
+            (node.service.mean(), (square - mean_wait * mean_wait).max(0.0));
         let wait = wait.filter(|_| !measures.percentiles().is_empty());
         Self {
             curves: wait.and_then(|wait| Some([wait, node.service.curve()?])),
@@ -56,10 +62,16 @@ struct Paths<'a> {
 pub fn complete(network: &Network, visits: &[Visit], measures: &Measures, results: &mut Results) {
     let paths = Paths::new(network, visits, results);
     let shift = covariance::shift_by_losses(&paths);
-    let is_known = results.network.response_time_percentiles.iter().all(|percentile| percentile.time.is_some());
+    let is_known = results
+        .network
+        .response_time_percentiles
+        .iter()
+        .all(|percentile| percentile.time.is_some());
     let times = if is_known { None } else { paths.percentiles(measures.percentiles(), shift) };
     results.network.mean_response_time += shift;
-    for (percentile, time) in results.network.response_time_percentiles.iter_mut().zip(times.into_iter().flatten()) {
+    for (percentile, time) in
+        results.network.response_time_percentiles.iter_mut().zip(times.into_iter().flatten())
+    {
         percentile.time = Some(time);
     }
 }
@@ -69,20 +81,37 @@ impl<'a> Paths<'a> {
         let (nodes, throughput) = (&results.nodes[..], results.network.throughput);
         let losses: Vec<f64> = nodes.iter().map(|node| node.loss_probability).collect();
         let survival = network.survival_chances(&losses);
-        let given = |chance: f64, from: usize| if survival[from] > 0.0 { chance / survival[from] } else { 0.0 };
+        let given = |chance: f64, from: usize| {
+            if survival[from] > 0.0 { chance / survival[from] } else { 0.0 }
+        };
         let arriving = |to: usize| network.admission_chance(to, losses[to]) * survival[to];
         let routes_from = |from: usize| {
             let onward = |to: usize| if to == from { survival[to] } else { arriving(to) };
-            network.node_routes(from).iter().map(|route| (route.to, given(route.probability * onward(route.to), from))).collect()
+            network
+                .node_routes(from)
+                .iter()
+                .map(|route| (route.to, given(route.probability * onward(route.to), from)))
+                .collect()
         };
         Self {
             network,
             nodes,
             visits,
             routes: (0..nodes.len()).map(routes_from).collect(),
-            entries: network.external_rates().iter().enumerate().map(|(to, rate)| rate * arriving(to) / throughput).collect(),
-            exits: (0..nodes.len()).map(|from| given(network.exit_probability(from), from)).collect(),
-            counts: nodes.iter().zip(&survival).map(|(node, survival)| node.throughput * survival / throughput).collect(),
+            entries: network
+                .external_rates()
+                .iter()
+                .enumerate()
+                .map(|(to, rate)| rate * arriving(to) / throughput)
+                .collect(),
+            exits: (0..nodes.len())
+                .map(|from| given(network.exit_probability(from), from))
+                .collect(),
+            counts: nodes
+                .iter()
+                .zip(&survival)
+                .map(|(node, survival)| node.throughput * survival / throughput)
+                .collect(),
         }
     }
 
@@ -94,28 +123,43 @@ impl<'a> Paths<'a> {
         for (from, routes) in self.routes.iter().enumerate() {
             routes.iter().for_each(|&(to, chance)| handed_on[to] += spent(from) * chance);
         }
-        let chance = |from: usize, to: usize, _| self.routes[from].iter().find(|route| route.0 == to).map_or(0.0, |route| route.1);
+        let chance = |from: usize, to: usize, _| {
+            self.routes[from].iter().find(|route| route.0 == to).map_or(0.0, |route| route.1)
+        };
         let before = self.network.solve_forward(&all, handed_on, chance);
-        let square = |(node, visit): (usize, &Visit)| self.counts[node] * visit.variance + (spent(node) + 2.0 * before[node]) * visit.mean;
+        let square = |(node, visit): (usize, &Visit)| {
+            self.counts[node] * visit.variance + (spent(node) + 2.0 * before[node]) * visit.mean
+        };
         let mean: f64 = all.iter().map(|&node| spent(node)).sum();
         (mean, (self.visits.iter().enumerate().map(square).sum::<f64>() - mean * mean).max(0.0))
     }
 
     /// `shift` is what the mean changes by when only jobs that are not lost are counted.
     fn percentiles(&self, percents: &[f64], shift: f64) -> Option<Vec<f64>> {
-        if self.visits.iter().zip(&self.counts).any(|(visit, &count)| count > 0.0 && visit.curves.is_none()) {
+        if self
+            .visits
+            .iter()
+            .zip(&self.counts)
+            .any(|(visit, &count)| count > 0.0 && visit.curves.is_none())
+        {
             return None;
         }
         let (mean, variance) = self.independent_moments();
         let whole_variance = (variance + covariance::total(self)).max(variance / 2.0);
-        let gamma = |variance: f64| Distribution::gamma(mean, (variance / (mean * mean)).max(1e-24)).ok()?.curve();
+        let gamma = |variance: f64| {
+            Distribution::gamma(mean, (variance / (mean * mean)).max(1e-24)).ok()?.curve()
+        };
         let (independent, dependent) = (gamma(variance)?, gamma(whole_variance)?);
         let tails: Vec<f64> = percents.iter().map(|percent| 1.0 - percent / 100.0).collect();
-        let convolved = (variance > 1e-12 * mean * mean).then(|| convolution::times_with_tails(self, &tails, &independent)).flatten();
+        let convolved = (variance > 1e-12 * mean * mean)
+            .then(|| convolution::times_with_tails(self, &tails, &independent))
+            .flatten();
         let mut latest = 0.0;
         let time = |(index, &tail): (usize, &f64)| {
             let (rough, moved) = (independent.time_with_tail(tail), dependent.time_with_tail(tail));
-            let time = convolved.as_ref().map_or(moved, |times| if rough > 0.0 { times[index] * (moved / rough).max(0.5) } else { times[index] });
+            let time = convolved.as_ref().map_or(moved, |times| {
+                if rough > 0.0 { times[index] * (moved / rough).max(0.5) } else { times[index] }
+            });
             latest = f64::max(latest, time * (1.0 + shift / mean));
             latest
         };

@@ -21,11 +21,18 @@ pub struct Blocks {
 
 impl Blocks {
     /// Ties go by name, so the file's order changes nothing.
-    pub fn new(network: &Network, flows: &[f64], is_planned: impl Fn(usize) -> bool, poisson_rates: &[f64], longest_loop: usize) -> Self {
+    pub fn new(
+        network: &Network,
+        flows: &[f64],
+        is_planned: impl Fn(usize) -> bool,
+        poisson_rates: &[f64],
+        longest_loop: usize,
+    ) -> Self {
         let count = network.nodes().len();
         let mut position = vec![usize::MAX; count];
         let (mut blocks, mut cuts) = (Vec::new(), Vec::new());
-        let mut arrived: Vec<f64> = network.external_rates().iter().zip(poisson_rates).map(|(a, b)| a + b).collect();
+        let mut arrived: Vec<f64> =
+            network.external_rates().iter().zip(poisson_rates).map(|(a, b)| a + b).collect();
         let mut routes: Vec<Vec<(usize, f64)>> = (0..count)
             .map(|node| {
                 network

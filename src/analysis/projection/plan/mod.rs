@@ -30,7 +30,10 @@ pub struct View {
 pub enum Task {
     Source(usize),
     /// What a Jackson network sends to a node.
-    Poisson { to: usize, rate: f64 },
+    Poisson {
+        to: usize,
+        rate: f64,
+    },
     /// The stream that comes back over a cut.
     Return(usize),
     Join(View, View),
@@ -81,9 +84,16 @@ pub struct Plan {
 impl Plan {
     /// `poisson_rates` is what each node gets from Jackson networks, which need no plan themselves.
     pub fn new(network: &Network, flows: &[f64], roles: &Roles, poisson_rates: &[f64]) -> Self {
-        let is_planned = |node: usize| !matches!(roles.roles[node], Role::Unreached | Role::ProductForm);
+        let is_planned =
+            |node: usize| !matches!(roles.roles[node], Role::Unreached | Role::ProductForm);
         let size = usize::from(network.nodes().len() > SMALL_NETWORK);
-        let blocks = Blocks::new(network, flows, is_planned, poisson_rates, knob("LOOP", LONGEST_LOOP[size] as f64) as usize);
+        let blocks = Blocks::new(
+            network,
+            flows,
+            is_planned,
+            poisson_rates,
+            knob("LOOP", LONGEST_LOOP[size] as f64) as usize,
+        );
         let flows: Vec<f64> = flows
             .iter()
             .copied()
@@ -93,7 +103,7 @@ impl Plan {
             routes: &blocks.routes,
             flows: &flows,
             bypassed: &roles.bypassed,
-meetings: Meetings::new(&blocks, &flows),
+            meetings: Meetings::new(&blocks, &flows),
             most_outputs: knob("OUTPUTS", MOST_OUTPUTS[size] as f64) as usize,
             tasks: Vec::new(),
             open: Vec::new(),
@@ -105,7 +115,11 @@ meetings: Meetings::new(&blocks, &flows),
         for source in sources {
             let arrivals = &network.sources()[source].arrivals;
             let rate = arrivals.rate();
-            let streams = network.source_routes(source).iter().filter(|route| is_planned(route.to)).map(|route| (route.to, rate * route.probability));
+            let streams = network
+                .source_routes(source)
+                .iter()
+                .filter(|route| is_planned(route.to))
+                .map(|route| (route.to, rate * route.probability));
             let task = planner.add(Task::Source(source));
             planner.open_groups(task, &streams.collect());
         }
@@ -128,12 +142,17 @@ meetings: Meetings::new(&blocks, &flows),
             tasks,
             routes: blocks.routes,
             cuts: blocks.cuts.into_iter().zip(outlets).collect(),
-            blocks: blocks.blocks }
+            blocks: blocks.blocks,
+        }
     }
 
     /// The numbers of the tasks that it takes to read the `wanted` nodes, and to renew every cut's stream.
     pub fn tasks_for(&self, wanted: &[bool]) -> Vec<usize> {
-        let mut needed: Vec<bool> = self.tasks.iter().map(|task| matches!(task, Task::Read { node, .. } if wanted[*node])).collect();
+        let mut needed: Vec<bool> = self
+            .tasks
+            .iter()
+            .map(|task| matches!(task, Task::Read { node, .. } if wanted[*node]))
+            .collect();
         self.cuts.iter().for_each(|&(_, task)| needed[task] = true);
         for (index, task) in self.tasks.iter().enumerate().rev() {
             if needed[index] {

@@ -28,7 +28,6 @@ pub struct System<'a> {
     /// The slowest and the fastest rate at which it forgets.
     pub rates: RangeInclusive<f64>,
     pub channels: Vec<Channel<'a>>,
- 
 }
 
 /// How much work to put into a basis.
@@ -80,7 +79,8 @@ pub fn balanced_basis(system: &System, effort: Effort) -> Option<Basis> {
     if knob("SQUARE", 0.0) > 0.0 && system.channels.len() > 1 {
         let offset = product_transposed(&excess, &balancer.weighed[0]);
         gemm(&mut excess, -1.0, &offset, &balancer.steady[1], 1.0);
-        let mut second = best_seen(balancer.pushed(&excess, 1), &factors[0], knob("SQUARE", 0.0) as usize);
+        let mut second =
+            best_seen(balancer.pushed(&excess, 1), &factors[0], knob("SQUARE", 0.0) as usize);
         system.at_rest.solve(&mut second, Side::Right);
         excess = stacked(&[excess, second * system.rates.start().sqrt()]);
     }
@@ -171,7 +171,9 @@ impl<'a> Balancer<'a> {
         let slow = self.system.rates.start().sqrt();
         let kept = leading_singular(
             &(product_transposed(&weighed_left, &excess) * slow),
-            directions - 1, EXCESS_NOISE);
+            directions - 1,
+            EXCESS_NOISE,
+        );
         let kept_right = product(&scaled_rows(&kept.v, &kept.values), &excess) * slow;
         let kept_left = scaled_rows(&kept.u, &kept.values);
 

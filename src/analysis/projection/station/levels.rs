@@ -46,9 +46,7 @@ impl Levels {
         let points = sample(&grid, room, profile);
         let mut cuts = vec![0];
         for &n in &grid {
-            cuts.push(
-                cuts[cuts.len() - 1] + modes.sizes[degree.min(n as usize)],
-            );
+            cuts.push(cuts[cuts.len() - 1] + modes.sizes[degree.min(n as usize)]);
         }
 
         let Room { servers, capacity, .. } = room;

@@ -37,7 +37,11 @@ impl Station {
         let law = rational(&node.service, phases);
         let busy = flow * mean_service;
         Some(Self {
-            room: Room { servers, capacity, busy: if capacity.is_finite() { busy } else { busy.min(servers * HIGHEST_LOAD) } },
+            room: Room {
+                servers,
+                capacity,
+                busy: if capacity.is_finite() { busy } else { busy.min(servers * HIGHEST_LOAD) },
+            },
             mean_service,
             slowest_phase: spectrum::radius(&law.t.clone().try_inverse()?).recip(),
             fastest_phase: spectrum::radius(&law.t),

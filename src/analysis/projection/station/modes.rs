@@ -29,7 +29,9 @@ impl Modes {
             Linear { fixed: at(degree + 1) - &per_server * (degree + 1) as f64, per_server }
         };
         Some(Self {
-            sizes: (0..=if law.order() > 1 { degree } else { 0 }).map(|busy| servers.size(busy)).collect(),
+            sizes: (0..=if law.order() > 1 { degree } else { 0 })
+                .map(|busy| servers.size(busy))
+                .collect(),
             local: linear(&|busy| servers.local(busy)),
             finish: linear(&|busy| servers.finish(busy)),
             start: servers.start(degree + 1),
