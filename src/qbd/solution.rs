@@ -1,6 +1,7 @@
 //! The stationary law of a queue.
 
 use super::levels::{ascend, times};
+use super::outflow::has_no_negative;
 use super::reduction::{Tail, reduce};
 use super::{Failure, Level, Queue, sojourn};
 use crate::numeric::{Column, Matrix, Row, dense};
@@ -162,9 +163,15 @@ impl Solution<'_> {
     pub(super) fn repeating_levels(&self) -> Option<impl Iterator<Item = (Row, f64)>> {
         let Above::Unlimited(full, tail) = &self.above else { return None };
         let rise = dense::product(&full.up, &self.sojourn_before_falling()?);
+        let mut most = MOST_LISTED_LEVELS.min(MOST_LISTING_WORK / rise.len());
+        if !has_no_negative(rise.as_slice()) {
+            // A reduced process may have a spurious mode of tiny weight that hardly decays.
+            let depth = self.waiting_jobs / self.just_full.tr_dot(&tail.sums.column(0));
+            most = most.min((500.0 + 100.0 * depth.abs().max(1.0)) as usize);
+        }
         let laws =
             std::iter::successors(Some(self.just_full.clone()), move |law| Some(times(law, &rise)));
-        Some(laws.take(MOST_LISTED_LEVELS.min(MOST_LISTING_WORK / full.up.len())).map(|law| {
+        Some(laws.take(most).map(|law| {
             let beyond = law.tr_dot(&tail.sums.column(0));
             (law, beyond)
         }))

@@ -69,13 +69,15 @@ impl Solution<'_> {
     fn sightings(&self) -> Option<Vec<f64>> {
         let mut seen = Sightings::new(&self.queue);
         let negligible = 1e-13 * self.just_full.sum().abs();
+        let mut left = f64::INFINITY;
         for (waiting, (law, beyond)) in self.repeating_levels()?.enumerate() {
             seen.add(waiting, &law, true);
-            if beyond.abs().max(law.amax()) <= negligible {
-                return Some(seen.rates);
+            left = beyond.abs().max(law.amax());
+            if left <= negligible {
+                break;
             }
         }
-        None
+        (left < 1e-6).then_some(seen.rates)
     }
 }
 
