@@ -30,13 +30,6 @@ pub(crate) struct Batch {
 }
 
 impl Batch {
-    /// Counts the times in `histograms` above `marks`, which is laid out as `above` is.
-    pub fn count_above(&mut self, histograms: &[Histogram], marks: &[f64]) {
-        let per_place = marks.len() / histograms.len();
-        let count = |(i, &mark): (usize, &f64)| histograms[i / per_place].count_above(mark) as f64;
-        self.above = marks.iter().enumerate().map(count).collect();
-    }
-
     /// Extends this batch by the one that follows it.
     pub fn absorb(&mut self, next: &Self) {
         self.time += next.time;
@@ -66,4 +59,10 @@ pub(crate) fn marks(histograms: &[Histogram], percents: &[f64]) -> Vec<f64> {
         percents.iter().map(|percent| histogram.quantile(percent / 100.0).unwrap_or(0.0))
     });
     marks.collect()
+}
+
+/// How many times in `histograms` are above each of their `marks`.
+pub(super) fn counts_above(histograms: &[Histogram], marks: &[f64]) -> Vec<u64> {
+    let per_place = marks.len() / histograms.len();
+    marks.iter().enumerate().map(|(i, &mark)| histograms[i / per_place].count_above(mark)).collect()
 }

@@ -1,5 +1,6 @@
 //! Lanes that advance together, a batch at a time.
 
+use super::batch::counts_above;
 use super::lane::Lane;
 use super::model::Model;
 use super::plan::Plan;
@@ -8,7 +9,7 @@ use crate::network::Network;
 use crate::{Error, Fault, Result};
 use rand::SeedableRng;
 use rayon::prelude::*;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// The most jobs in all lanes together.
 pub(super) const MAX_JOBS: usize = 50_000_000;
@@ -26,7 +27,10 @@ pub(super) struct Experiment<'a> {
     owed: f64,
     /// The percentiles as far as they are known.
     marks: Vec<f64>,
-    /// What was counted since the last restart.
+    /// Sets of histograms, as many as there were lanes at work at once. Their counts are whole, so
+    /// their sum does not depend on which lane had which.
+    sheets: Mutex<Vec<Vec<Histogram>>>,
+    /// The batches since the last restart.
     pub record: Record,
     /// All events so far.
     pub events: u64,
@@ -55,6 +59,7 @@ impl<'a> Experiment<'a> {
             batch_events: plan.first_batch,
             owed: 0.0,
             marks: vec![0.0; (model.stations.len() + 1) * percents.len()],
+            sheets: Mutex::default(),
             record: Record::default(),
             events: 0,
         };
@@ -69,11 +74,8 @@ impl<'a> Experiment<'a> {
 
     /// Forgets what was counted. The jobs stay where they are.
     pub fn restart(&mut self) {
-        self.record = Record {
-            runs: vec![Vec::new(); self.lanes.len()],
-            histograms: vec![Histogram::default(); self.model.stations.len() + 1],
-            occupancy: Vec::new(),
-        };
+        self.record.runs = vec![Vec::new(); self.lanes.len()];
+        self.sheets().clear();
         let stations = self.lanes.iter_mut().flat_map(|lane| &mut lane.stations);
         stations.for_each(|station| station.occupancy.fill(0.0));
     }
@@ -103,22 +105,12 @@ impl<'a> Experiment<'a> {
     /// Adds a batch to every lane, in all at most what is left of `budget`.
     pub fn round(&mut self, budget: u64) -> Result<()> {
         let shares = self.shares(budget);
-        let histograms = Mutex::new(std::mem::take(&mut self.record.histograms));
         let mut lanes = std::mem::take(&mut self.lanes);
         let outcomes: Vec<Result<(u64, Batch)>> = (lanes.par_iter_mut().zip(&shares))
             .with_max_len(1)
-            .map(|(lane, &events)| {
-                let done = self.advance(lane, events, MAX_JOBS / shares.len())?;
-                let (mut batch, times) = lane.take_batch();
-                batch.count_above(&times, &self.marks);
-                // Whole counts add up to the same in any order.
-                let mut all = histograms.lock().unwrap_or_else(PoisonError::into_inner);
-                all.iter_mut().zip(&times).for_each(|(all, more)| all.absorb(more));
-                Ok((done, batch))
-            })
+            .map(|(lane, &events)| self.batch(lane, events, MAX_JOBS / shares.len()))
             .collect();
         self.lanes = lanes;
-        self.record.histograms = histograms.into_inner().unwrap_or_else(PoisonError::into_inner);
         for (run, outcome) in self.record.runs.iter_mut().zip(outcomes) {
             let (done, batch) = outcome?;
             self.events += done;
@@ -126,7 +118,7 @@ impl<'a> Experiment<'a> {
         }
         self.join_batches();
         if self.record.runs[0].len() == Plan::batches(self.lanes.len()) || self.events >= budget {
-            self.marks = marks(&self.record.histograms, self.percents);
+            self.marks = marks(&self.histograms(), self.percents);
         }
         Ok(())
     }
@@ -138,6 +130,36 @@ impl<'a> Experiment<'a> {
         self.owed = due.fract();
         let events = (due as u64).saturating_mul(lanes).min(budget.saturating_sub(self.events));
         (0..lanes).map(|lane| events / lanes + u64::from(lane < events % lanes)).collect()
+    }
+
+    /// Runs one batch of `lane`. Gives its events and its sums.
+    fn batch(&self, lane: &mut Lane, events: u64, max_jobs: usize) -> Result<(u64, Batch)> {
+        let sheet = self.sheets().pop().unwrap_or_else(|| self.blank_sheet());
+        let before = counts_above(&sheet, &self.marks);
+        lane.responses.replace(sheet);
+        let done = self.advance(lane, events, max_jobs)?;
+        let sheet = lane.responses.replace(Vec::new());
+        let counts = counts_above(&sheet, &self.marks).into_iter().zip(before);
+        let above = counts.map(|(after, before)| (after - before) as f64).collect();
+        self.sheets().push(sheet);
+        Ok((done, Batch { above, ..lane.take_batch() }))
+    }
+
+    fn sheets(&self) -> MutexGuard<'_, Vec<Vec<Histogram>>> {
+        self.sheets.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn blank_sheet(&self) -> Vec<Histogram> {
+        vec![Histogram::default(); self.model.stations.len() + 1]
+    }
+
+    /// The response times of each place since the last restart.
+    fn histograms(&self) -> Vec<Histogram> {
+        let mut all = self.blank_sheet();
+        for sheet in self.sheets().iter() {
+            all.iter_mut().zip(sheet).for_each(|(all, more)| all.absorb(more));
+        }
+        all
     }
 
     fn advance(&self, lane: &mut Lane, events: u64, max_jobs: usize) -> Result<u64> {
@@ -187,7 +209,7 @@ impl<'a> Experiment<'a> {
                 self.monitor.visited(&lane.log.replace(Vec::new()).unwrap_or_default());
             }
         }
-        Record { occupancy, ..self.record }
+        Record { occupancy, histograms: self.histograms(), ..self.record }
     }
 }
 

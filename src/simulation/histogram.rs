@@ -97,11 +97,11 @@ impl Histogram {
     }
 }
 
-/// A histogram for each place.
+/// A histogram for each place, or none if percentiles are not wanted.
 ///
 /// On a large network their bins do not fit the cache. So times are counted in bursts, whose
 /// trips to memory overlap, and not one by one between events.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub(super) struct Histograms {
     places: Vec<Histogram>,
     pending: Vec<(usize, f64)>,
@@ -109,10 +109,6 @@ pub(super) struct Histograms {
 
 impl Histograms {
     const BURST: usize = 512;
-
-    pub fn new(places: usize) -> Self {
-        Self { places: vec![Histogram::default(); places], pending: Vec::new() }
-    }
 
     #[inline(always)]
     pub fn record(&mut self, place: usize, time: f64) {
@@ -124,13 +120,17 @@ impl Histograms {
 
     #[inline(never)]
     fn count_pending(&mut self) {
-        self.pending.drain(..).for_each(|(place, time)| self.places[place].record(time));
+        for (place, time) in self.pending.drain(..) {
+            if let Some(histogram) = self.places.get_mut(place) {
+                histogram.record(time);
+            }
+        }
     }
 
-    /// What was recorded since the last call.
-    pub fn take(&mut self) -> Vec<Histogram> {
+    /// Goes on in `places`, and gives the histograms that were in use.
+    pub fn replace(&mut self, places: Vec<Histogram>) -> Vec<Histogram> {
         self.count_pending();
-        self.places.iter_mut().map(std::mem::take).collect()
+        std::mem::replace(&mut self.places, places)
     }
 }
 

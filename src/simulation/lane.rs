@@ -5,7 +5,7 @@ use super::histogram::Histograms;
 use super::model::{Feed, Model};
 use super::sampler::Sampler;
 use super::station::{Job, Station};
-use super::{Batch, Histogram, Random, Sums, Visit};
+use super::{Batch, Random, Sums, Visit};
 use std::mem::take;
 
 /// Events this close, as a share of the clock, are one instant: 0.1 + 0.2 meets 0.3.
@@ -34,7 +34,7 @@ pub(super) struct Lane {
     entered: u64,
     journeys: Sums,
     /// The response times of each node, and last of the network.
-    responses: Histograms,
+    pub responses: Histograms,
     /// The visits that ended since this was last emptied, if they are wanted.
     pub log: Option<Vec<Visit>>,
 }
@@ -62,7 +62,7 @@ impl Lane {
             moving: Vec::new(),
             entered: 0,
             journeys: Sums::default(),
-            responses: Histograms::new(model.stations.len() + 1),
+            responses: Histograms::default(),
             log: None,
         }
     }
@@ -227,8 +227,8 @@ impl Lane {
         self.arrivals = Calendar::new(self.feeds.len());
     }
 
-    /// What was counted since the last call, and the response times of each place.
-    pub fn take_batch(&mut self) -> (Batch, Vec<Histogram>) {
+    /// What was counted since the last call.
+    pub fn take_batch(&mut self) -> Batch {
         let mut whole = take(&mut self.journeys);
         let mut places = Vec::with_capacity(self.stations.len() + 1);
         for station in &mut self.stations {
@@ -240,6 +240,6 @@ impl Lane {
         whole.arrivals = whole.served + whole.lost;
         places.push(whole);
         let time = self.now - std::mem::replace(&mut self.batch_start, self.now);
-        (Batch { time, places, above: Vec::new() }, self.responses.take())
+        Batch { time, places, above: Vec::new() }
     }
 }

@@ -71,7 +71,8 @@ impl<'a> Stability<'a> {
 
     /// Refuses the nodes whose load in `record` is clearly above 1, and clears those clearly below.
     pub fn judge(&mut self, model: &Model, record: &Record) -> Result<()> {
-        if self.suspects.is_empty() || !model.sources_are_seen(self.network, record) {
+        let ripe = record.runs[0].len() >= Plan::batches(record.runs.len());
+        if self.suspects.is_empty() || !ripe || !model.sources_are_seen(self.network, record) {
             return Ok(());
         }
         let mut overloaded = Vec::new();

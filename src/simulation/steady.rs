@@ -11,6 +11,9 @@ use crate::network::Network;
 use crate::results::Warning;
 use crate::results::warning::SimulationWarning as Doubt;
 
+/// The record is lengthened by this many times the precision before it is believed, up to a factor.
+const CONFIRMATION: f64 = 20.0;
+const MAX_CONFIRMATION: f64 = 4.0;
 /// Up to this Pareto shape a queue's mean has no finite variance to build an interval on.
 const HEAVY_TAIL_SHAPE: f64 = 4.0;
 
@@ -30,17 +33,15 @@ pub(super) fn simulate(
     monitor.expects(plan.budget);
     let judge = Judge::new(network, &model, options.precision);
     let warm_up_events = warm_up(&mut experiment, &plan, &mut stability)?;
-    while !experiment.must_stop(plan.budget) {
-        experiment.round(plan.budget)?;
-        stability.judge(&model, &experiment.record)?;
-        if experiment.is_ripe() && !matches!(options.length, Length::Exactly(_)) {
-            let standing = judge.standing(&experiment.record);
-            if standing.doubts.is_empty() {
-                break;
-            }
-            let needed = (experiment.events - warm_up_events) as f64 * standing.growth;
-            monitor.expects(warm_up_events.saturating_add(needed as u64).min(plan.budget));
-        }
+    if matches!(options.length, Length::Exactly(_)) {
+        measure(&mut experiment, &plan, &mut stability, |_| true)?;
+    } else {
+        let mut rule = StoppingRule { judge: &judge, warm_up_events, confirmed_at: None };
+        measure(&mut experiment, &plan, &mut stability, |experiment| {
+            let needed = rule.needed_events(experiment);
+            monitor.expects(needed.min(plan.budget));
+            experiment.events < needed
+        })?;
     }
 
     let events = experiment.events;
@@ -74,6 +75,44 @@ fn warm_up(experiment: &mut Experiment, plan: &Plan, stability: &mut Stability) 
             experiment.restart();
             return Ok(experiment.events);
         }
+    }
+}
+
+/// Adds batches while the budget lasts and `go_on` says so.
+fn measure(
+    experiment: &mut Experiment,
+    plan: &Plan,
+    stability: &mut Stability,
+    mut go_on: impl FnMut(&Experiment) -> bool,
+) -> Result<()> {
+    while !experiment.must_stop(plan.budget) && (!experiment.is_ripe() || go_on(experiment)) {
+        experiment.round(plan.budget)?;
+        stability.judge(experiment.model, &experiment.record)?;
+    }
+    Ok(())
+}
+
+/// A run that has missed the long queues has a low mean and a narrow interval, so the first record
+/// to look good enough is too often such a one. The rule therefore runs on, the further the looser
+/// the precision, and stops only if the longer record is good enough too.
+struct StoppingRule<'a> {
+    judge: &'a Judge<'a>,
+    warm_up_events: u64,
+    confirmed_at: Option<u64>,
+}
+
+impl StoppingRule<'_> {
+    /// How many events the whole simulation seems to need. It is over once it has had them.
+    fn needed_events(&mut self, experiment: &Experiment) -> u64 {
+        let measured = (experiment.events - self.warm_up_events) as f64;
+        let times = |factor: f64| self.warm_up_events.saturating_add((factor * measured) as u64);
+        let confirmation = (1.0 + CONFIRMATION * self.judge.precision).min(MAX_CONFIRMATION);
+        let standing = self.judge.standing(&experiment.record);
+        if standing.doubts.is_empty() {
+            return *self.confirmed_at.get_or_insert(times(confirmation));
+        }
+        let likely = self.confirmed_at.unwrap_or(times(standing.growth * confirmation));
+        likely.max(times(standing.growth)).max(experiment.events + 1)
     }
 }
 

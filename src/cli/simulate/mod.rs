@@ -8,9 +8,9 @@ use super::common::{
     self, DistributionArgs, Failure, FormatArgs, MeasureArgs, Model, NetworkArgs, Outcome,
     ThreadArgs, Verdict,
 };
-use queuenet::output::steady;
-use queuenet::results::Measures;
-use queuenet::simulation::{Length, Options, Simulation, simulate};
+use queuenet::output::{Format, steady, transient};
+use queuenet::results::{Measures, Start};
+use queuenet::simulation::{Length, Options, Simulation, simulate, simulate_over_time};
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -22,6 +22,13 @@ pub struct Args {
     /// Write the event log, a row for each visit, from a single run [default budget: 1e7 events]
     #[arg(long, value_name = "OUT.csv", value_hint = clap::ValueHint::FilePath)]
     trace: Option<PathBuf>,
+    /// Give the figures at these times, averaged over independent runs, in place of the steady state
+    #[arg(long, value_name = "T,T,…", value_delimiter = ',', allow_negative_numbers = true,
+        conflicts_with_all = ["trace", "percentiles", "wait_over", "distributions"])]
+    at: Vec<f64>,
+    /// With --at, the jobs at a node at time 0; may be repeated [default: none]
+    #[arg(long, value_name = "NODE=JOBS", requires = "at")]
+    start: Vec<String>,
     #[command(flatten)]
     measures: MeasureArgs,
     #[command(flatten)]
@@ -83,12 +90,16 @@ impl SimulationArgs {
 pub fn run(args: Args) -> Outcome {
     args.threads.install()?;
     let model = args.network.read()?;
+    if args.at.is_empty() { steady_state(&args, &model) } else { over_time(&args, &model) }
+}
+
+fn steady_state(args: &Args, model: &Model) -> Outcome {
     let measures = args.distributions.add_to(args.measures.measures()?, &model.network)?;
     let watch = match &args.trace {
-        Some(path) => Watch::logging(path, &model)?,
+        Some(path) => Watch::logging(path, model)?,
         None => Watch::start(),
     };
-    let simulation = args.simulation.run(&model, &measures, watch)?;
+    let simulation = args.simulation.run(model, &measures, watch)?;
     let text = steady::render(&simulation.results, &measures, args.output.format);
     if args.trace.as_deref() == Some(Path::new("-")) {
         common::note(&text);
@@ -96,5 +107,20 @@ pub fn run(args: Args) -> Outcome {
         common::print(&text)?;
     }
     common::warn(&simulation.results.warnings);
+    Ok(Verdict::Done)
+}
+
+fn over_time(args: &Args, model: &Model) -> Outcome {
+    let start =
+        args.start.iter().try_fold(Start::default(), |start, text| start.with_text(text))?;
+    let (options, watch) = (args.simulation.options(Measures::means_only()), Watch::start());
+    let results = simulate_over_time(&model.network, &args.at, &start, &options, &watch);
+    watch.finish()?;
+    let results = results.map_err(|error| model.failure(error))?;
+    common::print(&transient::render(&results, args.output.format))?;
+    if args.output.format == Format::Table {
+        common::print(&transient::plot(&results))?;
+    }
+    common::warn(&results.warnings);
     Ok(Verdict::Done)
 }
