@@ -1,7 +1,7 @@
 //! Lanes that advance together, a batch at a time.
 
 use super::batch::counts_above;
-use super::lane::Lane;
+use super::lane::{Begin, Lane};
 use super::model::Model;
 use super::plan::Plan;
 use super::{Batch, Histogram, Monitor, Random, Record, marks};
@@ -48,7 +48,11 @@ impl<'a> Experiment<'a> {
         let mut random = Random::seed_from_u64(seed);
         let lanes = (0..plan.lanes).map(|index| {
             random.jump();
-            Lane::new(model, index as f64 / plan.lanes as f64, random.clone())
+            Lane::new(
+                model,
+                Begin::Fresh { share: index as f64 / plan.lanes as f64 },
+                random.clone(),
+            )
         });
         let mut experiment = Self {
             network,

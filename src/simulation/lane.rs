@@ -6,12 +6,22 @@ use super::model::{Feed, Model};
 use super::sampler::Sampler;
 use super::station::{Job, Station};
 use super::{Batch, Random, Sums, Visit};
+use rand::RngExt;
 use std::mem::take;
 
 /// Events this close, as a share of the clock, are one instant: 0.1 + 0.2 meets 0.3.
 const SAME_INSTANT: f64 = 1024.0 * f64::EPSILON;
 /// The clock is set back to 0 after about this many events, so that it never runs out of digits.
 const REBASE_EVENTS: u64 = 4096;
+
+/// Where the sources stand at time 0.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Begin {
+    /// At the start of a gap, with replays this share of the way through.
+    Fresh { share: f64 },
+    /// As at an arbitrary moment.
+    AnyMoment,
+}
 
 /// One run. Aligned so that lanes on different threads share no cache line.
 #[derive(Debug, Clone)]
@@ -40,13 +50,21 @@ pub(super) struct Lane {
 }
 
 impl Lane {
-    /// An empty network at time 0, whose replays begin `share` of the way through.
-    pub fn new(model: &Model, share: f64, mut random: Random) -> Self {
+    /// An empty network at time 0.
+    pub fn new(model: &Model, begin: Begin, mut random: Random) -> Self {
         let Model { mut feeds, mut stations } = model.clone();
+        let share = match begin {
+            Begin::Fresh { share } => share,
+            Begin::AnyMoment => random.random(),
+        };
         let mut arrivals = Calendar::new(feeds.len());
         for (index, feed) in feeds.iter_mut().enumerate() {
             feed.gaps.sampler.begin(share, &mut random);
-            arrivals.set(index, feed.next_arrival(0.0, &mut random));
+            let first = match begin {
+                Begin::Fresh { .. } => feed.next_arrival(0.0, &mut random),
+                Begin::AnyMoment => feed.first_arrival(&mut random),
+            };
+            arrivals.set(index, first);
         }
         stations.iter_mut().for_each(|station| station.services.sampler.begin(share, &mut random));
         Self {

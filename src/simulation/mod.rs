@@ -16,6 +16,7 @@ mod measurement;
 mod model;
 mod over_time;
 mod plan;
+mod residual;
 mod sampler;
 mod snapshots;
 mod stability;

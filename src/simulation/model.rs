@@ -30,6 +30,12 @@ impl Feed {
         if self.schedule.is_empty() { now + gap } else { self.after(now, gap) }
     }
 
+    /// The time of the first arrival, of a source that has always been running.
+    pub fn first_arrival(&mut self, random: &mut Random) -> f64 {
+        let gap = self.gaps.sampler.residual(random);
+        self.after(0.0, gap)
+    }
+
     /// When the source's clock has advanced by `gap` from `now`.
     #[inline(never)]
     fn after(&self, mut now: f64, mut gap: f64) -> f64 {

@@ -1,7 +1,7 @@
 //! Results at chosen times, as averages of independent runs from one start.
 
 use super::experiment::{MAX_JOBS, STRIDE, check_jobs};
-use super::lane::Lane;
+use super::lane::{Begin, Lane};
 use super::model::Model;
 use super::plan::BUDGET;
 use super::snapshots::{Looks, Snapshots};
@@ -89,7 +89,7 @@ impl Runner<'_> {
     /// Adds one run to `sums`, unless it is interrupted.
     fn run(&self, number: u64, sums: &mut Snapshots) -> Result<()> {
         let random = Random::seed_from_u64(self.first_seed.wrapping_add(number));
-        let mut lane = Lane::new(&self.model, 0.0, random);
+        let mut lane = Lane::new(&self.model, Begin::AnyMoment, random);
         lane.fill(&self.start);
         let stride = (STRIDE / self.model.event_cost()) as u64;
         let mut seen = self.looks.blank();
@@ -127,15 +127,14 @@ impl Runner<'_> {
 
     fn needed_runs(&self, all: &Snapshots, precision: f64) -> u64 {
         let (_, reached) = self.least_precise(&self.figures(all));
-        let fewest = if self.model.is_random() { FEWEST_RUNS } else { FIRST_RUNS };
-        fewest.max((all.runs as f64 * (reached / precision).powi(2)).ceil() as u64)
+        FEWEST_RUNS.max((all.runs as f64 * (reached / precision).powi(2)).ceil() as u64)
     }
 
     fn figures(&self, all: &Snapshots) -> OverTime {
         OverTime {
             method: "simulation",
             names: self.network.nodes().iter().map(|node| node.name().to_owned()).collect(),
-            points: all.points(&self.looks, self.network, self.model.is_random()),
+            points: all.points(&self.looks, self.network),
             runs: Some(all.runs),
             warnings: self.network.warnings_over_time().to_vec(),
             ..OverTime::default()

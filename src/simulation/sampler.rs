@@ -54,11 +54,11 @@ pub(super) enum Sampler {
     Constant(f64),
     Uniform { min: f64, width: f64 },
     Lognormal { location: f64, spread: f64 },
-    Gamma(Box<Gamma<f64>>),
+    Gamma { law: Box<Gamma<f64>>, shape: f64, scale: f64 },
     Weibull { scale: f64, power: f64 },
     Normal { location: f64, spread: f64 },
     Pareto { scale: f64, shape: f64 },
-    Replay { trace: Box<Trace>, next: usize },
+    Replay { trace: Box<Trace>, next: usize, longest: f64 },
 }
 
 impl Sampler {
@@ -68,7 +68,7 @@ impl Sampler {
             Stream::Markovian(map) => {
                 Self::Markovian { walk: Arc::new(Walk::of_arrivals(map)), phase: 0 }
             }
-            Stream::Trace(gaps) => Self::Replay { trace: Box::new(gaps.clone()), next: 0 },
+            Stream::Trace(gaps) => Self::replay(gaps),
         }
     }
 
@@ -94,13 +94,18 @@ impl Sampler {
             }
             Shape::Normal { location, spread } => Self::Normal { location, spread },
             Shape::Pareto { shape, scale } => Self::Pareto { scale, shape },
-            Shape::Trace(ref trace) => Self::Replay { trace: Box::new(trace.clone()), next: 0 },
+            Shape::Trace(ref trace) => Self::replay(trace),
         }
+    }
+
+    fn replay(trace: &Trace) -> Self {
+        let longest = trace.samples().iter().copied().fold(0.0, f64::max);
+        Self::Replay { trace: Box::new(trace.clone()), next: 0, longest }
     }
 
     fn gamma(mean: f64, scv: f64) -> Self {
         match Gamma::new(1.0 / scv, mean * scv) {
-            Ok(gamma) => Self::Gamma(Box::new(gamma)),
+            Ok(law) => Self::Gamma { law: Box::new(law), shape: 1.0 / scv, scale: mean * scv },
             Err(_) => Self::Constant(mean),
         }
     }
@@ -108,8 +113,10 @@ impl Sampler {
     /// Begins a run: a Markovian process in its steady state, a replay `share` of the way through.
     pub fn begin(&mut self, share: f64, random: &mut Random) {
         match self {
-            Self::Markovian { walk, phase } => *phase = walk.first_phase(random),
-            Self::Replay { trace, next } => *next = (share * trace.samples().len() as f64) as usize,
+            Self::Markovian { walk, phase } => *phase = walk.any_phase(random),
+            Self::Replay { trace, next, .. } => {
+                *next = (share * trace.samples().len() as f64) as usize
+            }
             _ => {}
         }
     }
@@ -134,7 +141,7 @@ impl Sampler {
             Self::Lognormal { location, spread } => {
                 times.fill_with(|| (location + spread * normal(random)).exp());
             }
-            Self::Gamma(ref gamma) => times.fill_with(|| gamma.sample(random)),
+            Self::Gamma { ref law, .. } => times.fill_with(|| law.sample(random)),
             Self::Weibull { scale, power } => {
                 times.fill_with(|| scale * exponential(random).powf(power))
             }
@@ -144,7 +151,7 @@ impl Sampler {
             Self::Pareto { scale, shape } => {
                 times.fill_with(|| scale * (exponential(random) / shape).exp())
             }
-            Self::Replay { ref trace, ref mut next } => times.fill_with(|| {
+            Self::Replay { ref trace, ref mut next, .. } => times.fill_with(|| {
                 let time = trace.samples()[*next] * trace.scale();
                 *next = if *next + 1 < trace.samples().len() { *next + 1 } else { 0 };
                 time
@@ -182,12 +189,12 @@ pub(super) fn exponential(random: &mut Random) -> f64 {
     Exp1.sample(random)
 }
 
-fn normal(random: &mut Random) -> f64 {
+pub(super) fn normal(random: &mut Random) -> f64 {
     StandardNormal.sample(random)
 }
 
 /// A normal time, given that it is positive.
-fn positive_normal(location: f64, spread: f64, random: &mut Random) -> f64 {
+pub(super) fn positive_normal(location: f64, spread: f64, random: &mut Random) -> f64 {
     let cut = -location / spread;
     loop {
         if cut < 1.0 {

@@ -187,13 +187,13 @@ impl Snapshots {
         self
     }
 
-    pub fn points(&self, looks: &Looks, network: &Network, random: bool) -> Vec<TimePoint> {
+    pub fn points(&self, looks: &Looks, network: &Network) -> Vec<TimePoint> {
         let (runs, t) = (self.runs as f64, t_quantile((self.runs as usize).saturating_sub(1)));
         let point = |(&time, sums): (&f64, &[[Products; 3]])| {
             let nodes = network.nodes().iter().zip(sums).map(|(node, [jobs, busy, loss])| {
-                let jobs = jobs.ratio(runs, t, random && time > 0.0);
-                let busy = busy.ratio(runs, t, random && time > 0.0);
-                let loss = loss.ratio(runs, t, random && node.capacity.is_some());
+                let jobs = jobs.ratio(runs, t, time > 0.0);
+                let busy = busy.ratio(runs, t, time > 0.0);
+                let loss = loss.ratio(runs, t, node.capacity.is_some());
                 let share = node.server_count().map_or(0.0, |servers| 1.0 / servers as f64);
                 NodeAtTime {
                     mean_queue_length: jobs.0,

@@ -22,8 +22,10 @@ const CLEARANCE: f64 = 2.0;
 /// The nodes that would not keep up if no job were lost before them.
 pub(super) struct Stability<'a> {
     network: &'a Network,
-    /// Each with whether its load was seen to be below 1.
+    /// Each with whether the latest record shows its load to be below 1.
     suspects: Vec<(usize, bool)>,
+    /// The same by the probe, which may be longer than the run.
+    probed: Vec<(usize, bool)>,
 }
 
 /// Passes on only the user's wish to stop.
@@ -50,7 +52,7 @@ impl<'a> Stability<'a> {
             .partition(|&node| least[node] >= most[node] * (1.0 - ROUNDING));
         network.check_loads(certain.into_iter().map(|node| (node, most[node])))?;
         let suspects = suspects.into_iter().map(|node| (node, false)).collect();
-        let mut stability = Self { network, suspects };
+        let mut stability = Self { network, suspects, probed: Vec::new() };
         if !stability.suspects.is_empty() {
             stability.probe(model, &Quiet(monitor))?;
         }
@@ -66,6 +68,7 @@ impl<'a> Stability<'a> {
             probe.next_epoch(budget)?;
             self.judge(model, &probe.record)?;
         }
+        self.probed.clone_from(&self.suspects);
         Ok(())
     }
 
@@ -82,7 +85,7 @@ impl<'a> Stability<'a> {
             // Counts in whole jobs are off by one at each end of a lane.
             let edges = record.runs.len() as f64 * rate.value / record.total(*node, |s| s.arrivals);
             let margin = margin + edges.max(0.0);
-            *cleared |= self.network.load(*node, rate.value + margin) < 1.0;
+            *cleared = self.network.load(*node, rate.value + margin) < 1.0;
             if self.network.load(*node, rate.value - margin) > 1.0 {
                 overloaded.push((*node, rate.value));
             }
@@ -92,7 +95,8 @@ impl<'a> Stability<'a> {
 
     /// A warning for each node that was neither cleared nor refused.
     pub fn doubts(&self) -> impl Iterator<Item = Warning> {
-        self.suspects.iter().filter(|&&(_, cleared)| !cleared).map(|&(node, _)| {
+        let verdicts = self.suspects.iter().zip(&self.probed);
+        verdicts.filter(|(run, probe)| !run.1 && !probe.1).map(|(&(node, _), _)| {
             let node = self.network.nodes()[node].name().to_owned();
             Warning::new(SimulationWarning::MayBeUnstable { node })
         })

@@ -27,7 +27,9 @@ struct Phase {
 /// A Markov chain, some of whose jumps end a time.
 #[derive(Debug)]
 pub(super) struct Walk {
+    /// The phase in which a time begins, and the phase at an arbitrary moment.
     first: Choice<usize>,
+    any: Choice<usize>,
     phases: Vec<Phase>,
     /// The mean number of jumps in one time.
     pub jumps: f64,
@@ -36,7 +38,7 @@ pub(super) struct Walk {
 }
 
 impl Walk {
-    /// The chain of an arrival process, which starts as at an arbitrary time.
+    /// The chain of an arrival process.
     pub fn of_arrivals(map: &Map) -> Self {
         let shares = map.stationary().unwrap_or_else(|| Row::repeat(map.order(), 1.0));
         let stays = &shares / (&shares * &map.d1).sum();
@@ -47,7 +49,7 @@ impl Walk {
     pub fn of_time(law: &PhaseType) -> Self {
         let exits = Matrix::from_column_slice(law.order(), 1, law.exits().as_slice());
         let stays = (-law.t.transpose()).lu().solve(&law.alpha.transpose());
-        let stays = stays.map_or_else(|| Row::zeros(law.order()), |stays| stays.transpose());
+        let stays = stays.map_or_else(|| law.alpha.clone(), |stays| stays.transpose());
         Self::new(&law.alpha, &law.t, &exits, &stays)
     }
 
@@ -70,18 +72,25 @@ impl Walk {
             .filter(|&visits| visits > 1e-14)
             .fold(1.0, f64::min);
         let first = Choice::new(first.iter().copied().enumerate());
-        Self { first, phases, jumps, draws_needed: VISITS / rarest }
+        let any = Choice::new(stays.iter().copied().enumerate());
+        Self { first, any, phases, jumps, draws_needed: VISITS / rarest }
     }
 
     #[inline]
-    pub fn first_phase(&self, random: &mut Random) -> usize {
-        self.first.pick(random)
+    pub fn any_phase(&self, random: &mut Random) -> usize {
+        self.any.pick(random)
     }
 
     /// One phase-type time.
     #[inline]
     pub fn time(&self, random: &mut Random) -> f64 {
-        let (mut time, mut phase) = (0.0, self.first_phase(random));
+        self.time_from(self.first.pick(random), random)
+    }
+
+    /// The rest of a phase-type time that is in `phase`.
+    #[inline]
+    pub fn time_from(&self, mut phase: usize, random: &mut Random) -> f64 {
+        let mut time = 0.0;
         loop {
             let (stay, ends) = self.step(&mut phase, random);
             time += stay;

@@ -6,7 +6,7 @@ pub use watch::Watch;
 
 use super::common::{
     self, DistributionArgs, Failure, FormatArgs, MeasureArgs, Model, NetworkArgs, Outcome,
-    ThreadArgs, Verdict,
+    OutputFile, ThreadArgs, Verdict,
 };
 use queuenet::output::{Format, steady, transient};
 use queuenet::results::{Measures, Start};
@@ -29,6 +29,9 @@ pub struct Args {
     /// With --at, the jobs at a node at time 0; may be repeated [default: none]
     #[arg(long, value_name = "NODE=JOBS", requires = "at")]
     start: Vec<String>,
+    /// With --at, draw the figures over time
+    #[arg(long, value_name = "FILE.svg", value_hint = clap::ValueHint::FilePath, requires = "at")]
+    plot: Option<PathBuf>,
     #[command(flatten)]
     measures: MeasureArgs,
     #[command(flatten)]
@@ -114,9 +117,12 @@ fn over_time(args: &Args, model: &Model) -> Outcome {
     let start =
         args.start.iter().try_fold(Start::default(), |start, text| start.with_text(text))?;
     let (options, watch) = (args.simulation.options(Measures::means_only()), Watch::start());
+    let plot =
+        args.plot.as_ref().map(|path| OutputFile::create(path, &model.inputs())).transpose()?;
     let results = simulate_over_time(&model.network, &args.at, &start, &options, &watch);
     watch.finish()?;
     let results = results.map_err(|error| model.failure(error))?;
+    plot.map_or(Ok(()), |file| file.save(&transient::svg(&results)))?;
     common::print(&transient::render(&results, args.output.format))?;
     if args.output.format == Format::Table {
         common::print(&transient::plot(&results))?;

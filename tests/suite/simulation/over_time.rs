@@ -51,6 +51,33 @@ fn losses_follow_the_two_state_chain_however_they_are_measured() {
 }
 
 #[test]
+fn every_source_has_its_mean_rate_from_the_start() {
+    let laws = [
+        "type = 'deterministic', mean = 2",
+        "type = 'uniform', min = 1, max = 3",
+        "type = 'erlang', phases = 3, mean = 2",
+        "type = 'hyperexponential', mean = 2, scv = 4",
+        "type = 'gamma', mean = 2, scv = 3",
+        "type = 'weibull', mean = 2, scv = 3",
+        "type = 'lognormal', mean = 2, scv = 3",
+        "type = 'pareto', shape = 3, scale = 1.33333333",
+        "type = 'normal', mean = 1.55327, std_dev = 1.55327",
+        "type = 'mmpp', rates = [2, 0], switching = [[0, 0.3], [0.1, 0]]",
+    ];
+    for law in laws {
+        let never_served = single(law, &constant(100.0), "");
+        for (seen, time) in at(&never_served, 0, &[0.5, 1.5, 3.0], 0.02).iter().zip([0.5, 1.5, 3.0])
+        {
+            assert_near(
+                seen.mean_queue_length,
+                seen.half_widths.unwrap().mean_queue_length,
+                time / 2.0,
+            );
+        }
+    }
+}
+
+#[test]
 fn the_command_takes_overload_and_repeats_with_any_threads() {
     let text = single(&poisson(2.0), &exponential(1.0), "");
     let run = |threads| {
