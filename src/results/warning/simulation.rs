@@ -59,7 +59,8 @@ pub(crate) enum SimulationWarning {
     LogDrifts { node: String },
     #[error(
         "the log's jobs arrive {ratio:.3e} times as fast as the model's; if their units of time \
-         differ, give the model's with `--time-unit`, and the log's in its header, as in `arrival_ms`"
+         differ, give the model's with `--time-unit`, and the log's in its header, as in \
+         `arrival_ms`, or `arrival_days` for the serial dates of a spreadsheet"
     )]
     OtherUnit { ratio: f64 },
 }
