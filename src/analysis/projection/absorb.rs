@@ -33,18 +33,12 @@ impl Place<'_> {
     }
 }
 
-/// How a node's queue length goes together with those of the nodes before it.
-#[derive(Clone)]
-pub struct Dependence {
-    pub variance: f64,
-    pub links: Vec<Link>,
-}
-
+/// How a node's queue length goes together with that of a node before it.
 #[derive(Clone)]
 pub struct Link {
     pub node: usize,
+    /// Of the two lengths, as a job arrives at this node.
     pub covariance: f64,
-    pub at_arrivals: f64,
     /// How much longer that node's queue is when this one admits a job than when one arrives.
     pub when_admitted: f64,
 }
@@ -94,7 +88,7 @@ impl Wiring {
         }
         let mut closed = open.clone();
         for &(ahead, inside, chance) in &place.returns {
-            let chance = chance * knob("INSTANT", 1.0);
+            let chance = chance * knob("INSTANT", 0.8);
             let (output, share) = (outputs.get(&ahead), chance * place.share_to(ahead));
             if inside == place.node {
                 output.inspect(|&output| closed.arrivals += output * chance);
@@ -104,9 +98,9 @@ impl Wiring {
                 *closed.reaction.get_or_insert_with(blank) += input * share;
             }
         }
-        if knob("INSTANT", 1.0) < 1.0 {
+        if knob("INSTANT", 0.8) < 1.0 {
             for &(inside, rate) in &place.inputs {
-                let rate = rate * (1.0 - knob("INSTANT", 1.0));
+                let rate = rate * (1.0 - knob("INSTANT", 0.8));
                 if inside == place.node {
                     let r = environment.order();
                     closed.arrivals += Matrix::identity(r, r) * rate;
@@ -191,7 +185,7 @@ impl<'a> Coupled<'a> {
         expectation(&self.levels, &self.pi, function)
     }
 
-    pub fn dependence(&self) -> Dependence {
+    pub fn links(&self) -> Vec<Link> {
         let (order, capacity) = (self.environment.order(), self.station.room.capacity);
         // The measure on the environment's states, weighted by a function of the queue length.
         let weighted = |function: &dyn Fn(f64) -> f64| {
@@ -200,30 +194,23 @@ impl<'a> Coupled<'a> {
                 sum + self.pi.view((0, state * order), (1, order)) * value
             })
         };
-        let [all, by_length, with_room] =
-            [weighted(&|_| 1.0), weighted(&|n| n), weighted(&|n| f64::from(n < capacity))];
-        let [arriving, arriving_by_length, admitted] =
-            [&all, &by_length, &with_room].map(|law| law * &self.wiring.open.arrivals);
+        let arriving =
+            |function: &dyn Fn(f64) -> f64| weighted(function) * &self.wiring.open.arrivals;
+        let (all, by_length, admitted) =
+            (arriving(&|_| 1.0), arriving(&|n| n), arriving(&|n| f64::from(n < capacity)));
         let link = |(node, length): &(usize, Column)| {
             let mean = |law: &Row| law.tr_dot(length) / law[0];
             Link {
                 node: *node,
-                covariance: by_length[0] * (mean(&by_length) - mean(&all)),
-                at_arrivals: arriving_by_length[0] / arriving[0]
-                    * (mean(&arriving_by_length) - mean(&arriving)),
-                when_admitted: mean(&admitted) - mean(&arriving),
+                covariance: by_length[0] / all[0] * (mean(&by_length) - mean(&all)),
+                when_admitted: mean(&admitted) - mean(&all),
             }
         };
-        let links = self
-            .environment
-            .queues
-            .iter()
-            .map(link)
-            .filter(|link| (link.covariance + link.when_admitted).is_finite());
-        Dependence {
-            variance: self.expectation(&|n| n * n) - by_length[0].powi(2),
-            links: links.collect(),
-        }
+        let own =
+            arriving(&|n| n * f64::from(n < capacity))[0] / admitted[0] - by_length[0] / all[0];
+        let own = Link { node: self.place.node, covariance: 0.0, when_admitted: own };
+        let links = self.environment.queues.iter().map(link).chain([own]);
+        links.filter(|link| (link.covariance + link.when_admitted).is_finite()).collect()
     }
 
     pub fn reduced(&self, resolution: &Resolution) -> Option<Environment> {
@@ -263,8 +250,8 @@ impl<'a> Coupled<'a> {
             generator: &self.blocks,
             pi: &self.pi,
             at_rest: &self.at_rest,
-            rates: self.slowest_rate().min(*environment.rates.start())
-                ..=self.fastest_rate().max(*environment.rates.end()),
+            is_open: !inputs.is_empty(),
+            rates: self.slowest_rate().min(*environment.rates.start())..=self.fastest_rate(),
             channels: self.channels(&outputs, &inputs),
         };
         let generator = self.wiring.open.terms(levels);
@@ -322,9 +309,18 @@ impl<'a> Coupled<'a> {
         (drift.max(noise) / (2.0 * scale * mean_service) * knob("SLOWEST", 1.0)).min(slowest_phase)
     }
 
+    /// What happens far faster than jobs come and go makes no difference downstream.
     fn fastest_rate(&self) -> f64 {
-        let Station { room, fastest_phase, .. } = *self.station;
-        fastest_phase * room.servers.min(2.0 * room.busy + 1.0) * knob("FASTEST", 1.0)
+        let Station { room, fastest_phase, mean_service, .. } = *self.station;
+        let busy = room.servers.min(2.0 * room.busy + 1.0);
+        let flow = self
+            .place
+            .outputs
+            .iter()
+            .map(|&to| self.place.flows[to])
+            .fold(busy / mean_service, f64::max);
+        (fastest_phase * busy).max(*self.environment.rates.end()).min(knob("FASTEST", 100.0) * flow)
+            * knob("OVER", 1.0)
     }
 }
 

@@ -9,7 +9,18 @@ use std::f64::consts::PI;
 use std::ops::RangeInclusive;
 
 /// The arguments at which the characteristic function of the output count is checked.
-const FREQUENCIES: [f64; 5] = [0.1, 0.3, 1.0, 2.0, PI];
+const LOW_FREQUENCIES: [f64; 2] = [0.5, 0.15];
+const HIGH_FREQUENCIES: [f64; 2] = [PI, 1.5];
+pub const ALL_TESTS: usize = 3;
+
+/// Relative errors of the waits downstream that the gap between two orders does not show.
+#[derive(Clone, Copy, Default)]
+pub struct Doubt {
+    /// From reductions that fell short of their order. Another order may do better.
+    pub shortfall: f64,
+    /// From streams that are taken as independent and are not.
+    pub lasting: f64,
+}
 
 /// A rational arrival process with several outputs that share its state.
 ///
@@ -25,8 +36,7 @@ pub struct Environment {
     pub queues: Vec<(usize, Column)>,
     /// The slowest and the fastest rate at which it forgets.
     pub rates: RangeInclusive<f64>,
-    /// The relative error that reductions upstream added by falling short of their order.
-    pub doubt: f64,
+    pub doubt: Doubt,
 }
 
 impl Environment {
@@ -51,7 +61,7 @@ impl Environment {
             outputs: routes.iter().map(|&(to, share)| (to, &arrivals * share)).collect(),
             inputs: BTreeMap::new(),
             queues: Vec::new(),
-            doubt: 0.0,
+            doubt: Doubt::default(),
         })
     }
 
@@ -102,33 +112,30 @@ impl Environment {
         }
     }
 
-    pub fn is_stable_under(&self, rates: &[(usize, f64)]) -> bool {
-        let level = super::knob("CHECK", 2.0);
-        if rates.is_empty() {
-            return self.is_stable();
-        }
-        if level == 0.0 || self.order() == 1 {
-            return true;
-        }
-        let mut fed = self.clone();
-        rates.iter().for_each(|(k, rate)| fed.generator += &self.inputs[k] * *rate);
-        spectrum::is_stable(&transient_part(&fed.generator), None)
-            && (level < 2.0 || spectrum::is_stable(&transient_part(&self.generator), None))
-            && (level < 3.0 || fed.is_stable())
-    }
-
-    /// Whether the characteristic function of the output count dies out, as a true one must.
-    pub fn is_stable(&self) -> bool {
+    /// How many of the tests of stability it passes, in their order, up to `ALL_TESTS`. Its inputs get
+    /// Poisson streams of these rates.
+    ///
+    /// A true process forgets its start, also when its inputs stop, and the characteristic function
+    /// of its output count dies out.
+    pub fn stability(&self, input_rates: &[(usize, f64)]) -> usize {
         let order = self.order();
+        let fed = input_rates
+            .iter()
+            .fold(self.generator.clone(), |sum, (node, rate)| sum + &self.inputs[node] * *rate);
         let all =
             self.outputs.values().fold(Matrix::zeros(order, order), |sum, output| sum + output);
-        let is_stable_at = |frequency: &f64| {
-            let real = &self.generator + &all * (frequency.cos() - 1.0);
-            spectrum::is_stable(&real, (*frequency < PI).then(|| &all * frequency.sin()).as_ref())
+        let dies_out = |&frequency: &f64| {
+            let real = &fed + &all * (frequency.cos() - 1.0);
+            spectrum::is_stable(&real, (frequency < PI).then(|| &all * frequency.sin()).as_ref())
         };
-        order == 1
-            || spectrum::is_stable(&transient_part(&self.generator), None)
-                && (super::knob("NOCHECK", 0.0) > 0.0 || FREQUENCIES.iter().rev().all(is_stable_at))
+        let passes = |test: &usize| match (test, input_rates.is_empty()) {
+            (0, _) => spectrum::is_stable(&transient_part(&fed), None),
+            (1, false) => spectrum::is_stable(&transient_part(&self.generator), None),
+            (1, true) => LOW_FREQUENCIES.iter().all(dies_out),
+            (_, true) => HIGH_FREQUENCIES.iter().all(dies_out),
+            (_, false) => true,
+        };
+        if order == 1 { ALL_TESTS } else { (0..ALL_TESTS).take_while(passes).count() }
     }
 }
 

@@ -1,5 +1,6 @@
 //! A node's readings at rising orders, and the error that their differences suggest.
 
+use super::environment::Doubt;
 use super::knob;
 use super::reading::Reading;
 use crate::network::Node;
@@ -24,6 +25,13 @@ pub struct History {
 
 impl History {
     pub fn add(&mut self, node: &Node, mut reading: Reading) {
+        if self
+            .best
+            .as_ref()
+            .is_some_and(|best| reading.doubt.shortfall > 2.0 * best.doubt.shortfall + 0.02)
+        {
+            return;
+        }
         self.lengths.push(reading.mean_length(node));
         // A reading that jumps out of a converging series has met a spurious root.
         if let [.., a, b, c] = self.lengths[..]
@@ -40,7 +48,7 @@ impl History {
                 .filter(|_| stretch.is_normal())
                 .map(|wait| wait.stretched(stretch)));
             reading.distribution = reading.distribution.or(before.distribution);
-            reading.dependence = reading.dependence.or(before.dependence);
+            reading.links = reading.links.or(before.links);
         }
         self.waiting_share = reading.mean_wait / (reading.mean_wait + node.service.mean());
         (self.best, self.chosen) = (Some(reading), self.lengths.len() - 1);
@@ -66,17 +74,26 @@ impl History {
         } else {
             knob("FF", 1.0) * last
         };
-        gap.max(
-            knob("LOSSGAP", 0.25)
-                * self.loss_gap
-                * f64::from(self.best.as_ref().is_some_and(|best| best.loss > 0.0)),
-        )
+        self.of_length(|doubt| doubt.shortfall)
+            + gap.max(
+                knob("LOSSGAP", 0.25)
+                    * self.loss_gap
+                    * f64::from(self.best.as_ref().is_some_and(|best| best.loss > 0.0)),
+            )
     }
 
     /// The relative error of the mean queue length that no order removes.
     pub fn lasting_error(&self, floor: f64) -> f64 {
-        self.best
-            .as_ref()
-            .map_or(0.0, |best| (floor.min(FLOOR) + best.doubt) * self.waiting_share.max(0.1))
+        self.of_length(|doubt| floor.min(FLOOR) + doubt.lasting)
+    }
+
+    /// Whether there are enough readings to judge by.
+    pub fn is_ripe(&self, in_loop: bool) -> bool {
+        self.lengths.len() >= if in_loop { knob("RIPE", 3.0) as usize } else { 2 }
+    }
+
+    /// A relative error of the wait, as one of the queue length.
+    fn of_length(&self, error: impl Fn(Doubt) -> f64) -> f64 {
+        self.best.as_ref().map_or(0.0, |best| error(best.doubt) * self.waiting_share.max(0.1))
     }
 }

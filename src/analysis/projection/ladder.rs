@@ -12,7 +12,7 @@ use crate::Result;
 use crate::analysis::Options;
 use crate::analysis::node::Relaxation;
 use crate::network::Network;
-use crate::results::Trust;
+
 use rayon::prelude::*;
 
 const ORDERS: [usize; 6] = [8, 12, 16, 24, 32, 48];
@@ -92,7 +92,9 @@ impl<'a> Ladder<'a> {
             // A very low order is judged by a higher one.
             Some(order @ ..=3) => vec![order + 4, order],
             Some(order) => vec![order * 2 / 3, order],
-            None => ORDERS.to_vec(),
+            None => {
+                [knob("O0", 0.0) as usize].into_iter().chain(ORDERS).filter(|&o| o > 0).collect()
+            }
         };
         let mut wanted: Vec<bool> =
             (0..self.losses.len()).map(|node| self.is_approximated(node)).collect();
@@ -137,9 +139,13 @@ impl<'a> Ladder<'a> {
 
     /// Whether the node's figures come from the rounds.
     pub fn is_approximated(&self, node: usize) -> bool {
-        let role = self.roles.roles[node];
-        let needs_reading = !matches!(role, Role::Unreached | Role::ProductForm | Role::NeverWaits);
-        needs_reading && !self.is_exact[node]
+        match self.roles.roles[node] {
+            Role::Unreached | Role::ProductForm => false,
+            Role::NeverWaits => {
+                self.options.measures.wants_distribution(self.network.nodes()[node].name())
+            }
+            _ => !self.is_exact[node],
+        }
     }
 
     pub fn estimated_error(&self, node: usize, flow: f64) -> f64 {
@@ -152,26 +158,6 @@ impl<'a> Ladder<'a> {
         history.truncation_error(self.in_loop[node])
             + history.lasting_error(self.options.accuracy / 4.0)
             + leak
-    }
-
-    /// How far to trust a node at which no job waits, so that only its flow can be wrong.
-    pub fn trust_of_flow(&self, node: usize) -> Trust {
-        if self.outside.feeds_alone(node)
-            && self.outside.arrivals(self.network, node, None, usize::MAX).is_some()
-        {
-            Trust::Exact
-        } else {
-            Trust::Estimated(self.options.accuracy.min(1e-3))
-        }
-    }
-
-    pub fn distribution_without_waiting(
-        &self,
-        _node: usize,
-        _flow: f64,
-        _warnings: &mut Vec<crate::results::Warning>,
-    ) -> Option<crate::results::QueueDistribution> {
-        None
     }
 
     /// The nodes that a higher order is to read again.
@@ -187,7 +173,9 @@ impl<'a> Ladder<'a> {
             let wants_wait =
                 super::reader::detail(&self.network.nodes()[node], &self.options.measures).wait;
             self.is_approximated(node)
-                && (error > accuracy || lacks_wait && wants_wait && knob("LACKS", 0.0) > 0.0)
+                && (!history.is_ripe(self.in_loop[node])
+                    || error > accuracy.max(lasting / 2.0)
+                    || lacks_wait && wants_wait)
         };
         self.histories.iter().enumerate().map(is_unsettled).collect()
     }
@@ -246,6 +234,7 @@ impl<'a> Ladder<'a> {
         let reader = Reader {
             round: &round,
             roles: &self.roles.roles,
+            fed_from_outside: &self.roles.fed_from_outside,
             outside: &self.outside,
             measures: &self.options.measures,
             is_first,

@@ -1,5 +1,6 @@
 //! Turns the readings into results: flows that balance, estimates of error, and warnings.
 
+use super::environment::Doubt;
 use super::journey::{self, Visit};
 use super::ladder::Ladder;
 use super::reader::detail;
@@ -81,8 +82,6 @@ fn outcome(
     let (node, measures, history) =
         (&network.nodes()[index], &options.measures, &ladder.histories[index]);
     let mut warnings = Vec::new();
-    let unqueued =
-        || Reading { throughput: flow, wait: Some(Curve::default()), ..Reading::default() };
     let (reading, trust) = match (ladder.roles.roles[index], &history.best) {
         (Role::Unreached, _) => {
             return Ok(Outcome {
@@ -97,8 +96,16 @@ fn outcome(
             };
             (node::solve(node, &Map::poisson(flow), 0.0, read)?, Trust::Exact)
         }
-        (Role::ProductForm, _) => (unqueued(), Trust::Exact),
-        (_, None) => (unqueued(), ladder.trust_of_flow(index)),
+        (Role::ProductForm, _) => {
+            let distribution =
+                node::product_form(node, flow, measures, &mut Vec::new())?.distribution;
+            (Reading { distribution, ..Reading::without_waiting(flow) }, Trust::Exact)
+        }
+        // No job waits, so only the flow can be wrong.
+        (_, None) if ladder.roles.fed_from_outside[index] => {
+            (Reading::without_waiting(flow), Trust::Exact)
+        }
+        (_, None) => (Reading::without_waiting(flow), Trust::Estimated(options.accuracy / 10.0)),
         (_, Some(reading)) if ladder.is_exact[index] => (reading.clone(), Trust::Exact),
         (_, Some(reading)) => {
             (reading.clone(), Trust::Estimated(ladder.estimated_error(index, flow)))
@@ -119,9 +126,7 @@ fn outcome(
         node::add_times(&mut results, node, wait.as_ref(), measures, &mut warnings);
     }
     if measures.wants_distribution(node.name()) {
-        results.distribution = reading
-            .distribution
-            .or_else(|| ladder.distribution_without_waiting(index, flow, &mut warnings));
+        results.distribution = reading.distribution;
         let left_out =
             SolverWarning::LeftOut { node: node.name.clone(), figures: "state probabilities" };
         warnings.extend(results.distribution.is_none().then(|| Warning::new(left_out)));
@@ -132,7 +137,13 @@ fn outcome(
     } else {
         reading.run_wait.or(wait)
     };
-    let visit = Visit::new(node, wait, reading.dependence, measures);
+    let visit = Visit::new(
+        node,
+        wait,
+        reading.length_variance,
+        reading.links.unwrap_or_default(),
+        measures,
+    );
     Ok(Outcome { results: NodeResults { trust, ..results }, visit, warnings })
 }
 
@@ -167,7 +178,7 @@ fn fall_back(network: &Network, unread: &[usize], ladder: &mut Ladder) -> Result
             mean_wait: found.mean_waiting_time,
             loss: found.loss_probability,
             throughput: found.throughput,
-            doubt: gap.max(SIMPLER_METHOD_ERROR),
+            doubt: Doubt { shortfall: 0.0, lasting: gap.max(SIMPLER_METHOD_ERROR) },
             ..Reading::default()
         };
         ladder.losses[index] = reading.loss;

@@ -1,6 +1,6 @@
 //! Reads each node in the way that its role allows, and tries other ways where that fails.
 
-use super::environment::Environment;
+use super::environment::{Doubt, Environment};
 use super::reading::{Detail, Feed, Reading};
 use super::resolution::Resolution;
 use super::roles::Role;
@@ -8,7 +8,7 @@ use super::round::{Round, stream};
 use crate::analysis::node;
 use crate::law::Map;
 use crate::network::{Network, Node};
-use crate::results::Measures;
+use crate::results::{Measures, QueueDistribution};
 
 /// The largest order of merged sources that a node is read with as it is.
 const LARGEST_SOURCE: usize = 64;
@@ -18,6 +18,7 @@ const AGREEMENT: f64 = 0.03;
 pub struct Reader<'a> {
     pub round: &'a Round<'a>,
     pub roles: &'a [Role],
+    pub fed_from_outside: &'a [bool],
     pub outside: &'a Outside,
     pub measures: &'a Measures,
     /// The first round is only there to be compared with the next.
@@ -28,8 +29,12 @@ impl Reader<'_> {
     pub fn read(&self, index: usize, environment: &Environment) -> Option<Reading> {
         let (round, in_loop) = (self.round, !environment.inputs.is_empty());
         let node = &round.network.nodes()[index];
-        let wants_dependence = true;
-        let from_hats = (in_loop || self.is_first && wants_dependence)
+        if self.roles[index] == Role::NeverWaits {
+            return Some(self.read_without_waiting(index, node, environment));
+        }
+        let wants_links = !environment.queues.is_empty()
+            && (!self.measures.percentiles().is_empty() || node.capacity.is_some());
+        let from_hats = (in_loop || self.is_first && wants_links)
             .then(|| round.read_from_hats(index, environment))
             .flatten();
         let agrees = |reading: &Reading| {
@@ -43,9 +48,56 @@ impl Reader<'_> {
             None if matches!(self.roles[index], Role::SlowestSoFar { .. }) => return None,
             None => from_hats.clone().or_else(|| round.read_from_hats(index, environment))?,
         };
-        reading.dependence = from_hats.and_then(|rough| rough.dependence);
-        reading.doubt += environment.doubt;
+        reading.links = from_hats.and_then(|rough| rough.links);
+        reading.doubt = Doubt {
+            shortfall: reading.doubt.shortfall + environment.doubt.shortfall,
+            ..environment.doubt
+        };
         Some(reading)
+    }
+
+    /// Such a node is read only for the law of its queue length.
+    fn read_without_waiting(
+        &self,
+        index: usize,
+        node: &Node,
+        environment: &Environment,
+    ) -> Reading {
+        let (flow, feed) = (self.round.flows[index], self.feed(index, environment));
+        let busy = flow * node.service.mean();
+        let distribution = match node.server_count().or(node.capacity) {
+            Some(1) => Some(QueueDistribution {
+                probability: vec![1.0 - busy, busy],
+                tail: vec![busy, 0.0],
+            }),
+            Some(_) => {
+                self.read_exactly(index, node, environment).and_then(|reading| reading.distribution)
+            }
+            None if feed.reaction.is_some() || self.is_first => None,
+            None => {
+                node::delay_results(
+                    node,
+                    &feed.arrivals,
+                    feed.self_loop,
+                    self.measures,
+                    &mut Vec::new(),
+                )
+                .distribution
+            }
+        };
+        Reading { distribution, ..Reading::without_waiting(flow) }
+    }
+
+    fn feed(&self, index: usize, environment: &Environment) -> Feed {
+        let Round { network, plan, resolution, .. } = *self.round;
+        let direct = self.fed_from_outside[index]
+            .then(|| self.outside.arrivals(network, index, Some(resolution), LARGEST_SOURCE));
+        match direct.flatten() {
+            Some(arrivals) => {
+                Feed { arrivals, self_loop: network.self_loop(index), reaction: None }
+            }
+            None => Feed::of_environment(environment, index, &plan.routes[index]),
+        }
     }
 
     fn read_exactly(
@@ -54,20 +106,13 @@ impl Reader<'_> {
         node: &Node,
         environment: &Environment,
     ) -> Option<Reading> {
-        let Round { network, plan, resolution, flows, .. } = *self.round;
+        let Round { resolution, flows, .. } = *self.round;
         let detail = detail(node, self.measures);
         let detail = Detail {
             wait: detail.wait && !self.is_first,
             distribution: detail.distribution && !self.is_first,
         };
-        let direct = (self.roles[index] == Role::SourceFed)
-            .then(|| self.outside.arrivals(network, index, Some(resolution), LARGEST_SOURCE));
-        let feed = match direct.flatten() {
-            Some(arrivals) => {
-                Feed { arrivals, self_loop: network.self_loop(index), reaction: None }
-            }
-            None => Feed::of_environment(environment, index, &plan.routes[index]),
-        };
+        let feed = self.feed(index, environment);
         let alone = Reading::new(node, &feed, flows[index], resolution, detail)?;
         let Role::SlowestSoFar { before } = self.roles[index] else { return Some(alone) };
         let faster = node::with_service(node, node.service.stretched(before / node.service.mean()));
@@ -109,10 +154,6 @@ impl Outside {
             });
         }
         outside
-    }
-
-    pub fn feeds_alone(&self, _node: usize) -> bool {
-        false
     }
 
     /// All of it as one process of at most `largest` phases. Without a `resolution` that is the

@@ -1,7 +1,7 @@
 //! A node's figures, from the exact queue of the node and the process that feeds it.
 
-use super::absorb::Dependence;
-use super::environment::Environment;
+use super::absorb::Link;
+use super::environment::{Doubt, Environment};
 use super::knob;
 use super::resolution::Resolution;
 use super::station::rational;
@@ -23,13 +23,13 @@ pub struct Reading {
     pub mean_wait: f64,
     pub loss: f64,
     pub throughput: f64,
+    pub length_variance: f64,
     pub wait: Option<Curve>,
     pub distribution: Option<QueueDistribution>,
     /// At the slowest node so far of a run of constant servers, the wait in the whole run.
     pub run_wait: Option<Curve>,
-    pub dependence: Option<Dependence>,
-    /// The relative error of the wait that is known beside what a change of order shows.
-    pub doubt: f64,
+    pub links: Option<Vec<Link>>,
+    pub doubt: Doubt,
 }
 
 /// Which of the costlier figures are wanted.
@@ -119,13 +119,36 @@ impl Reading {
         is_sound.then(|| Self::of_solution(&solution, detail))
     }
 
+    pub fn without_waiting(flow: f64) -> Self {
+        Self { throughput: flow, wait: Some(Curve::default()), ..Self::default() }
+    }
+
     pub fn of_solution(solution: &Solution, detail: Detail) -> Self {
         let wait = detail.wait.then(|| solution.wait()?.curve()).flatten();
+        let (mean_wait, scale) = (
+            solution.waiting_jobs / solution.throughput,
+            solution.mean_queue_length() / solution.throughput,
+        );
+        // A spurious mode that is slow and slight shows only in the second moment.
+        let is_sound = |curve: &Curve| {
+            let [mean, square] = curve.moments();
+            if knob("TRACE", 0.0) > 0.0 {
+                eprintln!(
+                    "   curve mean {mean} of {mean_wait} square {square} rise {}",
+                    curve.largest_rise()
+                );
+            }
+            let lengths = solution.mean_square_length / solution.mean_queue_length().powi(2);
+            curve.largest_rise() < SLACK
+                && (mean - mean_wait).abs() < SLACK * scale
+                && square < 1e3 * lengths * scale * scale
+        };
         Self {
-            mean_wait: solution.waiting_jobs.max(0.0) / solution.throughput,
+            mean_wait: mean_wait.max(0.0),
             loss: solution.loss_probability.clamp(0.0, 1.0),
             throughput: solution.throughput,
-            wait: wait.filter(|curve| curve.largest_rise() < SLACK),
+            length_variance: solution.mean_square_length - solution.mean_queue_length().powi(2),
+            wait: wait.filter(is_sound),
             distribution: detail.distribution.then(|| node::distribution(solution)),
             ..Self::default()
         }

@@ -1,9 +1,9 @@
 //! Makes a large environment small.
 
-use super::environment::{Environment, time_scales};
+use super::environment::{ALL_TESTS, Doubt, Environment, time_scales};
 use super::knob;
 use super::reduction::{
-    Basis, Channel, Effort, Side, Space, Sparse, System, Term, Tridiagonal, balanced_basis,
+    Balancer, Basis, Channel, Effort, Side, Space, Sparse, System, Term, Tridiagonal,
 };
 use super::resolution::{LARGEST_PRODUCT, Resolution};
 use crate::numeric::dense::product_transposed;
@@ -23,7 +23,7 @@ pub struct Large<'a> {
     pub inputs: BTreeMap<usize, Vec<Term<'a>>>,
     /// Queue lengths, the latest first, as (node, function of the node state, of the environment's).
     pub queues: Vec<(usize, &'a [f64], &'a [f64])>,
-    pub doubt: f64,
+    pub doubt: Doubt,
     pub input_rates: &'a [(usize, f64)],
 }
 
@@ -31,34 +31,59 @@ impl Large<'_> {
     /// The reduced process of this order, or of the nearest one that is stable.
     pub fn reduced(&self, order: usize, resolution: &Resolution) -> Option<Environment> {
         let effort = Effort { directions: order + SPARE_ORDERS, ..resolution.effort };
-        let basis = balanced_basis(&self.system, effort)?;
-        let (whole, found) = (self.projected(&basis), basis.importance.len());
-        let order = order.min(found);
-        // A lower order loses more than a higher one costs, so go up first.
-        let mut trials =
-            (order..=found).chain((1..order).rev()).map(|order| whole.truncated(order));
-        let mut small = trials.find(|small| small.is_stable_under(self.input_rates))?;
-        let lost = basis.importance.get(small.order()..order).unwrap_or_default();
-        if knob("TRACE", 0.0) > 0.0 {
-            eprintln!(
-                "   N {} order {} -> {} of {} rates {:.3?} out {:?} in {:?} sigma {:.1e} .. {:.1e}",
-                self.system.space.size(),
-                order,
-                small.order(),
-                found,
-                self.system.rates,
-                self.outputs.keys(),
-                self.inputs.keys(),
-                basis.importance.iter().find(|x| x.is_finite()).unwrap_or(&0.0),
-                basis.importance[order - 1]
-            );
+        let balancer = Balancer::new(&self.system, effort)?;
+        let mut best: Option<(usize, Environment)> = None;
+        for cycles in [knob("C0", 1.0) as usize, knob("C1", 3.0) as usize] {
+            if cycles == 0
+                || best.as_ref().is_some_and(|best| best.0 >= knob("RETRY", 2.0) as usize)
+            {
+                break;
+            }
+            let Some(basis) = balancer.basis(cycles) else { continue };
+            let (whole, order) = (self.projected(&basis), order.min(basis.importance.len()));
+            let (passed, mut small) = self.most_stable(&whole, order);
+            let lost = basis.importance.get(small.order()..order).unwrap_or_default();
+            if knob("TRACE", 0.0) > 0.0 {
+                eprintln!(
+                    "   N {} cycles {cycles} passed {passed} order {} -> {} of {} rates {:.3?} out {:?} in {:?} sigma {:.1e}",
+                    self.system.space.size(),
+                    order,
+                    small.order(),
+                    whole.order(),
+                    self.system.rates,
+                    self.outputs.keys(),
+                    self.inputs.keys(),
+                    basis.importance[order - 1]
+                );
+            }
+            small.doubt.shortfall += (knob("LOST", 0.3) * lost.iter().sum::<f64>()).min(1.0);
+            let passed = if 4 * small.order() < 3 * order { 0 } else { passed };
+            best = best.filter(|best| best.0 > passed).or(Some((passed, small)));
         }
-        small.doubt += lost.iter().sum::<f64>().min(1.0);
+        let (_, mut small) = best?;
         if small.inputs.is_empty() {
             small.rates =
                 time_scales(&small.generator, small.outputs.values().map(|output| output[0]).sum());
         }
         Some(small)
+    }
+
+    /// A lower order loses more than a higher one costs, so the search goes up first. It goes far down
+    /// only if nothing near passes even the first test, since weak directions that fail the others do
+    /// less harm than dropping strong ones.
+    fn most_stable(&self, whole: &Environment, order: usize) -> (usize, Environment) {
+        let near = (order * knob("DOWN", 75.0) as usize / 100).max(1);
+        let mut best = (0, order);
+        for trial in (order..=whole.order()).chain((1..order).rev()) {
+            if best.0 >= knob("TESTS", ALL_TESTS as f64) as usize
+                || trial < near && (best.0 > 0 || !self.input_rates.is_empty())
+            {
+                break;
+            }
+            let passed = whole.truncated(trial).stability(self.input_rates);
+            best = if passed > best.0 { (passed, trial) } else { best };
+        }
+        (best.0, whole.truncated(best.1))
     }
 
     fn projected(&self, Basis { left, right, .. }: &Basis) -> Environment {
@@ -126,8 +151,7 @@ pub fn at_most(
     if environment.order() <= order {
         return Some(environment);
     }
-    let nothing =
-        Environment { queues: Vec::new(), doubt: 0.0, ..environment.truncated(1).restricted(&[]) };
+    let nothing = Environment { queues: Vec::new(), ..environment.truncated(1).restricted(&[]) };
     joined(&nothing, &environment, order, flows, resolution)
 }
 
@@ -170,6 +194,7 @@ fn joined(
         generator: &blocks,
         pi: &pi,
         at_rest: &at_rest,
+        is_open: false,
         rates: a.rates.start().min(*b.rates.start())..=a.rates.end().max(*b.rates.end()),
         channels: outputs
             .iter()
@@ -177,7 +202,11 @@ fn joined(
             .collect(),
     };
     let flow = |part: &Environment| part.outputs.values().map(|output| output[0]).sum::<f64>();
-    let doubt = (a.doubt * flow(a) + b.doubt * flow(b)) / (flow(a) + flow(b));
+    let mixed = |of_a: f64, of_b: f64| (of_a * flow(a) + of_b * flow(b)) / (flow(a) + flow(b));
+    let doubt = Doubt {
+        shortfall: mixed(a.doubt.shortfall, b.doubt.shortfall),
+        lasting: mixed(a.doubt.lasting, b.doubt.lasting),
+    };
     let large = Large {
         system,
         generator,

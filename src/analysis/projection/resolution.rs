@@ -30,7 +30,8 @@ pub struct Resolution {
 impl Resolution {
     pub fn of_order(order: usize) -> Self {
         let (growth, phases, server_states, reading_states, passes) = match order {
-            ..=9 => (0.8, 3, 4, 6, 1),
+            ..=7 => (1.0, 3, 3, 4, 1),
+            8..=9 => (0.8, 3, 4, 6, 1),
             10..=15 => (0.6, 4, 4, 10, 1),
             16..=23 => (0.5, 4, 6, 10, 2),
             _ => (0.45, 4, 10, 15, 2),

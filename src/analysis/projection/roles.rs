@@ -23,6 +23,8 @@ pub enum Role {
 
 pub struct Roles {
     pub roles: Vec<Role>,
+    /// The nodes that only sources and Jackson networks feed.
+    pub fed_from_outside: Vec<bool>,
     /// The nodes that need not be absorbed: all they do to the stream is to delay it evenly.
     pub bypassed: Vec<bool>,
 }
@@ -38,8 +40,11 @@ impl Roles {
     pub fn new(network: &Network, flows: &[f64]) -> Self {
         let (nodes, feeders) = (network.nodes(), feeders(network, flows));
         let product_form = network.product_form_nodes();
-        let mut found =
-            Self { roles: vec![Role::General; nodes.len()], bypassed: vec![false; nodes.len()] };
+        let mut found = Self {
+            roles: vec![Role::General; nodes.len()],
+            fed_from_outside: vec![false; nodes.len()],
+            bypassed: vec![false; nodes.len()],
+        };
         // For each node, the least gap between its departures, and the slowest node of its run.
         let mut least_gaps = vec![0.0; nodes.len()];
         let mut slowest: Vec<Option<usize>> = vec![None; nodes.len()];
@@ -59,11 +64,12 @@ impl Roles {
                     Feeder::Source(_) => true,
                     Feeder::Node(from) => product_form[from],
                 };
+                found.fed_from_outside[index] = feeders[index].iter().all(from_outside);
                 found.roles[index] = match () {
                     () if flows[index] == 0.0 => Role::Unreached,
                     () if product_form[index] => Role::ProductForm,
                     () if never_waits => Role::NeverWaits,
-                    () if feeders[index].iter().all(from_outside) => Role::SourceFed,
+                    () if found.fed_from_outside[index] => Role::SourceFed,
                     () => Role::General,
                 };
                 found.bypassed[index] = is_alone && never_waits && shortest == longest;

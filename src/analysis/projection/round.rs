@@ -1,7 +1,8 @@
 //! Carries out a plan at one order.
 
 use super::absorb::{Coupled, Place};
-use super::environment::Environment;
+use super::environment::{Doubt, Environment};
+use super::knob;
 use super::plan::{Plan, Task, View};
 use super::reading::Reading;
 use super::reduce::{at_most, join};
@@ -117,7 +118,10 @@ impl Round<'_> {
                 let (environment, place) =
                     (seen(from)?, self.place(*node, outputs, inside, ahead)?);
                 self.absorb(&environment, &place, profile).or_else(|| {
-                    let doubt = environment.doubt + DOUBT_OF_BYPASS;
+                    let doubt = Doubt {
+                        shortfall: environment.doubt.shortfall + DOUBT_OF_BYPASS,
+                        ..environment.doubt
+                    };
                     (inside.len() + ahead.len() == 1)
                         .then(|| Environment { doubt, ..self.bypass(environment, *node) })
                 })
@@ -130,7 +134,10 @@ impl Round<'_> {
     fn returning(&self, cut: usize, last: Option<&Environment>) -> Option<Environment> {
         let outlet = self.network.nodes().len() + cut;
         let (rate, to) = (self.flows[outlet], self.plan.cuts[cut].0.to);
-        let doubt = DOUBT_OF_CUT * self.plan.cuts[cut].0.probability;
+        let doubt = Doubt {
+            shortfall: 0.0,
+            lasting: knob("CUT", DOUBT_OF_CUT) * self.plan.cuts[cut].0.probability,
+        };
         let Some((last, output)) = last.and_then(|last| Some((last, last.outputs.get(&outlet)?)))
         else {
             return Some(Environment {
@@ -226,8 +233,9 @@ impl Round<'_> {
             mean_wait: waiting / throughput,
             loss,
             throughput,
-            dependence: Some(coupled.dependence()),
-            doubt: DOUBT_OF_HATS,
+            length_variance: coupled.expectation(&|n| n * n) - coupled.expectation(&|n| n).powi(2),
+            links: Some(coupled.links()),
+            doubt: Doubt { shortfall: DOUBT_OF_HATS, lasting: 0.0 },
             ..Reading::default()
         })
     }

@@ -129,28 +129,32 @@ impl Product<'_> {
             start..start + if vector + 1 == HEIGHT { last } else { lanes }
         };
         let mut sums = [[simd.splat_f64s(0.0); HEIGHT]; WIDTH];
-        for k in from..to {
+        // A partial load is slow, so whole vectors are read wherever A's storage goes on that far.
+        // What they hold past a column's end reaches only lanes that are not stored.
+        let whole_to =
+            (a.data.len() + a.column_step).saturating_sub(row + HEIGHT * lanes) / a.column_step;
+        let whole_to = if last == lanes { to } else { whole_to.clamp(from, to) };
+        for k in from..whole_to {
+            let start = k * a.column_step + row;
+            // SAFETY: below `whole_to`, this range ends within A's storage.
+            let left =
+                S::as_simd_f64s(unsafe { a.data.get_unchecked(start..start + HEIGHT * lanes) }).0;
+            accumulate(simd, &mut sums, std::array::from_fn(|vector| left[vector]), b, k, column);
+        }
+        for k in whole_to..to {
             let mut left = [simd.splat_f64s(0.0); HEIGHT];
             for (vector, left) in left.iter_mut().enumerate() {
-                // SAFETY: the span lies in rows of column k of A, and `Factor::new` checked A's size.
-                let entries = unsafe { a.data.get_unchecked(span(k * a.column_step, vector)) };
-                *left = load(simd, entries, vector + 1 < HEIGHT);
+                *left = load(simd, &a.data[span(k * a.column_step, vector)], vector + 1 < HEIGHT);
             }
-            for (j, sums) in sums.iter_mut().enumerate() {
-                // SAFETY: (k, column + j) is an entry of B, and `Factor::new` checked B's size.
-                let entry =
-                    unsafe { b.data.get_unchecked(k * b.row_step + (column + j) * b.column_step) };
-                let right = simd.splat_f64s(*entry);
-                for (sum, left) in sums.iter_mut().zip(left) {
-                    *sum = simd.mul_add_e_f64s(left, right, *sum);
-                }
-            }
+            accumulate(simd, &mut sums, left, b, k, column);
         }
         let (alpha, beta) = (simd.splat_f64s(self.alpha), simd.splat_f64s(self.beta));
         for (j, sums) in sums.into_iter().enumerate() {
             for (vector, sum) in sums.into_iter().enumerate() {
-                let (entries, whole) =
-                    (&mut self.c[span((column + j) * rows, vector)], vector + 1 < HEIGHT);
+                let (entries, whole) = (
+                    &mut self.c[span((column + j) * rows, vector)],
+                    vector + 1 < HEIGHT || last == lanes,
+                );
                 let mut value = simd.mul_f64s(alpha, sum);
                 if self.beta != 0.0 {
                     value = simd.mul_add_e_f64s(beta, load(simd, entries, whole), value);
@@ -163,6 +167,27 @@ impl Product<'_> {
             }
         }
         WIDTH
+    }
+}
+
+/// Adds `left` times row k of B, from `column` on.
+#[inline(always)]
+fn accumulate<S: Simd, const HEIGHT: usize, const WIDTH: usize>(
+    simd: S,
+    sums: &mut [[S::f64s; HEIGHT]; WIDTH],
+    left: [S::f64s; HEIGHT],
+    b: &Factor,
+    k: usize,
+    column: usize,
+) {
+    for (j, sums) in sums.iter_mut().enumerate() {
+        // SAFETY: (k, column + j) is an entry of B, and `Factor::new` checked B's size.
+        let right = simd.splat_f64s(*unsafe {
+            b.data.get_unchecked(k * b.row_step + (column + j) * b.column_step)
+        });
+        for (sum, left) in sums.iter_mut().zip(left) {
+            *sum = simd.mul_add_e_f64s(left, right, *sum);
+        }
     }
 }
 

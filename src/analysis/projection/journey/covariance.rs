@@ -1,8 +1,17 @@
 //! How the times of one job's visits go together, from how the nodes' queue lengths do.
 
 use super::Paths;
+use crate::analysis::projection::absorb::Link;
 use crate::analysis::projection::knob;
 use std::collections::BTreeMap;
+
+// These three were fitted together, to the simulated end-to-end p99 of 145 networks.
+/// The correlation of two waits, over that of the two queue lengths when the job passes between them.
+const WAITS_BY_LENGTHS: f64 = 0.9;
+/// How long a queue is felt, in units of the time that its mean drift takes to drain it.
+const MEMORY: f64 = 1.4;
+/// The jobs ahead in one lap are ahead in the next: this correlation, per chance of returning.
+const LAP_CORRELATION: f64 = 0.2;
 
 /// A job is followed for at most this many visits, and along paths that are at least this likely.
 const MOST_STEPS: usize = 200;
@@ -22,11 +31,8 @@ struct Later {
 pub fn total(paths: &Paths) -> f64 {
     let from = |first: usize| {
         let later = later_visits(paths, first);
-        let returning: f64 =
-            later.iter().filter(|visit| visit.node == first).map(|visit| visit.chance).sum();
-        let covariance = |visit: &Later| {
-            visit.chance * covariance(paths, first, visit, returning / (1.0 + returning))
-        };
+        let returning = returning_share(&later, first);
+        let covariance = |visit: &Later| visit.chance * covariance(paths, first, visit, returning);
         2.0 * paths.counts[first] * later.iter().map(covariance).sum::<f64>()
     };
     (0..paths.visits.len()).filter(|&first| paths.counts[first] > 0.0).map(from).sum()
@@ -63,61 +69,67 @@ fn later_visits(paths: &Paths, first: usize) -> Vec<Later> {
     later
 }
 
-/// The correlation of the two nodes' queue lengths.
-fn correlation(paths: &Paths, first: usize, second: usize) -> f64 {
-    let Some(dependence) = &paths.visits[second].dependence else { return 0.0 };
-    let Some(other) = paths.visits[first].dependence.as_ref() else { return 0.0 };
-    let links = dependence.links.iter().filter(|link| link.node == first);
-    let covariance: f64 = links
-        .map(|link| knob("TIME", 1.0) * link.covariance + knob("ARR", 0.0) * link.at_arrivals)
-        .sum();
-    let correlation = covariance / (dependence.variance * other.variance).sqrt();
-    if correlation.is_finite() { correlation.clamp(-1.0, 1.0) } else { 0.0 }
+/// The link of `second` to the earlier node `first`.
+fn link<'a>(paths: &'a Paths, first: usize, second: usize) -> Option<&'a Link> {
+    paths.visits[second].links.iter().find(|link| link.node == first)
+}
+
+/// How much of a node's queue is still felt after `lag`. It drains at its spare rate, less the
+/// share `returning` of its jobs that come back.
+fn fading(paths: &Paths, node: usize, returning: f64, lag: f64) -> f64 {
+    let results = &paths.nodes[node];
+    // A queue whose load is near 1 and whose room is limited forgets by diffusion instead.
+    let spare = (1.0 - results.utilization).max(
+        knob("DIFF", 0.5) / (results.mean_queue_length + 1.0)
+            * f64::from(results.loss_probability > 0.0),
+    );
+    (-lag * (1.0 - returning) * spare / (knob("MEMORY", MEMORY) * paths.visits[node].mean)).exp()
 }
 
 fn covariance(paths: &Paths, first: usize, later: &Later, returning: f64) -> f64 {
     let (a, b) = (&paths.visits[first], &paths.visits[later.node]);
-    let utilization = paths.nodes[first].utilization;
-    let spreads = (a.wait_variance + knob("SVC", 1.0) * (a.variance - a.wait_variance)).sqrt()
-        * b.wait_variance.sqrt();
-    let relaxation =
-        a.mean / ((1.0 - returning) * (1.0 - utilization)).max(1e-6) * knob("RELAX", 1.0);
-    let fading = |lag: f64| (-lag.max(0.0) / relaxation).exp();
+    let spreads = (a.variance * b.wait_variance).sqrt();
     if later.node == first {
-        return spreads * fading(later.lag);
+        return spreads * fading(paths, first, returning, later.lag);
     }
-    let together = correlation(paths, first, later.node);
-    let together = if together > 0.0 {
-        1.0 - (1.0 - together).powf(knob("GAIN", 2.0))
-    } else {
-        together * knob("NEG", 1.0)
-    };
-    let fade = fading(knob("FADE", 0.0) * (later.lag - a.mean));
-    let fade =
-        if later.is_first { fade } else { fading(knob("FADE2", 1.0) * (later.lag - a.mean)) };
-    let cross = if returning > 0.0 && paths.routes.len() > 0 && !later.is_first {
-        knob("CROSS", 0.0) * returning * fade
-    } else {
-        0.0
-    };
-    spreads * (together * fade + cross)
+    let lengths = (a.length_variance * b.length_variance).sqrt();
+    let correlation = link(paths, first, later.node)
+        .filter(|_| lengths > 0.0)
+        .map_or(0.0, |link| link.covariance / lengths);
+    let laps =
+        if later.is_first { 0.0 } else { knob("LAPS", LAP_CORRELATION) * returning * spreads };
+    WAITS_BY_LENGTHS * correlation.clamp(-1.0, 1.0) * (a.wait_variance * b.wait_variance).sqrt()
+        + laps
 }
 
 /// What the mean time changes by because the jobs that are lost had waited longer than the others.
 pub fn shift_by_losses(paths: &Paths) -> f64 {
-    let mut shift = 0.0;
-    for first in (0..paths.visits.len()).filter(|&first| {
-        paths.counts[first] > 0.0 && paths.nodes.iter().any(|node| node.loss_probability > 0.0)
-    }) {
-        let node = &paths.nodes[first];
-        let per_job = node.mean_response_time / (node.mean_queue_length + 1.0);
-        for later in later_visits(paths, first).iter().filter(|later| later.is_first) {
-            let links =
-                paths.visits[later.node].dependence.iter().flat_map(|dependence| &dependence.links);
-            let excess: f64 =
-                links.filter(|link| link.node == first).map(|link| link.when_admitted).sum();
-            shift += knob("SHIFT", 1.0) * paths.counts[first] * later.chance * excess * per_job;
-        }
+    if paths.nodes.iter().all(|node| node.loss_probability == 0.0) {
+        return 0.0;
     }
-    shift
+    let from = |first: usize| {
+        let (later, node) = (later_visits(paths, first), &paths.nodes[first]);
+        let returning = returning_share(&later, first);
+        let excess = |visit: &Later| {
+            let is_fresh = visit.is_first && visit.node != first;
+            let felt = if is_fresh {
+                1.0
+            } else {
+                knob(if visit.node == first { "SELF" } else { "LATE" }, 1.0)
+                    * fading(paths, first, returning, visit.lag)
+            };
+            link(paths, first, visit.node)
+                .map_or(0.0, |link| visit.chance * link.when_admitted * felt)
+        };
+        let time_per_job = node.mean_response_time / (node.mean_queue_length + 1.0);
+        paths.counts[first] * time_per_job * later.iter().map(excess).sum::<f64>()
+    };
+    (0..paths.visits.len()).filter(|&first| paths.counts[first] > 0.0).map(from).sum()
+}
+
+/// The chance that a job comes back to `first`.
+fn returning_share(later: &[Later], first: usize) -> f64 {
+    let returns: f64 =
+        later.iter().filter(|visit| visit.node == first).map(|visit| visit.chance).sum();
+    returns / (1.0 + returns)
 }

@@ -7,7 +7,7 @@
 mod convolution;
 mod covariance;
 
-use super::absorb::Dependence;
+use super::absorb::Link;
 use crate::law::Distribution;
 use crate::law::survival::Curve;
 use crate::network::{Network, Node};
@@ -21,14 +21,16 @@ pub struct Visit {
     mean: f64,
     variance: f64,
     wait_variance: f64,
-    dependence: Option<Dependence>,
+    length_variance: f64,
+    links: Vec<Link>,
 }
 
 impl Visit {
     pub fn new(
         node: &Node,
         wait: Option<Curve>,
-        dependence: Option<Dependence>,
+        length_variance: f64,
+        links: Vec<Link>,
         measures: &Measures,
     ) -> Self {
         let [mean_wait, square] = wait.as_ref().map_or([0.0; 2], Curve::moments);
@@ -40,7 +42,8 @@ impl Visit {
             mean: mean_wait + service,
             variance: wait_variance + node.service.scv() * service * service,
             wait_variance,
-            dependence,
+            length_variance,
+            links,
         }
     }
 }
@@ -61,7 +64,7 @@ struct Paths<'a> {
 /// Adds the end-to-end percentiles to `results`, and corrects their mean for who is lost.
 pub fn complete(network: &Network, visits: &[Visit], measures: &Measures, results: &mut Results) {
     let paths = Paths::new(network, visits, results);
-    let shift = covariance::shift_by_losses(&paths);
+    let shift = covariance::shift_by_losses(&paths).max(-results.network.mean_response_time / 2.0);
     let is_known = results
         .network
         .response_time_percentiles

@@ -13,6 +13,9 @@ const NOISE: f64 = 1e-8;
 /// The same, for the excess of future outputs.
 const EXCESS_NOISE: f64 = 1e-7;
 
+/// How much an event counts, in the Gramians, beside the one before it.
+const LATER_EVENTS: f64 = 0.3;
+
 /// A kind of event through which the system meets the rest of the network.
 pub struct Channel<'a> {
     pub terms: Vec<Term<'a>>,
@@ -28,6 +31,8 @@ pub struct System<'a> {
     /// The slowest and the fastest rate at which it forgets.
     pub rates: RangeInclusive<f64>,
     pub channels: Vec<Channel<'a>>,
+    /// Whether it is part of a loop whose other nodes are still to come.
+    pub is_open: bool,
 }
 
 /// How much work to put into a basis.
@@ -45,7 +50,7 @@ pub struct Effort {
 pub struct Basis {
     pub left: Matrix,
     pub right: Matrix,
-    /// The Hankel singular value of each direction; infinite for those that must be kept.
+    /// The Hankel singular value of each direction.
     pub importance: Vec<f64>,
 }
 
@@ -55,36 +60,6 @@ const SIDES: [Side; 2] = [Side::Left, Side::Right];
 
 fn on_both_sides(work: impl Fn(usize) -> Matrix + Sync) -> Pair {
     rayon::join(|| work(0), || work(1)).into()
-}
-
-pub fn balanced_basis(system: &System, effort: Effort) -> Option<Basis> {
-    let balancer = Balancer::new(system, effort)?;
-    let pushed = on_both_sides(|side| balancer.pushed(&balancer.steady[side], side));
-    let first = on_both_sides(|side| balancer.gramian_factor(pushed[side].clone(), side));
-    let mut factors = first.clone();
-    for _ in 0..effort.passes {
-        let hankel = leading_singular(&balancer.hankel(&factors), effort.directions, NOISE);
-        let Some(&largest) = hankel.values.first() else { break };
-        // Later events count for less, so that the series over runs of events converges.
-        let weight = (knob("SECOND", 0.3) / (1.0 + 2.0 * largest)).sqrt();
-        let leading = [hankel.u, hankel.v].map(|turn| turn.transpose() * weight);
-        factors = on_both_sides(|side| {
-            let pushed = balancer.pushed(&product(&leading[side], &factors[side]), side);
-            let seen = best_seen(pushed, &factors[1 - side], effort.directions);
-            stacked(&[first[side].clone(), balancer.gramian_factor(seen, side)])
-        });
-    }
-    let [_, mut excess] = pushed;
-    system.at_rest.solve(&mut excess, Side::Right);
-    if knob("SQUARE", 0.0) > 0.0 && system.channels.len() > 1 {
-        let offset = product_transposed(&excess, &balancer.weighed[0]);
-        gemm(&mut excess, -1.0, &offset, &balancer.steady[1], 1.0);
-        let mut second =
-            best_seen(balancer.pushed(&excess, 1), &factors[0], knob("SQUARE", 0.0) as usize);
-        system.at_rest.solve(&mut second, Side::Right);
-        excess = stacked(&[excess, second * system.rates.start().sqrt()]);
-    }
-    balancer.basis(factors, excess, effort.directions)
 }
 
 /// At most `count` combinations of `pushed`: those that the other side's factor sees best.
@@ -97,8 +72,10 @@ fn best_seen(pushed: Matrix, other: &Matrix, count: usize) -> Matrix {
     product(&seen.u.transpose(), &pushed)
 }
 
-struct Balancer<'a> {
+/// A system with its resolvents at shifts that span its time scales.
+pub struct Balancer<'a> {
     system: &'a System<'a>,
+    effort: Effort,
     shifts: Vec<(f64, Resolvent)>,
     /// π and 1, and each of them times S.
     steady: Pair,
@@ -108,7 +85,7 @@ struct Balancer<'a> {
 }
 
 impl<'a> Balancer<'a> {
-    fn new(system: &'a System<'a>, effort: Effort) -> Option<Self> {
+    pub fn new(system: &'a System<'a>, effort: Effort) -> Option<Self> {
         let (space, fastest) = (system.space, *system.rates.end());
         let span = (fastest / system.rates.start()).clamp(2.0, 1e14);
         let steps = span.log(effort.shift_ratio).ceil() as usize;
@@ -122,7 +99,54 @@ impl<'a> Balancer<'a> {
             system.pi.dot(&space.apply(&channel.terms, &steady[1], Side::Right))
         };
         let means = system.channels.iter().map(mean).collect();
-        Some(Self { system, shifts: shifts.collect::<Option<_>>()?, steady, weighed, means })
+        Some(Self {
+            system,
+            effort,
+            shifts: shifts.collect::<Option<_>>()?,
+            steady,
+            weighed,
+            means,
+        })
+    }
+
+    /// The basis that `cycles` turns through the shifts give. Real shifts converge slowly on modes
+    /// that oscillate, as those of nearly constant times do, and then more turns are needed.
+    pub fn basis(&self, cycles: usize) -> Option<Basis> {
+        let Effort { directions, passes, .. } = self.effort;
+        let pushed = on_both_sides(|side| self.pushed(&self.steady[side], side));
+        let first = on_both_sides(|side| self.gramian_factor(pushed[side].clone(), side, cycles));
+        let mut factors = first.clone();
+        for _ in 0..passes {
+            let hankel = leading_singular(&self.hankel(&factors), directions, NOISE);
+            let Some(&largest) = hankel.values.first() else { break };
+            // Later events count for less, so that the series over runs of events converges.
+            let weight = (knob("SECOND", LATER_EVENTS) / (1.0 + 2.0 * largest)).sqrt();
+            let leading = [hankel.u, hankel.v].map(|turn| turn.transpose() * weight);
+            factors = on_both_sides(|side| {
+                let pushed = self.pushed(&product(&leading[side], &factors[side]), side);
+                let seen = best_seen(pushed, &factors[1 - side], directions);
+                stacked(&[first[side].clone(), self.gramian_factor(seen, side, cycles)])
+            });
+        }
+        let [_, pushed_one] = pushed;
+        let mut excess = self.excess(pushed_one);
+        if knob("SQUARE", 2.0) > 0.0 && (self.system.is_open || knob("ALWAYS", 0.0) > 0.0) {
+            let second = self.excess(best_seen(
+                self.pushed(&excess, 1),
+                &factors[0],
+                knob("SQUARE", 2.0) as usize,
+            ));
+            excess = stacked(&[excess, second * self.system.rates.start().sqrt()]);
+        }
+        self.balanced(factors, &(excess * self.system.rates.start().sqrt()))
+    }
+
+    /// For each centred rate, what it is expected to add up to over all the future, as a function of the state.
+    fn excess(&self, mut rates: Matrix) -> Matrix {
+        self.system.at_rest.solve(&mut rates, Side::Right);
+        let offset = product_transposed(&rates, &self.weighed[0]);
+        gemm(&mut rates, -1.0, &offset, &self.steady[1], 1.0);
+        rates
     }
 
     /// What one event of each channel does to each vector, less what it does on average.
@@ -141,7 +165,7 @@ impl<'a> Balancer<'a> {
     }
 
     /// A low-rank factor of the Gramian that `residual` drives, by the ADI iteration.
-    fn gramian_factor(&self, mut residual: Matrix, side: usize) -> Matrix {
+    fn gramian_factor(&self, mut residual: Matrix, side: usize, cycles: usize) -> Matrix {
         let space = self.system.space;
         let step = |(shift, resolvent): &(f64, Resolvent)| {
             let mut solved = residual.clone();
@@ -154,7 +178,8 @@ impl<'a> Balancer<'a> {
             );
             solved * (2.0 * shift).sqrt()
         };
-        stacked(&self.shifts.iter().map(step).collect::<Vec<_>>())
+        let steps = self.shifts.iter().cycle().take(self.shifts.len() * cycles);
+        stacked(&steps.map(step).collect::<Vec<_>>())
     }
 
     fn hankel(&self, [left, right]: &Pair) -> Matrix {
@@ -163,18 +188,15 @@ impl<'a> Balancer<'a> {
 
     /// The steady pair; then the expected excess of future outputs, without which the reduced
     /// process would leak jobs; then the leading directions of what those leave.
-    fn basis(&self, [left, right]: Pair, mut excess: Matrix, directions: usize) -> Option<Basis> {
-        let space = self.system.space;
-        let offset = product_transposed(&excess, &self.weighed[0]);
-        gemm(&mut excess, -1.0, &offset, &self.steady[1], 1.0);
+    fn balanced(&self, [left, right]: Pair, excess: &Matrix) -> Option<Basis> {
+        let (space, directions) = (self.system.space, self.effort.directions);
         let weighed_left = space.weighed(&left, Side::Left);
-        let slow = self.system.rates.start().sqrt();
         let kept = leading_singular(
-            &(product_transposed(&weighed_left, &excess) * slow),
+            &product_transposed(&weighed_left, excess),
             directions - 1,
             EXCESS_NOISE,
         );
-        let kept_right = product(&scaled_rows(&kept.v, &kept.values), &excess) * slow;
+        let kept_right = product(&scaled_rows(&kept.v, &kept.values), excess);
         let kept_left = scaled_rows(&kept.u, &kept.values);
 
         // The right factor loses its part along the excess, and the left its part that sees it.
@@ -192,8 +214,7 @@ impl<'a> Balancer<'a> {
         let right = stacked(&[self.steady[1].clone(), kept_right, rest_right]);
         let pair = [left, right];
         let left = product(&inverse(self.hankel(&pair))?, &pair[0]);
-        let importance =
-            std::iter::repeat_n(f64::INFINITY, 1 + kept.values.len()).chain(rest.values).collect();
+        let importance = [&[1.0][..], &kept.values, &rest.values].concat();
         let [_, right] = pair;
         Some(Basis { left, right, importance })
     }

@@ -5,6 +5,6 @@ mod operator;
 mod resolvent;
 pub mod spectrum;
 
-pub use balance::{Basis, Channel, Effort, System, balanced_basis};
+pub use balance::{Balancer, Basis, Channel, Effort, System};
 pub use operator::{Side, Space, Sparse, Term};
 pub use resolvent::{Resolvent, Tridiagonal};

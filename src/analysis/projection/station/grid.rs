@@ -9,6 +9,8 @@ const REACH: f64 = 10.0;
 const FAR: f64 = 25.0;
 /// The steepest that the rough law gets, per job. A weight that is too steep is unstable.
 const STEEPEST: f64 = 1.5;
+/// A mean number of waiting jobs that is below the noise of an approximated law.
+const NOISE: f64 = 2e-3;
 /// Up to this many servers, the grid covers every number of busy ones.
 const FEW_SERVERS: f64 = 64.0;
 
@@ -46,15 +48,19 @@ impl Profile {
         let spread =
             (2.4 * below.max(above)).max(0.3 * room.busy + 1.0).sqrt().min(5.0 * self.spread);
 
-        // E[x²] / E[x] leans on the tail, where a wrong weight does its harm.
+        // E[x²] / E[x] leans on the tail, where a wrong weight does its harm. It is drawn toward 1,
+        // so that noise in a queue that hardly ever forms is not taken for a tail.
+        let noise = NOISE * room.busy.min(1.0);
         let reach = |x: &dyn Fn(f64) -> f64| {
             let (mean, square) = (expect(x), expect(&|n| x(n).powi(2)));
-            if mean > 1e-12 && square > 0.0 { Some(square / mean) } else { None }
+            (mean.min(square) > -10.0 * noise)
+                .then(|| (square.max(0.0) + noise) / (mean.max(0.0) + noise))
         };
         let waiting = room.capacity - room.servers;
         let decay = match reach(&|n| (n - room.servers).max(0.0)) {
-            None if expect(&|n| (n - room.servers).max(0.0)) < -1e-6 => self.decay / 3.0,
-            None => self.decay,
+            _ if waiting.is_nan() => self.decay,
+            // Moments that are clearly negative show a weight that is too steep.
+            None => self.decay / 2.0,
             Some(reach) if reach < 2.0 / 3.0 * (waiting + 0.5) => {
                 decay_with_reach(reach, waiting).max(self.decay / 50.0)
             }
@@ -128,7 +134,9 @@ impl Profile {
 
 /// The decay of the exponential law on `waiting` places that has E[x²] / E[x] a little over `reach`.
 fn decay_with_reach(reach: f64, waiting: f64) -> f64 {
-    let (unlimited, width) = (2.0 / (knob("WIDEN", 1.1) * reach + 1.0), waiting + 0.5);
+    // A geometric law with ratio q has E[x²] / E[x] = (1 + q) / (1 − q).
+    let (unlimited, width) =
+        ((2.0 / (knob("WIDEN", 1.1) * (reach - 1.0).max(1e-9))).ln_1p(), waiting + 0.5);
     if unlimited * width > FAR {
         return unlimited;
     }
