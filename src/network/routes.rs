@@ -11,7 +11,7 @@ use std::fmt;
 /// How far from 1 rounded probabilities may add up, and be scaled with a warning.
 const ROUNDING: f64 = 0.005;
 /// How far from 1 exact probabilities may add up in floating point.
-const NOISE: f64 = 1e-12;
+const NOISE: f64 = 1e-9;
 /// A suggestion compares with every name, so only this many faults get one.
 const SUGGESTIONS: usize = 100;
 

@@ -13,8 +13,8 @@ const MOST_STEPS: usize = 60;
 pub(super) struct Tail {
     /// A₁ + A₀ G, where G is the least solution of A₂ + A₁ G + A₀ G² = 0.
     pub local: Matrix,
-    /// With R = A₀ (−local)⁻¹ and sums over j ≥ 1, the columns Σ Rʲ 1, Σ j Rʲ 1 and Σ Rʲ f,
-    /// where f is the reward.
+    /// With R = A₀ (−local)⁻¹ and sums over j ≥ 1, the columns Σ Rʲ 1, Σ j Rʲ 1, Σ j² Rʲ 1,
+    /// and Σ Rʲ f for each reward f.
     pub sums: Matrix,
 }
 
@@ -22,11 +22,16 @@ pub(super) struct Tail {
 /// A₂ = `level.down` (n × k) times `restart` (k × n). The reduced A₂ keeps this rank.
 ///
 /// The sums are gathered as levels are censored. That spares (I − R)⁻¹, which cancels at high load.
-pub(super) fn reduce(level: &Level, restart: &Matrix, reward: &Column) -> Result<Tail, Failure> {
+pub(super) fn reduce(level: &Level, restart: &Matrix, rewards: &[Column]) -> Result<Tail, Failure> {
     let Level { mut up, mut local, mut down } = level.clone();
     let order = local.nrows();
     // What a unit of time at a kept level earns, with heights counted from the kept level below.
-    let mut earned = Matrix::from_fn(order, 3, |i, j| if j < 2 { 1.0 } else { reward[i] });
+    let mut earned =
+        Matrix::from_fn(
+            order,
+            3 + rewards.len(),
+            |i, j| if j < 3 { 1.0 } else { rewards[j - 3][i] },
+        );
     let mut tail = Tail { local: local.clone(), sums: Matrix::zeros(order, earned.ncols()) };
     for step in 0..MOST_STEPS {
         let stay = sojourn(local.clone(), &(up.column_sum() + down.column_sum()))?;
@@ -51,9 +56,10 @@ pub(super) fn reduce(level: &Level, restart: &Matrix, reward: &Column) -> Result
     Err(Failure::NoConvergence)
 }
 
-/// Turns the sums of 1 and j into those of 1 and j + h.
+/// Turns the sums of 1, j and j² into those of 1, j + h and (j + h)².
 fn raised(mut sums: Matrix, h: f64) -> Matrix {
     for i in 0..sums.nrows() {
+        sums[(i, 2)] += h * (2.0 * sums[(i, 1)] + h * sums[(i, 0)]);
         sums[(i, 1)] += h * sums[(i, 0)];
     }
     sums

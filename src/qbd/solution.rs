@@ -24,6 +24,8 @@ pub(crate) struct Solution<'a> {
     pub busy_servers: f64,
     /// The mean number of jobs that wait.
     pub waiting_jobs: f64,
+    /// E[N²], where N counts all jobs at the queue.
+    pub mean_square_length: f64,
     /// π₀: the arrivals' phase while the queue is empty.
     pub empty: Row,
     /// P(N = n), up to the number of servers or as far as a finite queue gets.
@@ -83,7 +85,7 @@ impl<'a> Queue<'a> {
         let (full, phases) = (self.level(count), self.arrivals.order());
         let size = full.local.nrows();
         let tail = match self.capacity {
-            None => Some(reduce(&full, self.restart(), &full.up.column_sum())?),
+            None => Some(reduce(&full, self.restart(), &[full.up.column_sum()])?),
             Some(_) => None,
         };
         let top_local =
@@ -112,19 +114,22 @@ impl<'a> Queue<'a> {
         })?;
 
         let beyond =
-            tail.as_ref().map_or_else(|| Row::zeros(3), |tail| times(&just_full, &tail.sums));
+            tail.as_ref().map_or_else(|| Row::zeros(4), |tail| times(&just_full, &tail.sums));
         let total = probabilities.iter().sum::<f64>() + beyond[0];
         probabilities.iter_mut().chain(&mut seen.rates).for_each(|entry| *entry /= total);
         let (beyond, c) = (beyond / total, count as f64);
         let mean = |f: &dyn Fn(f64) -> f64| {
             probabilities.iter().enumerate().map(|(jobs, p)| p * f(jobs as f64)).sum::<f64>()
         };
-        let throughput = (accepted / total + beyond[2]) / (1.0 - self.self_loop);
+        let throughput = (accepted / total + beyond[3]) / (1.0 - self.self_loop);
         let solution = Solution {
             throughput,
             loss_probability: lost / (lost + throughput * total),
             busy_servers: mean(&|n| n.min(c)) + c * beyond[0],
             waiting_jobs: mean(&|n| (n - c).max(0.0)) + beyond[1],
+            mean_square_length: mean(&|n| n * n)
+                + c * (c * beyond[0] + 2.0 * beyond[1])
+                + beyond[2],
             empty: empty / total,
             last_free: last_free / total,
             just_full: just_full / total,

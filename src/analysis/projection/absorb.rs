@@ -1,47 +1,20 @@
 //! Couples a node to its environment, and reduces the pair to the environment of the nodes to come.
 
 use super::environment::Environment;
-use super::knob;
+use super::links::{Link, links};
 use super::reduce::Large;
 use super::reduction::{Channel, Resolvent, Space, System, Term, Tridiagonal};
 use super::resolution::Resolution;
 use super::station::{Levels, Profile, Station};
-use crate::numeric::dense::product;
-use crate::numeric::{Column, Matrix, Row};
+use super::wiring::{Place, Wiring};
+
+use crate::numeric::{Matrix, Row};
 use std::collections::BTreeMap;
 
 /// The most times that a node's weight is fitted to its solution.
 const MOST_FITS: usize = 6;
-
-/// A node's place in the network, at the moment when it is absorbed.
-pub struct Place<'a> {
-    pub node: usize,
-    pub routes: &'a [(usize, f64)],
-    /// The outputs that the new environment is to have.
-    pub outputs: &'a [usize],
-    /// The nodes inside that those to come feed, with the rate at which they do.
-    pub inputs: Vec<(usize, f64)>,
-    /// (t, k, p): a job sent on to t comes back inside, at k, with probability p.
-    pub returns: Vec<(usize, usize, f64)>,
-    /// The whole rate into each node.
-    pub flows: &'a [f64],
-}
-
-impl Place<'_> {
-    fn share_to(&self, node: usize) -> f64 {
-        self.routes.iter().find(|route| route.0 == node).map_or(0.0, |route| route.1)
-    }
-}
-
-/// How a node's queue length goes together with that of a node before it.
-#[derive(Clone)]
-pub struct Link {
-    pub node: usize,
-    /// Of the two lengths, as a job arrives at this node.
-    pub covariance: f64,
-    /// How much longer that node's queue is when this one admits a job than when one arrives.
-    pub when_admitted: f64,
-}
+/// What happens this many times faster than jobs come and go makes no difference downstream.
+const FAR_FASTER: f64 = 100.0;
 
 /// A node and its environment in their joint steady state.
 pub struct Coupled<'a> {
@@ -54,78 +27,6 @@ pub struct Coupled<'a> {
     blocks: Tridiagonal,
     pi: Matrix,
     at_rest: Resolvent,
-}
-
-/// What the environment and the node do to each other.
-struct Wiring {
-    /// The true system, in which jobs that are sent on have left.
-    open: Links,
-    /// The system by which the basis is chosen, in which a job that will come back does so at once.
-    closed: Links,
-}
-
-#[derive(Clone)]
-struct Links {
-    generator: Matrix,
-    arrivals: Matrix,
-    /// What a departure does to the environment, less the identity.
-    reaction: Option<Matrix>,
-    rejoining: f64,
-}
-
-impl Wiring {
-    fn new(environment: &Environment, place: &Place) -> Self {
-        let Environment { generator, outputs, inputs, .. } = environment;
-        let blank = || Matrix::zeros(environment.order(), environment.order());
-        let mut open = Links {
-            generator: generator.clone(),
-            arrivals: outputs.get(&place.node).map_or_else(blank, Matrix::clone),
-            reaction: None,
-            rejoining: place.share_to(place.node),
-        };
-        for (&inside, input) in inputs.iter().filter(|&(&inside, _)| place.share_to(inside) > 0.0) {
-            *open.reaction.get_or_insert_with(blank) += input * place.share_to(inside);
-        }
-        let mut closed = open.clone();
-        for &(ahead, inside, chance) in &place.returns {
-            let chance = chance * knob("INSTANT", 0.8);
-            let (output, share) = (outputs.get(&ahead), chance * place.share_to(ahead));
-            if inside == place.node {
-                output.inspect(|&output| closed.arrivals += output * chance);
-                closed.rejoining += share;
-            } else if let Some(input) = inputs.get(&inside) {
-                output.inspect(|output| closed.generator += product(output, input) * chance);
-                *closed.reaction.get_or_insert_with(blank) += input * share;
-            }
-        }
-        if knob("INSTANT", 0.8) < 1.0 {
-            for &(inside, rate) in &place.inputs {
-                let rate = rate * (1.0 - knob("INSTANT", 0.8));
-                if inside == place.node {
-                    let r = environment.order();
-                    closed.arrivals += Matrix::identity(r, r) * rate;
-                } else if let Some(input) = inputs.get(&inside) {
-                    closed.generator += input * rate;
-                }
-            }
-        }
-        Self { open, closed }
-    }
-}
-
-impl Links {
-    fn terms<'a>(&'a self, levels: &'a Levels) -> Vec<Term<'a>> {
-        let mut terms = vec![
-            Term::joint(&levels.mass, &self.generator),
-            Term::joint(&levels.arrival, &self.arrivals),
-            Term::alone(1.0, &levels.local),
-            Term::alone(1.0 - self.rejoining, &levels.departure),
-        ];
-        terms
-            .extend((self.rejoining > 0.0).then(|| Term::alone(self.rejoining, &levels.rejoining)));
-        terms.extend(self.reaction.iter().map(|reaction| Term::joint(&levels.departure, reaction)));
-        terms
-    }
 }
 
 fn space<'a>(levels: &'a Levels, environment: &Environment) -> Space<'a> {
@@ -146,23 +47,15 @@ impl<'a> Coupled<'a> {
         place: &'a Place,
         mut profile: Profile,
     ) -> Option<Self> {
-        let wiring = Wiring::new(environment, place);
+        let wiring = Wiring::open(environment, place);
+        let closed = wiring.clone().closed(environment, place);
         for fit in 1..=MOST_FITS {
             let levels = station.levels(profile);
             let space = space(&levels, environment);
-            let blocks = Tridiagonal::negated(&space, &wiring.closed.terms(&levels));
+            let blocks = Tridiagonal::negated(&space, &closed.terms(&levels));
             let (pi, at_rest) = blocks.stationary(&space)?;
             let better =
                 profile.refitted(station.room, |function| expectation(&levels, &pi, function));
-            if knob("TRACE", 0.0) > 0.0 {
-                eprintln!(
-                    "node {} hats {} {:.3?} L {}",
-                    place.node,
-                    levels.cuts.len() - 1,
-                    profile,
-                    expectation(&levels, &pi, &|n| n)
-                );
-            }
             if fit == MOST_FITS || profile.serves_for(better, station.room) {
                 return Some(Self {
                     station,
@@ -186,31 +79,15 @@ impl<'a> Coupled<'a> {
     }
 
     pub fn links(&self) -> Vec<Link> {
-        let (order, capacity) = (self.environment.order(), self.station.room.capacity);
-        // The measure on the environment's states, weighted by a function of the queue length.
-        let weighted = |function: &dyn Fn(f64) -> f64| {
+        let order = self.environment.order();
+        let arriving = |function: &dyn Fn(f64) -> f64| {
             let parts = self.levels.cuts.iter().zip(self.levels.tested(function));
-            parts.fold(Row::zeros(order), |sum, (state, value)| {
+            let weighted = parts.fold(Row::zeros(order), |sum, (state, value)| {
                 sum + self.pi.view((0, state * order), (1, order)) * value
-            })
+            });
+            weighted * &self.wiring.arrivals
         };
-        let arriving =
-            |function: &dyn Fn(f64) -> f64| weighted(function) * &self.wiring.open.arrivals;
-        let (all, by_length, admitted) =
-            (arriving(&|_| 1.0), arriving(&|n| n), arriving(&|n| f64::from(n < capacity)));
-        let link = |(node, length): &(usize, Column)| {
-            let mean = |law: &Row| law.tr_dot(length) / law[0];
-            Link {
-                node: *node,
-                covariance: by_length[0] / all[0] * (mean(&by_length) - mean(&all)),
-                when_admitted: mean(&admitted) - mean(&all),
-            }
-        };
-        let own =
-            arriving(&|n| n * f64::from(n < capacity))[0] / admitted[0] - by_length[0] / all[0];
-        let own = Link { node: self.place.node, covariance: 0.0, when_admitted: own };
-        let links = self.environment.queues.iter().map(link).chain([own]);
-        links.filter(|link| (link.covariance + link.when_admitted).is_finite()).collect()
+        links(self.place.node, self.station.room.capacity, &self.environment.queues, arriving)
     }
 
     pub fn reduced(&self, resolution: &Resolution) -> Option<Environment> {
@@ -254,7 +131,7 @@ impl<'a> Coupled<'a> {
             rates: self.slowest_rate().min(*environment.rates.start())..=self.fastest_rate(),
             channels: self.channels(&outputs, &inputs),
         };
-        let generator = self.wiring.open.terms(levels);
+        let generator = self.wiring.terms(levels);
         Large {
             system,
             generator,
@@ -262,7 +139,7 @@ impl<'a> Coupled<'a> {
             inputs,
             queues,
             input_rates: &place.inputs,
-            doubt: environment.doubt,
+            doubt: environment.doubt.faded(),
         }
         .reduced(resolution.order, resolution)
     }
@@ -291,10 +168,11 @@ impl<'a> Coupled<'a> {
                 weight: thinned.sqrt(),
             });
         }
-        let fed = self.place.inputs.iter().map(|(inside, rate)| Channel {
-            terms: inputs[inside].clone(),
-            weight: rate.sqrt() * knob("INW", 1.0),
-        });
+        let fed = self
+            .place
+            .inputs
+            .iter()
+            .map(|(inside, rate)| Channel { terms: inputs[inside].clone(), weight: rate.sqrt() });
         channels.into_iter().chain(fed).collect()
     }
 
@@ -306,10 +184,9 @@ impl<'a> Coupled<'a> {
             return slowest_phase;
         }
         let (drift, noise) = ((room.servers - room.busy).abs(), room.servers / (2.0 * scale));
-        (drift.max(noise) / (2.0 * scale * mean_service) * knob("SLOWEST", 1.0)).min(slowest_phase)
+        (drift.max(noise) / (2.0 * scale * mean_service)).min(slowest_phase)
     }
 
-    /// What happens far faster than jobs come and go makes no difference downstream.
     fn fastest_rate(&self) -> f64 {
         let Station { room, fastest_phase, mean_service, .. } = *self.station;
         let busy = room.servers.min(2.0 * room.busy + 1.0);
@@ -319,8 +196,7 @@ impl<'a> Coupled<'a> {
             .iter()
             .map(|&to| self.place.flows[to])
             .fold(busy / mean_service, f64::max);
-        (fastest_phase * busy).max(*self.environment.rates.end()).min(knob("FASTEST", 100.0) * flow)
-            * knob("OVER", 1.0)
+        (fastest_phase * busy).max(*self.environment.rates.end()).min(FAR_FASTER * flow)
     }
 }
 

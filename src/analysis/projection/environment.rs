@@ -12,6 +12,8 @@ use std::ops::RangeInclusive;
 const LOW_FREQUENCIES: [f64; 2] = [0.5, 0.15];
 const HIGH_FREQUENCIES: [f64; 2] = [PI, 1.5];
 pub const ALL_TESTS: usize = 3;
+/// The share of the doubt about its arrivals that a queue passes on with its departures.
+const DOUBT_PASSED_ON: f64 = 0.75;
 
 /// Relative errors of the waits downstream that the gap between two orders does not show.
 #[derive(Clone, Copy, Default)]
@@ -20,6 +22,16 @@ pub struct Doubt {
     pub shortfall: f64,
     /// From streams that are taken as independent and are not.
     pub lasting: f64,
+}
+
+impl Doubt {
+    /// What is left after one more queue, which smooths over much of what was wrong with its arrivals.
+    pub fn faded(self) -> Self {
+        Self {
+            shortfall: DOUBT_PASSED_ON * self.shortfall,
+            lasting: DOUBT_PASSED_ON * self.lasting,
+        }
+    }
 }
 
 /// A rational arrival process with several outputs that share its state.

@@ -1,7 +1,6 @@
 //! A node's readings at rising orders, and the error that their differences suggest.
 
 use super::environment::Doubt;
-use super::knob;
 use super::reading::Reading;
 use crate::network::Node;
 
@@ -9,91 +8,90 @@ use crate::network::Node;
 const FLOOR: f64 = 1e-3;
 /// The estimate where there is nothing to compare a reading with.
 const LONE_READING: f64 = 0.25;
+/// In a loop the readings do not converge steadily, and two may agree by chance. So the last gap
+/// counts for more there, and the one before it for something.
+const GAP_WEIGHTS_IN_LOOPS: [f64; 2] = [1.5, 0.375];
+/// A loss probability, if it is at least `SMALL_LOSS`, may be this many times less accurate.
+const LOSS_ALLOWANCE: f64 = 4.0;
+const SMALL_LOSS: f64 = 1e-3;
+/// Two readings that differ by less than this, relatively, never count against each other.
+const CLOSE: f64 = 0.02;
 
 #[derive(Clone, Default)]
 pub struct History {
-    /// The mean queue length of each reading.
-    lengths: Vec<f64>,
-    /// The reading to report. It borrows from earlier ones what it lacks.
-    pub best: Option<Reading>,
+    /// Each with its mean queue length. A reading borrows from the best before it what it lacks.
+    readings: Vec<(f64, Reading)>,
     chosen: usize,
-    /// The change in the loss probability from the reading before, relatively.
-    loss_gap: f64,
-    /// The share of the mean queue length that is waiting.
-    waiting_share: f64,
 }
 
 impl History {
+    /// The reading to report.
+    pub fn best(&self) -> Option<&Reading> {
+        self.readings.get(self.chosen).map(|(_, reading)| reading)
+    }
+
     pub fn add(&mut self, node: &Node, mut reading: Reading) {
-        if self
-            .best
-            .as_ref()
-            .is_some_and(|best| reading.doubt.shortfall > 2.0 * best.doubt.shortfall + 0.02)
-        {
-            return;
-        }
-        self.lengths.push(reading.mean_length(node));
-        // A reading that jumps out of a converging series has met a spurious root.
-        if let [.., a, b, c] = self.lengths[..]
-            && self.chosen + 2 == self.lengths.len()
-            && (c - b).abs() > 3.0 * (b - a).abs() + 0.02 * b
-        {
-            return;
-        }
-        if let Some(before) = self.best.take() {
-            self.loss_gap = (reading.loss - before.loss).abs() / reading.loss.max(1e-3);
+        if let Some(before) = self.best() {
+            // A reduction that fell far short of its order makes a worse reading, not a better one.
+            if reading.doubt.shortfall > 2.0 * before.doubt.shortfall + CLOSE {
+                return;
+            }
             let stretch = reading.mean_wait / before.mean_wait;
-            reading.wait = reading.wait.or(before
-                .wait
-                .filter(|_| stretch.is_normal())
-                .map(|wait| wait.stretched(stretch)));
-            reading.distribution = reading.distribution.or(before.distribution);
-            reading.links = reading.links.or(before.links);
+            let stretched =
+                || Some(before.wait.clone().filter(|_| stretch.is_normal())?.stretched(stretch));
+            reading.wait = reading.wait.or_else(stretched);
+            reading.distribution = reading.distribution.or_else(|| before.distribution.clone());
+            reading.links = reading.links.or_else(|| before.links.clone());
         }
-        self.waiting_share = reading.mean_wait / (reading.mean_wait + node.service.mean());
-        (self.best, self.chosen) = (Some(reading), self.lengths.len() - 1);
+        self.readings.push((reading.mean_length(node), reading));
+        // A reading far from all the others has met a spurious root. Take the latest that is not.
+        let nearest = |index: usize| self.gaps(index).fold(f64::INFINITY, f64::min);
+        let closest = (0..self.readings.len()).map(nearest).fold(f64::INFINITY, f64::min);
+        self.chosen = (0..self.readings.len())
+            .rfind(|&index| nearest(index) <= 3.0 * closest + CLOSE)
+            .unwrap_or(0);
     }
 
-    /// The relative error of the mean queue length that a higher order could remove.
-    ///
-    /// In a loop the readings do not converge steadily, and two may agree by chance.
-    pub fn truncation_error(&self, in_loop: bool) -> f64 {
-        let Some(&length) = self.lengths.get(self.chosen).filter(|_| self.lengths.len() > 1) else {
-            return LONE_READING;
-        };
-        let gaps = self
-            .lengths
-            .iter()
-            .enumerate()
-            .filter(|&(index, _)| index != self.chosen)
-            .map(|(_, other)| (other / length - 1.0).abs());
-        let mut gaps = gaps.rev();
-        let (last, earlier) = (gaps.next().unwrap_or(0.0), gaps.next().unwrap_or(0.0));
-        let gap = if in_loop {
-            knob("LAST", 1.5) * last.max(knob("EARLIER", 0.25) * earlier)
-        } else {
-            knob("FF", 1.0) * last
-        };
-        self.of_length(|doubt| doubt.shortfall)
-            + gap.max(
-                knob("LOSSGAP", 0.25)
-                    * self.loss_gap
-                    * f64::from(self.best.as_ref().is_some_and(|best| best.loss > 0.0)),
-            )
+    /// How far each other reading's queue length is from this one's, relatively, the latest first.
+    fn gaps(&self, index: usize) -> impl Iterator<Item = f64> {
+        let length = self.readings[index].0;
+        self.others(index).map(move |(other, _)| (other - length).abs() / other.min(length))
     }
 
-    /// The relative error of the mean queue length that no order removes.
-    pub fn lasting_error(&self, floor: f64) -> f64 {
-        self.of_length(|doubt| floor.min(FLOOR) + doubt.lasting)
+    fn others(&self, index: usize) -> impl Iterator<Item = &(f64, Reading)> {
+        self.readings[..index].iter().chain(&self.readings[index + 1..]).rev()
     }
 
     /// Whether there are enough readings to judge by.
     pub fn is_ripe(&self, in_loop: bool) -> bool {
-        self.lengths.len() >= if in_loop { knob("RIPE", 3.0) as usize } else { 2 }
+        self.readings.len() > 1 + usize::from(in_loop)
+    }
+
+    /// The relative error of the mean queue length that another order could remove.
+    pub fn truncation_error(&self, in_loop: bool) -> f64 {
+        let Some(best) = self.best().filter(|_| self.readings.len() > 1) else {
+            return LONE_READING;
+        };
+        let weights: &[f64] = if in_loop { &GAP_WEIGHTS_IN_LOOPS } else { &[1.0] };
+        let gaps = self.gaps(self.chosen).zip(weights).map(|(gap, weight)| gap * weight);
+        let loss_gap = |(_, other): &(f64, Reading)| {
+            (best.loss - other.loss).abs() / best.loss.max(SMALL_LOSS) / LOSS_ALLOWANCE
+        };
+        let gap = gaps.chain(self.others(self.chosen).take(1).map(loss_gap)).fold(0.0, f64::max);
+        gap + self.of_length(|doubt| doubt.shortfall)
+    }
+
+    /// The relative error of the mean queue length that no order removes.
+    pub fn lasting_error(&self, accuracy: f64) -> f64 {
+        self.of_length(|doubt| FLOOR.min(accuracy / 4.0) + doubt.lasting)
     }
 
     /// A relative error of the wait, as one of the queue length.
     fn of_length(&self, error: impl Fn(Doubt) -> f64) -> f64 {
-        self.best.as_ref().map_or(0.0, |best| error(best.doubt) * self.waiting_share.max(0.1))
+        let waiting_share =
+            |length: f64, best: &Reading| (best.mean_wait * best.throughput / length).max(0.1);
+        self.readings
+            .get(self.chosen)
+            .map_or(0.0, |(length, best)| error(best.doubt) * waiting_share(*length, best))
     }
 }

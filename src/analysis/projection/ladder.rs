@@ -1,10 +1,10 @@
 //! Raises the order until every node's figures have settled, or the budget is spent.
 
 use super::history::History;
-use super::knob;
+use super::outside::Outside;
 use super::plan::{Plan, Task};
-use super::reader::{Outside, Reader};
-use super::reading::Reading;
+use super::reader::Reader;
+use super::reading::{Detail, Reading};
 use super::resolution::Resolution;
 use super::roles::{Role, Roles};
 use super::round::{Memory, Round};
@@ -12,18 +12,21 @@ use crate::Result;
 use crate::analysis::Options;
 use crate::analysis::node::Relaxation;
 use crate::network::Network;
-
 use rayon::prelude::*;
 
 const ORDERS: [usize; 6] = [8, 12, 16, 24, 32, 48];
-/// The multiplications that may be spent at the default accuracy: this many, and more for each node.
-const BUDGET: f64 = 1.5e10;
-const BUDGET_PER_NODE: f64 = 2e8;
+/// The multiplications that may be spent at the default accuracy: this many, and more for each of
+/// the first few nodes. The first two rounds are made whatever they cost.
+const BUDGET: f64 = 8e9;
+const BUDGET_PER_NODE: f64 = 1.5e8;
+const BUDGETED_NODES: usize = 200;
 /// The accuracy that this budget goes with, and the most that a finer one multiplies it by.
 const BUDGETED_ACCURACY: f64 = 0.01;
 const MOST_BUDGETS: f64 = 30.0;
 /// The most first rounds in which losses and the flows around a loop are brought to agree.
 const MOST_BALANCING_ROUNDS: usize = 12;
+/// How well they must agree where they only shape bases, and where they set the rate across a cut.
+const FLOW_TOLERANCES: [f64; 2] = [0.05, 2e-3];
 /// A node that is this overloaded after any round is unstable whatever later rounds find.
 const CLEAR_OVERLOAD: f64 = 1.1;
 
@@ -31,9 +34,9 @@ pub struct Ladder<'a> {
     network: &'a Network,
     options: &'a Options,
     pub roles: Roles,
-    pub outside: Outside,
-    pub plan: Plan,
-    pub in_loop: Vec<bool>,
+    outside: Outside,
+    plan: Plan,
+    in_loop: Vec<bool>,
     /// The nodes whose reading has no approximation in it.
     pub is_exact: Vec<bool>,
     pub histories: Vec<History>,
@@ -49,41 +52,42 @@ impl<'a> Ladder<'a> {
         let (count, flows) = (losses.len(), network.offered_rates(&losses));
         let roles = Roles::new(network, &flows);
         let outside = Outside::new(network, &roles.roles, &flows);
-        let read_exactly = |index: usize| match roles.roles[index] {
-            Role::SourceFed => outside.read_exactly(network, index, &options.measures),
-            _ => None,
+        let read_exactly = |node: usize| {
+            let is_source_fed = roles.roles[node] == Role::SourceFed;
+            is_source_fed.then(|| outside.read_exactly(network, node, &options.measures)).flatten()
         };
         let exact: Vec<Option<Reading>> = (0..count).into_par_iter().map(read_exactly).collect();
-        let is_exact = exact.iter().map(Option::is_some).collect();
-        let mut histories = vec![History::default(); count];
-        for (index, reading) in exact.into_iter().enumerate() {
-            losses[index] = reading.as_ref().map_or(
-                losses[index] * f64::from(roles.roles[index] != Role::NeverWaits),
-                |exact| exact.loss,
-            );
-            reading
-                .into_iter()
-                .for_each(|reading| histories[index].add(&network.nodes()[index], reading));
-        }
+        (0..count)
+            .filter(|&node| roles.roles[node] == Role::NeverWaits)
+            .for_each(|node| losses[node] = 0.0);
         let plan = Plan::new(network, &flows, &roles, &outside.poisson_rates);
         let mut in_loop = vec![false; count];
-        plan.blocks
-            .iter()
-            .filter(|block| block.len() > 1)
-            .flatten()
-            .for_each(|&node| in_loop[node] = true);
-        Self {
+        for block in plan.blocks.iter().filter(|block| block.len() > 1) {
+            block.iter().for_each(|&node| in_loop[node] = true);
+        }
+        let mut ladder = Self {
             network,
             options,
             roles,
             outside,
             plan,
             in_loop,
-            is_exact,
-            histories,
+            is_exact: exact.iter().map(Option::is_some).collect(),
+            histories: vec![History::default(); count],
             losses,
             order: 0,
             memory: Memory::default(),
+        };
+        ladder.record(
+            exact.into_iter().enumerate().filter_map(|(node, reading)| Some((node, reading?))),
+        );
+        ladder
+    }
+
+    pub fn record(&mut self, readings: impl IntoIterator<Item = (usize, Reading)>) {
+        for (node, reading) in readings {
+            self.histories[node].add(&self.network.nodes()[node], reading);
+            self.losses[node] = self.histories[node].best().map_or(0.0, |best| best.loss);
         }
     }
 
@@ -92,26 +96,17 @@ impl<'a> Ladder<'a> {
             // A very low order is judged by a higher one.
             Some(order @ ..=3) => vec![order + 4, order],
             Some(order) => vec![order * 2 / 3, order],
-            None => {
-                [knob("O0", 0.0) as usize].into_iter().chain(ORDERS).filter(|&o| o > 0).collect()
-            }
+            None => ORDERS.to_vec(),
         };
         let mut wanted: Vec<bool> =
             (0..self.losses.len()).map(|node| self.is_approximated(node)).collect();
         let fineness = (BUDGETED_ACCURACY / self.options.accuracy).clamp(1.0, MOST_BUDGETS);
         let mut budget =
-            fineness * (knob("BUDGET", BUDGET) + BUDGET_PER_NODE * wanted.len() as f64);
+            fineness * (BUDGET + BUDGET_PER_NODE * wanted.len().min(BUDGETED_NODES) as f64);
         for (step, &order) in orders.iter().enumerate() {
             let resolution = Resolution::of_order(order);
             let tasks = self.plan.tasks_for(&wanted);
             budget -= self.cost(&tasks, &resolution);
-            if knob("COST", 0.0) > 0.0 {
-                eprintln!(
-                    "order {order} cost {:.2e} wanted {}",
-                    self.cost(&tasks, &resolution),
-                    wanted.iter().filter(|w| **w).count()
-                );
-            }
             if !wanted.contains(&true) || step > 1 && budget < 0.0 {
                 break;
             }
@@ -120,15 +115,7 @@ impl<'a> Ladder<'a> {
             } else {
                 self.round(&tasks, &resolution, false)?
             };
-            for (index, reading) in readings
-                .into_iter()
-                .enumerate()
-                .filter_map(|(index, reading)| Some((index, reading?)))
-            {
-                self.histories[index].add(&self.network.nodes()[index], reading);
-                self.losses[index] =
-                    self.histories[index].best.as_ref().map_or(0.0, |best| best.loss);
-            }
+            self.record(readings);
             self.order = order;
             if step > 0 {
                 wanted = self.unsettled();
@@ -148,36 +135,32 @@ impl<'a> Ladder<'a> {
         }
     }
 
+    /// The relative error of the node's mean queue length, which `flow` jobs are offered to.
     pub fn estimated_error(&self, node: usize, flow: f64) -> f64 {
         let history = &self.histories[node];
         // The reading's own flow shows what the reductions upstream have leaked.
         let leak = history
-            .best
-            .as_ref()
+            .best()
             .map_or(0.0, |best| (best.throughput / (flow * (1.0 - best.loss)) - 1.0).abs());
         history.truncation_error(self.in_loop[node])
-            + history.lasting_error(self.options.accuracy / 4.0)
+            + history.lasting_error(self.options.accuracy)
             + leak
     }
 
     /// The nodes that a higher order is to read again.
     fn unsettled(&self) -> Vec<bool> {
-        let accuracy = self.options.accuracy;
-        let is_unsettled = |(node, history): (usize, &History)| {
-            let (lasting, lacks_wait) = (
-                history.lasting_error(accuracy / 4.0),
-                history.best.as_ref().is_some_and(|best| best.wait.is_none()),
-            );
-            let error = history.truncation_error(self.in_loop[node])
-                + if lasting < accuracy / 2.0 { lasting } else { 0.0 };
-            let wants_wait =
-                super::reader::detail(&self.network.nodes()[node], &self.options.measures).wait;
-            self.is_approximated(node)
-                && (!history.is_ripe(self.in_loop[node])
-                    || error > accuracy.max(lasting / 2.0)
-                    || lacks_wait && wants_wait)
+        let (accuracy, flows) = (self.options.accuracy, self.network.offered_rates(&self.losses));
+        let is_unsettled = |node: usize| {
+            let history = &self.histories[node];
+            // Where the lasting error is the larger part, a higher order would be wasted.
+            let attainable = accuracy.max(1.5 * history.lasting_error(accuracy));
+            let wants_wait = Detail::of(&self.network.nodes()[node], &self.options.measures).wait;
+            let lacks_wait = wants_wait && history.best().is_some_and(|best| best.wait.is_none());
+            !history.is_ripe(self.in_loop[node])
+                || self.estimated_error(node, flows[node]) > attainable
+                || lacks_wait && self.order < ORDERS[2]
         };
-        self.histories.iter().enumerate().map(is_unsettled).collect()
+        (0..flows.len()).map(|node| self.is_approximated(node) && is_unsettled(node)).collect()
     }
 
     /// The first round, repeated while the losses that it finds move the flows that it assumed.
@@ -185,16 +168,13 @@ impl<'a> Ladder<'a> {
         &mut self,
         tasks: &[usize],
         resolution: &Resolution,
-    ) -> Result<Vec<Option<Reading>>> {
+    ) -> Result<Vec<(usize, Reading)>> {
         let mut relaxation = Relaxation::default();
-        let tolerance = if self.plan.cuts.is_empty() { 0.05 } else { 2e-3 };
+        let tolerance = FLOW_TOLERANCES[usize::from(!self.plan.cuts.is_empty())];
         for _ in 1..MOST_BALANCING_ROUNDS {
             let readings = self.round(tasks, resolution, true)?;
-            let found = readings
-                .iter()
-                .zip(&self.losses)
-                .map(|(reading, &loss)| reading.as_ref().map_or(loss, |reading| reading.loss));
-            let found: Vec<f64> = found.collect();
+            let mut found = self.losses.clone();
+            readings.iter().for_each(|(node, reading)| found[*node] = reading.loss);
             let flows = [&self.losses, &found].map(|losses| self.network.offered_rates(losses));
             if flows[0]
                 .iter()
@@ -213,7 +193,7 @@ impl<'a> Ladder<'a> {
         tasks: &[usize],
         resolution: &Resolution,
         is_first: bool,
-    ) -> Result<Vec<Option<Reading>>> {
+    ) -> Result<Vec<(usize, Reading)>> {
         let Self { network, plan, losses, .. } = &*self;
         let mut flows = network.offered_rates(losses);
         if !is_first

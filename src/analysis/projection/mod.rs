@@ -11,7 +11,9 @@ mod environment;
 mod history;
 mod journey;
 mod ladder;
+mod links;
 mod outcome;
+mod outside;
 mod plan;
 mod reader;
 mod reading;
@@ -21,22 +23,13 @@ mod resolution;
 mod roles;
 mod round;
 mod station;
+mod wiring;
 
 use super::{Options, two_moment};
 use crate::network::Network;
 use crate::results::{Measures, Results};
 use crate::{Error, Fault, Result};
 use ladder::Ladder;
-
-pub fn knob(name: &str, default: f64) -> f64 {
-    static KNOBS: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
-    let all = KNOBS.get_or_init(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?)))
-            .collect()
-    });
-    all.iter().find(|k| k.0 == name).map_or(default, |k| k.1)
-}
 
 /// The highest order that may be asked for.
 const HIGHEST_ORDER: usize = 96;

@@ -3,8 +3,7 @@
 use super::environment::Doubt;
 use super::journey::{self, Visit};
 use super::ladder::Ladder;
-use super::reader::detail;
-use super::reading::Reading;
+use super::reading::{Detail, Reading};
 use super::roles::Role;
 use crate::Result;
 use crate::analysis::summary::summarise;
@@ -12,12 +11,16 @@ use crate::analysis::{Options, busy_period, node, two_moment};
 use crate::law::survival::Curve;
 use crate::law::{Distribution, Map};
 use crate::network::{Network, Node};
+use crate::qbd::Solution;
 use crate::results::warning::{ProjectionWarning, SolverWarning};
 use crate::results::{Measures, NodeResults, Results, Trust, Warning};
 use rayon::prelude::*;
 
 /// The least relative error that is granted to a simpler method's figures.
 const SIMPLER_METHOD_ERROR: f64 = 0.3;
+
+/// With a fixed order no accuracy was asked for, but a larger estimate than this is still warned of.
+const TOLERATED_AT_FIXED_ORDER: f64 = 0.05;
 
 /// All that is known of one node.
 struct Outcome {
@@ -29,7 +32,7 @@ struct Outcome {
 pub fn results(network: &Network, options: &Options, mut ladder: Ladder) -> Result<Results> {
     let (count, measures) = (network.nodes().len(), &options.measures);
     let unread: Vec<usize> = (0..count)
-        .filter(|&node| ladder.is_approximated(node) && ladder.histories[node].best.is_none())
+        .filter(|&node| ladder.is_approximated(node) && ladder.histories[node].best().is_none())
         .collect();
     network.check_loads(network.offered_rates(&ladder.losses).into_iter().enumerate())?;
     let mut warnings = Vec::new();
@@ -55,7 +58,7 @@ pub fn results(network: &Network, options: &Options, mut ladder: Ladder) -> Resu
     let error =
         |node: usize| if let Trust::Estimated(error) = nodes[node].trust { error } else { 0.0 };
     let tolerated =
-        if options.order.is_some() { options.accuracy.max(0.05) } else { options.accuracy };
+        if options.order.is_some() { TOLERATED_AT_FIXED_ORDER } else { options.accuracy };
     let mut doubtful: Vec<usize> = (0..count).filter(|&node| error(node) > tolerated).collect();
     doubtful.sort_by(|&a, &b| error(b).total_cmp(&error(a)));
     if let Some(&worst) = doubtful.first() {
@@ -79,42 +82,20 @@ fn outcome(
     options: &Options,
     ladder: &Ladder,
 ) -> Result<Outcome> {
-    let (node, measures, history) =
-        (&network.nodes()[index], &options.measures, &ladder.histories[index]);
+    let (node, measures) = (&network.nodes()[index], &options.measures);
     let mut warnings = Vec::new();
-    let (reading, trust) = match (ladder.roles.roles[index], &history.best) {
-        (Role::Unreached, _) => {
-            return Ok(Outcome {
-                results: node::unreached(node, measures),
-                visit: Visit::default(),
-                warnings,
-            });
-        }
-        (Role::ProductForm, _) if node.server_count().is_some() => {
-            let read = |_: &_, solution: &crate::qbd::Solution| {
-                Reading::of_solution(solution, detail(node, measures))
-            };
-            (node::solve(node, &Map::poisson(flow), 0.0, read)?, Trust::Exact)
-        }
-        (Role::ProductForm, _) => {
-            let distribution =
-                node::product_form(node, flow, measures, &mut Vec::new())?.distribution;
-            (Reading { distribution, ..Reading::without_waiting(flow) }, Trust::Exact)
-        }
-        // No job waits, so only the flow can be wrong.
-        (_, None) if ladder.roles.fed_from_outside[index] => {
-            (Reading::without_waiting(flow), Trust::Exact)
-        }
-        (_, None) => (Reading::without_waiting(flow), Trust::Estimated(options.accuracy / 10.0)),
-        (_, Some(reading)) if ladder.is_exact[index] => (reading.clone(), Trust::Exact),
-        (_, Some(reading)) => {
-            (reading.clone(), Trust::Estimated(ladder.estimated_error(index, flow)))
-        }
-    };
+    if ladder.roles.roles[index] == Role::Unreached {
+        return Ok(Outcome {
+            results: node::unreached(node, measures),
+            visit: Visit::default(),
+            warnings,
+        });
+    }
+    let (reading, trust) = final_reading(node, index, flow, options, ladder)?;
     let mut results =
         node::means(node, flow * (1.0 - reading.loss), reading.loss, reading.mean_wait, measures);
     let wait = match reading.wait {
-        None if detail(node, measures).wait && trust != Trust::Exact => {
+        None if Detail::of(node, measures).wait && trust != Trust::Exact => {
             warnings.push(Warning::new(ProjectionWarning::RoughPercentiles {
                 node: node.name.clone(),
             }));
@@ -122,7 +103,7 @@ fn outcome(
         }
         known => known,
     };
-    if detail(node, measures).wait {
+    if Detail::of(node, measures).wait {
         node::add_times(&mut results, node, wait.as_ref(), measures, &mut warnings);
     }
     if measures.wants_distribution(node.name()) {
@@ -145,6 +126,37 @@ fn outcome(
         measures,
     );
     Ok(Outcome { results: NodeResults { trust, ..results }, visit, warnings })
+}
+
+fn final_reading(
+    node: &Node,
+    index: usize,
+    flow: f64,
+    options: &Options,
+    ladder: &Ladder,
+) -> Result<(Reading, Trust)> {
+    let (measures, is_product_form) =
+        (&options.measures, ladder.roles.roles[index] == Role::ProductForm);
+    Ok(match ladder.histories[index].best() {
+        Some(reading) if ladder.is_exact[index] => (reading.clone(), Trust::Exact),
+        Some(reading) => (reading.clone(), Trust::Estimated(ladder.estimated_error(index, flow))),
+        None if is_product_form && node.server_count().is_some() => {
+            let read = |_: &_, solution: &Solution| {
+                Reading::of_solution(solution, Detail::of(node, measures))
+            };
+            (node::solve(node, &Map::poisson(flow), 0.0, read)?, Trust::Exact)
+        }
+        None if is_product_form => {
+            let distribution =
+                node::product_form(node, flow, measures, &mut Vec::new())?.distribution;
+            (Reading { distribution, ..Reading::without_waiting(flow) }, Trust::Exact)
+        }
+        // No job waits, so only the flow can be wrong.
+        None if ladder.roles.fed_from_outside[index] => {
+            (Reading::without_waiting(flow), Trust::Exact)
+        }
+        None => (Reading::without_waiting(flow), Trust::Estimated(options.accuracy / 10.0)),
+    })
 }
 
 /// An exponential wait with the right mean, for the share of jobs that the load suggests.
@@ -181,8 +193,7 @@ fn fall_back(network: &Network, unread: &[usize], ladder: &mut Ladder) -> Result
             doubt: Doubt { shortfall: 0.0, lasting: gap.max(SIMPLER_METHOD_ERROR) },
             ..Reading::default()
         };
-        ladder.losses[index] = reading.loss;
-        ladder.histories[index].add(&network.nodes()[index], reading);
+        ladder.record([(index, reading)]);
     }
     Ok(method)
 }

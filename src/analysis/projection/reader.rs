@@ -1,13 +1,12 @@
 //! Reads each node in the way that its role allows, and tries other ways where that fails.
 
 use super::environment::{Doubt, Environment};
+use super::outside::Outside;
 use super::reading::{Detail, Feed, Reading};
-use super::resolution::Resolution;
 use super::roles::Role;
-use super::round::{Round, stream};
+use super::round::Round;
 use crate::analysis::node;
-use crate::law::Map;
-use crate::network::{Network, Node};
+use crate::network::Node;
 use crate::results::{Measures, QueueDistribution};
 
 /// The largest order of merged sources that a node is read with as it is.
@@ -107,89 +106,19 @@ impl Reader<'_> {
         environment: &Environment,
     ) -> Option<Reading> {
         let Round { resolution, flows, .. } = *self.round;
-        let detail = detail(node, self.measures);
-        let detail = Detail {
-            wait: detail.wait && !self.is_first,
-            distribution: detail.distribution && !self.is_first,
-        };
+        let detail =
+            if self.is_first { Detail::default() } else { Detail::of(node, self.measures) };
         let feed = self.feed(index, environment);
         let alone = Reading::new(node, &feed, flows[index], resolution, detail)?;
         let Role::SlowestSoFar { before } = self.roles[index] else { return Some(alone) };
         let faster = node::with_service(node, node.service.stretched(before / node.service.mean()));
-        let means_only = Detail { wait: false, distribution: false };
-        Some(alone.after_run(&Reading::new(&faster, &feed, flows[index], resolution, means_only)?))
-    }
-}
 
-pub fn detail(node: &Node, measures: &Measures) -> Detail {
-    Detail {
-        wait: !measures.percentiles().is_empty() || measures.wait_over.is_some(),
-        distribution: measures.wants_distribution(node.name()),
-    }
-}
-
-/// For each node, what reaches it from sources and from Jackson networks.
-pub struct Outside {
-    sources: Vec<Vec<(usize, f64)>>,
-    pub poisson_rates: Vec<f64>,
-}
-
-impl Outside {
-    pub fn new(network: &Network, roles: &[Role], flows: &[f64]) -> Self {
-        let mut outside =
-            Self { sources: vec![Vec::new(); roles.len()], poisson_rates: vec![0.0; roles.len()] };
-        for source in 0..network.sources().len() {
-            network
-                .source_routes(source)
-                .iter()
-                .for_each(|route| outside.sources[route.to].push((source, route.probability)));
-        }
-        for from in (0..roles.len()).filter(|&from| roles[from] == Role::ProductForm) {
-            let exits = network
-                .node_routes(from)
-                .iter()
-                .filter(|route| roles[route.to] != Role::ProductForm);
-            exits.for_each(|route| {
-                outside.poisson_rates[route.to] += flows[from] * route.probability
-            });
-        }
-        outside
-    }
-
-    /// All of it as one process of at most `largest` phases. Without a `resolution` that is the
-    /// process itself, which must then be Markovian.
-    pub fn arrivals(
-        &self,
-        network: &Network,
-        node: usize,
-        resolution: Option<&Resolution>,
-        largest: usize,
-    ) -> Option<Map> {
-        self.sources[node].iter().try_fold(
-            Map::poisson(self.poisson_rates[node]),
-            |merged, &(source, share)| {
-                let arrivals = &network.sources()[source].arrivals;
-                let map = resolution
-                    .map_or_else(|| arrivals.as_map(), |resolution| stream(arrivals, resolution))?;
-                (merged.order() * map.order() <= largest)
-                    .then(|| merged.merged(&map.thinned(share)))
-            },
-        )
-    }
-
-    /// The reading of a node that nothing else feeds, if it can be had with no approximation.
-    pub fn read_exactly(
-        &self,
-        network: &Network,
-        index: usize,
-        measures: &Measures,
-    ) -> Option<Reading> {
-        let node = &network.nodes()[index];
-        let arrivals = self.arrivals(network, index, None, node::exact_arrival_order(node))?;
-        let read = |model: &node::Model, solution: &crate::qbd::Solution| {
-            model.is_exact.then(|| Reading::of_solution(solution, detail(node, measures)))
-        };
-        (node::exact_arrival_order(node) > 0)
-            .then(|| node::solve(node, &arrivals, network.self_loop(index), read).ok())??
+        Some(alone.after_run(&Reading::new(
+            &faster,
+            &feed,
+            flows[index],
+            resolution,
+            Detail::default(),
+        )?))
     }
 }

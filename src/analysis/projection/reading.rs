@@ -1,20 +1,21 @@
 //! A node's figures, from the exact queue of the node and the process that feeds it.
 
-use super::absorb::Link;
 use super::environment::{Doubt, Environment};
-use super::knob;
+use super::links::Link;
 use super::resolution::Resolution;
 use super::station::rational;
 use crate::analysis::node;
 use crate::law::survival::Curve;
-use crate::law::{Distribution, Map};
+use crate::law::{Distribution, Map, PhaseType};
 use crate::network::Node;
 use crate::numeric::Matrix;
 use crate::qbd::{Queue, ServerPhases, Solution};
-use crate::results::QueueDistribution;
+use crate::results::{Measures, QueueDistribution};
 
 /// How far a solution may be from a true one, in a probability or in a rise of a survival function.
 const SLACK: f64 = 5e-3;
+/// A law that stands for a constant time makes a survival function ripple. Up to this, it is levelled.
+const LARGEST_RIPPLE: f64 = 0.1;
 /// How far the flow of a solution may be from the flow that is known to reach the node, relatively.
 const FLOW_SLACK: f64 = 0.2;
 
@@ -33,10 +34,19 @@ pub struct Reading {
 }
 
 /// Which of the costlier figures are wanted.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Detail {
     pub wait: bool,
     pub distribution: bool,
+}
+
+impl Detail {
+    pub fn of(node: &Node, measures: &Measures) -> Self {
+        Self {
+            wait: !measures.percentiles().is_empty() || measures.wait_over.is_some(),
+            distribution: measures.wants_distribution(node.name()),
+        }
+    }
 }
 
 /// What reaches a node, in coordinates in which the column of ones stands for 1.
@@ -89,10 +99,27 @@ impl Reading {
         let (phases, degree) =
             resolution.reading_model(&node.service, count, feed.arrivals.order());
         let law = rational(&node.service, phases);
+        let is_truncated = degree < count && law.order() > 1;
+        let others =
+            [degree + 1, degree - 1].into_iter().filter(|&other| is_truncated && other > 0);
+        [degree]
+            .into_iter()
+            .chain(others)
+            .find_map(|degree| Self::with_model(node, feed, flow, (&law, degree), detail))
+    }
+
+    fn with_model(
+        node: &Node,
+        feed: &Feed,
+        flow: f64,
+        (law, degree): (&PhaseType, usize),
+        detail: Detail,
+    ) -> Option<Self> {
+        let count = node.server_count().or(node.capacity)?;
         let servers = if degree >= count || law.order() == 1 {
-            ServerPhases::exact(&law, count)
+            ServerPhases::exact(law, count)
         } else {
-            ServerPhases::truncated(&law, count, degree)?
+            ServerPhases::truncated(law, count, degree)?
         };
         let mut queue =
             Queue::new(&feed.arrivals, &servers).capacity(node.capacity).self_loop(feed.self_loop);
@@ -101,21 +128,11 @@ impl Reading {
         }
         let solution = queue.solve().ok()?;
         let offered = solution.throughput / (1.0 - solution.loss_probability);
-        let is_sound = solution.least_probability() > -SLACK
+        let is_sound = solution.least_probability() > -3.0 * SLACK
             && solution.loss_probability > -SLACK
             && solution.waiting_jobs > -4.0 * SLACK * solution.busy_servers
             && solution.flow_imbalance(law.mean()) < SLACK
             && (offered / flow - 1.0).abs() < FLOW_SLACK;
-        if knob("TRACE", 0.0) > 0.0 {
-            eprintln!(
-                "  read {} r {} m {} sound {is_sound}: L {} least {:.1e} offered {offered} of {flow}",
-                node.name,
-                feed.arrivals.order(),
-                law.order(),
-                solution.mean_queue_length(),
-                solution.least_probability()
-            );
-        }
         is_sound.then(|| Self::of_solution(&solution, detail))
     }
 
@@ -124,31 +141,13 @@ impl Reading {
     }
 
     pub fn of_solution(solution: &Solution, detail: Detail) -> Self {
-        let wait = detail.wait.then(|| solution.wait()?.curve()).flatten();
-        let (mean_wait, scale) = (
-            solution.waiting_jobs / solution.throughput,
-            solution.mean_queue_length() / solution.throughput,
-        );
-        // A spurious mode that is slow and slight shows only in the second moment.
-        let is_sound = |curve: &Curve| {
-            let [mean, square] = curve.moments();
-            if knob("TRACE", 0.0) > 0.0 {
-                eprintln!(
-                    "   curve mean {mean} of {mean_wait} square {square} rise {}",
-                    curve.largest_rise()
-                );
-            }
-            let lengths = solution.mean_square_length / solution.mean_queue_length().powi(2);
-            curve.largest_rise() < SLACK
-                && (mean - mean_wait).abs() < SLACK * scale
-                && square < 1e3 * lengths * scale * scale
-        };
+        let mean_wait = solution.waiting_jobs / solution.throughput;
         Self {
             mean_wait: mean_wait.max(0.0),
             loss: solution.loss_probability.clamp(0.0, 1.0),
             throughput: solution.throughput,
             length_variance: solution.mean_square_length - solution.mean_queue_length().powi(2),
-            wait: wait.filter(is_sound),
+            wait: detail.wait.then(|| sound_wait(solution)).flatten(),
             distribution: detail.distribution.then(|| node::distribution(solution)),
             ..Self::default()
         }
@@ -159,11 +158,11 @@ impl Reading {
     pub fn after_run(self, before: &Self) -> Self {
         let mean_wait = (self.mean_wait - before.mean_wait).max(0.0);
         // A job waits here if and only if it would wait alone. The wait grows with the age of the busy
-        // period before, whose SCV is 3 at high load; it counts the more, the closer the two servers are.
+        // period before, which varies more than a wait does, and counts the more the closer the two are.
         let wait = self.wait.as_ref().filter(|_| mean_wait > 0.0).and_then(|alone| {
             let (chance, [mean, square]) = (alone.survival(0.0), alone.moments());
-            let scv = (chance * square / (mean * mean) - 1.0)
-                * (1.0 + knob("RUN", 2.0) * before.mean_wait / self.mean_wait);
+            let scv =
+                (chance * square / (mean * mean) - 1.0) * (1.0 + before.mean_wait / self.mean_wait);
             Some(Distribution::gamma(mean_wait / chance, scv).ok()?.curve()?.with_chance(chance))
         });
         Self { mean_wait, run_wait: self.wait, wait, distribution: None, ..self }
@@ -172,4 +171,22 @@ impl Reading {
     pub fn mean_length(&self, node: &Node) -> f64 {
         self.throughput * (self.mean_wait + node.service.mean())
     }
+}
+
+/// The law of the wait, unless it disagrees with the law of the queue length.
+fn sound_wait(solution: &Solution) -> Option<Curve> {
+    let (length, mean_wait) =
+        (solution.mean_queue_length(), solution.waiting_jobs / solution.throughput);
+    if mean_wait <= 0.0 {
+        return Some(Curve::default());
+    }
+    let curve = solution.wait()?.curve()?;
+    let ([mean, square], rise) = (curve.moments(), curve.largest_rise());
+    let response = length / solution.throughput;
+    // A spurious mode that is slow and slight shows only in the second moment.
+    let largest_square = 1e3 * solution.mean_square_length * (response / length).powi(2);
+    let is_sound = (mean - mean_wait).abs() < SLACK * response
+        && square < largest_square
+        && rise < LARGEST_RIPPLE;
+    is_sound.then(|| if rise < SLACK { curve } else { curve.levelled() })
 }

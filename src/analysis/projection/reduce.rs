@@ -1,7 +1,6 @@
 //! Makes a large environment small.
 
 use super::environment::{ALL_TESTS, Doubt, Environment, time_scales};
-use super::knob;
 use super::reduction::{
     Balancer, Basis, Channel, Effort, Side, Space, Sparse, System, Term, Tridiagonal,
 };
@@ -12,6 +11,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 /// Orders above the one asked for that are tried if it is unstable.
 const SPARE_ORDERS: usize = 4;
+/// The ADI cycles of the first attempt, and of a second if the first is unstable.
+const CYCLES: [usize; 2] = [1, 3];
+/// The relative error of a wait, per Hankel singular value that is dropped against the plan.
+const ERROR_PER_IMPORTANCE: f64 = 0.3;
 /// The queue lengths that an environment keeps track of.
 const TRACKED_QUEUES: usize = 16;
 
@@ -24,6 +27,7 @@ pub struct Large<'a> {
     /// Queue lengths, the latest first, as (node, function of the node state, of the environment's).
     pub queues: Vec<(usize, &'a [f64], &'a [f64])>,
     pub doubt: Doubt,
+    /// The rate at which each input is fed.
     pub input_rates: &'a [(usize, f64)],
 }
 
@@ -33,32 +37,18 @@ impl Large<'_> {
         let effort = Effort { directions: order + SPARE_ORDERS, ..resolution.effort };
         let balancer = Balancer::new(&self.system, effort)?;
         let mut best: Option<(usize, Environment)> = None;
-        for cycles in [knob("C0", 1.0) as usize, knob("C1", 3.0) as usize] {
-            if cycles == 0
-                || best.as_ref().is_some_and(|best| best.0 >= knob("RETRY", 2.0) as usize)
-            {
+        for cycles in CYCLES {
+            let Some(basis) = balancer.basis(cycles) else { continue };
+            let order = order.min(basis.importance.len());
+            let (passed, mut small) = self.most_stable(&self.projected(&basis), order);
+            let lost: f64 =
+                basis.importance.get(small.order()..order).unwrap_or_default().iter().sum();
+            small.doubt.shortfall += (ERROR_PER_IMPORTANCE * lost).min(1.0);
+            let passed = if small.order() < nearly(order) { 0 } else { passed };
+            best = best.filter(|best| best.0 > passed).or(Some((passed, small)));
+            if passed + 1 >= ALL_TESTS {
                 break;
             }
-            let Some(basis) = balancer.basis(cycles) else { continue };
-            let (whole, order) = (self.projected(&basis), order.min(basis.importance.len()));
-            let (passed, mut small) = self.most_stable(&whole, order);
-            let lost = basis.importance.get(small.order()..order).unwrap_or_default();
-            if knob("TRACE", 0.0) > 0.0 {
-                eprintln!(
-                    "   N {} cycles {cycles} passed {passed} order {} -> {} of {} rates {:.3?} out {:?} in {:?} sigma {:.1e}",
-                    self.system.space.size(),
-                    order,
-                    small.order(),
-                    whole.order(),
-                    self.system.rates,
-                    self.outputs.keys(),
-                    self.inputs.keys(),
-                    basis.importance[order - 1]
-                );
-            }
-            small.doubt.shortfall += (knob("LOST", 0.3) * lost.iter().sum::<f64>()).min(1.0);
-            let passed = if 4 * small.order() < 3 * order { 0 } else { passed };
-            best = best.filter(|best| best.0 > passed).or(Some((passed, small)));
         }
         let (_, mut small) = best?;
         if small.inputs.is_empty() {
@@ -72,12 +62,10 @@ impl Large<'_> {
     /// only if nothing near passes even the first test, since weak directions that fail the others do
     /// less harm than dropping strong ones.
     fn most_stable(&self, whole: &Environment, order: usize) -> (usize, Environment) {
-        let near = (order * knob("DOWN", 75.0) as usize / 100).max(1);
+        let near = nearly(order);
         let mut best = (0, order);
         for trial in (order..=whole.order()).chain((1..order).rev()) {
-            if best.0 >= knob("TESTS", ALL_TESTS as f64) as usize
-                || trial < near && (best.0 > 0 || !self.input_rates.is_empty())
-            {
+            if best.0 == ALL_TESTS || trial < near && (best.0 > 0 || !self.input_rates.is_empty()) {
                 break;
             }
             let passed = whole.truncated(trial).stability(self.input_rates);
@@ -126,6 +114,11 @@ impl Large<'_> {
             doubt: self.doubt,
         }
     }
+}
+
+/// The lowest order that is nearly as good as `order`.
+fn nearly(order: usize) -> usize {
+    (3 * order).div_ceil(4)
 }
 
 /// Two independent environments as one. `flows` is the whole rate into each of their outputs.

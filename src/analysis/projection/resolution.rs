@@ -1,6 +1,5 @@
 //! How finely each part of the method works at a given order.
 
-use super::knob;
 use super::reduction::Effort;
 use crate::law::Distribution;
 use crate::network::Node;
@@ -8,6 +7,8 @@ use crate::qbd::ServerPhases;
 
 /// Two environments are made smaller before they are joined if their product would pass this order.
 pub const LARGEST_PRODUCT: usize = 400;
+/// The ratio between neighbouring ADI shifts.
+const SHIFT_RATIO: f64 = 8.0;
 /// Higher degrees of truncation gain too little.
 const MOST_DEGREE: usize = 8;
 /// A reading's servers are modelled more coarsely where its levels would take more multiplications.
@@ -36,19 +37,8 @@ impl Resolution {
             16..=23 => (0.5, 4, 6, 10, 2),
             _ => (0.45, 4, 10, 15, 2),
         };
-        let effort = Effort {
-            directions: order,
-            shift_ratio: knob("RATIO", 8.0),
-            passes: knob("PASSES", passes as f64) as usize,
-        };
-        Self {
-            order,
-            effort,
-            growth: growth * knob("GROWTH", 1.0),
-            phases,
-            server_states,
-            reading_states,
-        }
+        let effort = Effort { directions: order, shift_ratio: SHIFT_RATIO, passes };
+        Self { order, effort, growth, phases, server_states, reading_states }
     }
 
     /// The order of the law, and the degree of the servers' states, with which a node is absorbed.

@@ -1,13 +1,13 @@
 //! Carries out a plan at one order.
 
-use super::absorb::{Coupled, Place};
+use super::absorb::Coupled;
 use super::environment::{Doubt, Environment};
-use super::knob;
 use super::plan::{Plan, Task, View};
 use super::reading::Reading;
 use super::reduce::{at_most, join};
 use super::resolution::Resolution;
 use super::station::{Profile, Station, rational};
+use super::wiring::Place;
 use crate::law::{Arrivals, Map, Stream};
 use crate::network::Network;
 use crate::numeric::{Matrix, dense};
@@ -48,13 +48,13 @@ impl Round<'_> {
         chosen: &[usize],
         memory: &Memory,
         read: impl Fn(usize, &Environment) -> Option<Reading> + Sync,
-    ) -> (Vec<Option<Reading>>, Memory) {
+    ) -> (Vec<(usize, Reading)>, Memory) {
         let tasks = &self.plan.tasks;
         let (waves, last_use) = schedule(self.plan, chosen);
         let mut profiles = memory.profiles.clone();
         profiles.resize(tasks.len(), None);
         let mut made: Vec<Option<Environment>> = vec![None; tasks.len()];
-        let mut readings = vec![None; self.network.nodes().len()];
+        let mut readings = Vec::new();
         for (number, wave) in waves.iter().enumerate() {
             let carry_out = |&task: &usize| {
                 let mut profile = profiles[task];
@@ -69,7 +69,7 @@ impl Round<'_> {
             let done: Vec<_> = wave.par_iter().map(carry_out).collect();
             for (&task, (environment, profile, reading)) in wave.iter().zip(done) {
                 (made[task], profiles[task]) = (environment, profile);
-                reading.into_iter().for_each(|(node, reading)| readings[node] = Some(reading));
+                readings.extend(reading);
                 tasks[task]
                     .needs()
                     .into_iter()
@@ -134,10 +134,8 @@ impl Round<'_> {
     fn returning(&self, cut: usize, last: Option<&Environment>) -> Option<Environment> {
         let outlet = self.network.nodes().len() + cut;
         let (rate, to) = (self.flows[outlet], self.plan.cuts[cut].0.to);
-        let doubt = Doubt {
-            shortfall: 0.0,
-            lasting: knob("CUT", DOUBT_OF_CUT) * self.plan.cuts[cut].0.probability,
-        };
+        let doubt =
+            Doubt { shortfall: 0.0, lasting: DOUBT_OF_CUT * self.plan.cuts[cut].0.probability };
         let Some((last, output)) = last.and_then(|last| Some((last, last.outputs.get(&outlet)?)))
         else {
             return Some(Environment {

@@ -1,6 +1,6 @@
 //! Other laws, and other forms of the same law, made from a survival function.
 
-use super::curve::Curve;
+use super::curve::{Curve, STEPS};
 use crate::numeric::quadrature;
 
 impl Curve {
@@ -14,6 +14,28 @@ impl Curve {
     pub fn with_chance(mut self, chance: f64) -> Self {
         self.pieces.iter_mut().for_each(|piece| piece.scale(1.0, chance));
         self
+    }
+
+    /// The nearest function that never rises, by pooling neighbours that do.
+    pub fn levelled(&self) -> Self {
+        // Each pool is (start, end, area).
+        let mut pools: Vec<(f64, f64, f64)> = Vec::new();
+        let height = |(start, end, area): (f64, f64, f64)| area / (end - start);
+        for piece in &self.pieces {
+            let time =
+                |step: usize| piece.start + (piece.end - piece.start) * step as f64 / STEPS as f64;
+            for (start, end) in (0..STEPS).map(|step| (time(step), time(step + 1))) {
+                let mut pool = (start, end, piece.area_to(end) - piece.area_to(start));
+                while let Some(before) = pools.pop_if(|before| height(*before) < height(pool)) {
+                    pool = (before.0, end, before.2 + pool.2);
+                }
+                pools.push(pool);
+            }
+        }
+        let middle =
+            |&pool: &(f64, f64, f64)| ((pool.0 + pool.1) / 2.0, height(pool).clamp(0.0, 1.0));
+        let first = pools.first().map(|pool| (0.0, middle(pool).1));
+        Self::through(&first.into_iter().chain(pools.iter().map(middle)).collect::<Vec<_>>())
     }
 
     /// E[X] and E[X²].

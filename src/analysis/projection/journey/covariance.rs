@@ -1,8 +1,7 @@
 //! How the times of one job's visits go together, from how the nodes' queue lengths do.
 
 use super::Paths;
-use crate::analysis::projection::absorb::Link;
-use crate::analysis::projection::knob;
+use crate::analysis::projection::links::Link;
 use std::collections::BTreeMap;
 
 // These three were fitted together, to the simulated end-to-end p99 of 145 networks.
@@ -77,13 +76,8 @@ fn link<'a>(paths: &'a Paths, first: usize, second: usize) -> Option<&'a Link> {
 /// How much of a node's queue is still felt after `lag`. It drains at its spare rate, less the
 /// share `returning` of its jobs that come back.
 fn fading(paths: &Paths, node: usize, returning: f64, lag: f64) -> f64 {
-    let results = &paths.nodes[node];
-    // A queue whose load is near 1 and whose room is limited forgets by diffusion instead.
-    let spare = (1.0 - results.utilization).max(
-        knob("DIFF", 0.5) / (results.mean_queue_length + 1.0)
-            * f64::from(results.loss_probability > 0.0),
-    );
-    (-lag * (1.0 - returning) * spare / (knob("MEMORY", MEMORY) * paths.visits[node].mean)).exp()
+    let spare = 1.0 - paths.nodes[node].utilization;
+    (-lag * (1.0 - returning) * spare / (MEMORY * paths.visits[node].mean)).exp()
 }
 
 fn covariance(paths: &Paths, first: usize, later: &Later, returning: f64) -> f64 {
@@ -96,8 +90,7 @@ fn covariance(paths: &Paths, first: usize, later: &Later, returning: f64) -> f64
     let correlation = link(paths, first, later.node)
         .filter(|_| lengths > 0.0)
         .map_or(0.0, |link| link.covariance / lengths);
-    let laps =
-        if later.is_first { 0.0 } else { knob("LAPS", LAP_CORRELATION) * returning * spreads };
+    let laps = if later.is_first { 0.0 } else { LAP_CORRELATION * returning * spreads };
     WAITS_BY_LENGTHS * correlation.clamp(-1.0, 1.0) * (a.wait_variance * b.wait_variance).sqrt()
         + laps
 }
@@ -112,12 +105,7 @@ pub fn shift_by_losses(paths: &Paths) -> f64 {
         let returning = returning_share(&later, first);
         let excess = |visit: &Later| {
             let is_fresh = visit.is_first && visit.node != first;
-            let felt = if is_fresh {
-                1.0
-            } else {
-                knob(if visit.node == first { "SELF" } else { "LATE" }, 1.0)
-                    * fading(paths, first, returning, visit.lag)
-            };
+            let felt = if is_fresh { 1.0 } else { fading(paths, first, returning, visit.lag) };
             link(paths, first, visit.node)
                 .map_or(0.0, |link| visit.chance * link.when_admitted * felt)
         };

@@ -7,7 +7,7 @@
 mod convolution;
 mod covariance;
 
-use super::absorb::Link;
+use super::links::Link;
 use crate::law::Distribution;
 use crate::law::survival::Curve;
 use crate::network::{Network, Node};

@@ -5,7 +5,6 @@ mod meetings;
 
 pub use blocks::Cut;
 
-use super::knob;
 use super::roles::{Role, Roles};
 use crate::network::Network;
 use blocks::{Blocks, natural};
@@ -87,13 +86,7 @@ impl Plan {
         let is_planned =
             |node: usize| !matches!(roles.roles[node], Role::Unreached | Role::ProductForm);
         let size = usize::from(network.nodes().len() > SMALL_NETWORK);
-        let blocks = Blocks::new(
-            network,
-            flows,
-            is_planned,
-            poisson_rates,
-            knob("LOOP", LONGEST_LOOP[size] as f64) as usize,
-        );
+        let blocks = Blocks::new(network, flows, is_planned, poisson_rates, LONGEST_LOOP[size]);
         let flows: Vec<f64> = flows
             .iter()
             .copied()
@@ -104,7 +97,7 @@ impl Plan {
             flows: &flows,
             bypassed: &roles.bypassed,
             meetings: Meetings::new(&blocks, &flows),
-            most_outputs: knob("OUTPUTS", MOST_OUTPUTS[size] as f64) as usize,
+            most_outputs: MOST_OUTPUTS[size],
             tasks: Vec::new(),
             open: Vec::new(),
             feeding: vec![Vec::new(); flows.len()],

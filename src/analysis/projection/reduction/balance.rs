@@ -2,7 +2,6 @@
 
 use super::operator::{Side, Space, Term, stacked};
 use super::resolvent::{Resolvent, Tridiagonal};
-use crate::analysis::projection::knob;
 use crate::numeric::Matrix;
 use crate::numeric::dense::{gemm, inverse, leading_singular, product, product_transposed};
 use rayon::prelude::*;
@@ -15,6 +14,9 @@ const EXCESS_NOISE: f64 = 1e-7;
 
 /// How much an event counts, in the Gramians, beside the one before it.
 const LATER_EVENTS: f64 = 0.3;
+
+/// The directions that keep the excess of pairs of events exact inside a loop.
+const SECOND_EXCESSES: usize = 2;
 
 /// A kind of event through which the system meets the rest of the network.
 pub struct Channel<'a> {
@@ -64,7 +66,6 @@ fn on_both_sides(work: impl Fn(usize) -> Matrix + Sync) -> Pair {
 
 /// At most `count` combinations of `pushed`: those that the other side's factor sees best.
 fn best_seen(pushed: Matrix, other: &Matrix, count: usize) -> Matrix {
-    let count = (count as f64 * knob("NARROW", 1.0)) as usize;
     if pushed.nrows() <= count {
         return pushed;
     }
@@ -120,7 +121,7 @@ impl<'a> Balancer<'a> {
             let hankel = leading_singular(&self.hankel(&factors), directions, NOISE);
             let Some(&largest) = hankel.values.first() else { break };
             // Later events count for less, so that the series over runs of events converges.
-            let weight = (knob("SECOND", LATER_EVENTS) / (1.0 + 2.0 * largest)).sqrt();
+            let weight = (LATER_EVENTS / (1.0 + 2.0 * largest)).sqrt();
             let leading = [hankel.u, hankel.v].map(|turn| turn.transpose() * weight);
             factors = on_both_sides(|side| {
                 let pushed = self.pushed(&product(&leading[side], &factors[side]), side);
@@ -130,15 +131,14 @@ impl<'a> Balancer<'a> {
         }
         let [_, pushed_one] = pushed;
         let mut excess = self.excess(pushed_one);
-        if knob("SQUARE", 2.0) > 0.0 && (self.system.is_open || knob("ALWAYS", 0.0) > 0.0) {
-            let second = self.excess(best_seen(
-                self.pushed(&excess, 1),
-                &factors[0],
-                knob("SQUARE", 2.0) as usize,
-            ));
-            excess = stacked(&[excess, second * self.system.rates.start().sqrt()]);
+        let slow = self.system.rates.start().sqrt();
+        // Under heavy feedback a queue length hangs on the square of the work that is on its way back.
+        if self.system.is_open {
+            let second =
+                self.excess(best_seen(self.pushed(&excess, 1), &factors[0], SECOND_EXCESSES));
+            excess = stacked(&[excess, second * slow]);
         }
-        self.balanced(factors, &(excess * self.system.rates.start().sqrt()))
+        self.balanced(factors, &(excess * slow))
     }
 
     /// For each centred rate, what it is expected to add up to over all the future, as a function of the state.

@@ -1,6 +1,5 @@
 //! Where a node's queue length lives: a rough law of it, and a grid that follows that law.
 
-use crate::analysis::projection::knob;
 use crate::numeric::roots;
 
 /// The grid ends where the rough law has fallen by e to this power.
@@ -9,6 +8,8 @@ const REACH: f64 = 10.0;
 const FAR: f64 = 25.0;
 /// The steepest that the rough law gets, per job. A weight that is too steep is unstable.
 const STEEPEST: f64 = 1.5;
+/// How much longer the rough law's tail is made than the solution's, for the same reason.
+const MARGIN: f64 = 1.1;
 /// A mean number of waiting jobs that is below the noise of an approximated law.
 const NOISE: f64 = 2e-3;
 /// Up to this many servers, the grid covers every number of busy ones.
@@ -113,7 +114,7 @@ impl Profile {
         let top = if servers > FEW_SERVERS && centre + wide < servers {
             (centre + wide).ceil()
         } else if self.decay * (capacity - servers) > FAR {
-            servers + (knob("REACH", REACH) / self.decay).ceil()
+            servers + (REACH / self.decay).ceil()
         } else {
             capacity
         };
@@ -135,8 +136,7 @@ impl Profile {
 /// The decay of the exponential law on `waiting` places that has E[x²] / E[x] a little over `reach`.
 fn decay_with_reach(reach: f64, waiting: f64) -> f64 {
     // A geometric law with ratio q has E[x²] / E[x] = (1 + q) / (1 − q).
-    let (unlimited, width) =
-        ((2.0 / (knob("WIDEN", 1.1) * (reach - 1.0).max(1e-9))).ln_1p(), waiting + 0.5);
+    let (unlimited, width) = ((2.0 / (MARGIN * (reach - 1.0).max(1e-9))).ln_1p(), waiting + 0.5);
     if unlimited * width > FAR {
         return unlimited;
     }

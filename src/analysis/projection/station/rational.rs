@@ -1,6 +1,5 @@
 //! Small matrix-exponential laws that stand for general ones.
 
-use crate::analysis::projection::knob;
 use crate::analysis::projection::reduction::spectrum;
 use crate::law::{Distribution, PhaseType};
 use crate::numeric::{Column, Matrix, Row};
@@ -56,9 +55,8 @@ fn interpolate(
         values[power] = term;
     }
     let free = 2 * order - at_zero;
-    let slowest =
-        knob("SLOW", 1.0) / (1.0 + law.scv()) / (free as f64 / 2.0).powf(knob("SLOWP", 1.5));
-    let fastest = knob("FAST", 1.0) * free as f64;
+    // The points reach further down the longer the tail, and further both ways the more there are.
+    let (slowest, fastest) = ((free as f64 / 2.0).powf(-1.5) / (1.0 + law.scv()), free as f64);
     for k in 0..free {
         let s = slowest * (fastest / slowest).powf((k as f64 + 0.5) / free as f64);
         let transform: f64 = points.iter().map(|(x, weight)| weight * (-s * x).exp()).sum();
