@@ -6,25 +6,25 @@ use queuenet::input::network::NetworkFile;
 use queuenet::law::{Arrivals, Distribution};
 use queuenet::network::{Network, NetworkBuilder, Node, Servers, Source};
 
-fn time(bencher: Bencher, network: NetworkBuilder, method: Method) {
+pub fn time(bencher: Bencher, network: NetworkBuilder, method: Method) {
     let (network, mut options) = (network.build().unwrap(), Options::default());
     options.method = method;
     bencher.bench_local(|| analyze(&network, &options).unwrap());
 }
 
 /// A bursty source that feeds node `0`.
-fn bursts(rate: f64) -> NetworkBuilder {
+pub fn bursts(rate: f64) -> NetworkBuilder {
     let arrivals = Arrivals::mmpp(&[6.0, 0.4 / 3.0], &[vec![0.0, 0.9375], vec![0.0625, 0.0]]);
     Network::builder()
         .source(Source::new("in", arrivals.unwrap().with_rate(rate).unwrap()).route("0", 1.0))
 }
 
-fn erlang(index: usize, mean: f64) -> Node {
+pub fn erlang(index: usize, mean: f64) -> Node {
     Node::new(index.to_string(), Distribution::erlang(2, mean).unwrap())
 }
 
 /// Nodes in a line, whose last sends the share `back` of its jobs to the first.
-fn line(nodes: usize, back: f64) -> NetworkBuilder {
+pub fn line(nodes: usize, back: f64) -> NetworkBuilder {
     let onward = (1..nodes).map(|next| erlang(next - 1, 0.8).route(next.to_string(), 1.0));
     onward.fold(bursts(0.5), NetworkBuilder::node).node(erlang(nodes - 1, 0.8).route("0", back))
 }

@@ -8,3 +8,6 @@ pub mod spectrum;
 pub use balance::{Balancer, Basis, Channel, Effort, System};
 pub use operator::{Side, Space, Sparse, Term};
 pub use resolvent::{Resolvent, Tridiagonal};
+
+#[cfg(test)]
+mod tests;

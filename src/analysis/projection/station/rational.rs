@@ -98,3 +98,29 @@ fn realised(p: &[f64], q: &[f64]) -> Option<PhaseType> {
     spectrum::is_stable(&companion, None)
         .then(|| PhaseType { alpha, t: shear(1.0) * companion * shear(-1.0) })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use approx::assert_relative_eq;
+
+    #[test]
+    fn a_gamma_law_keeps_its_moments_and_its_transform() {
+        for scv in [0.01, 0.3, 0.7, 2.0, 10.0] {
+            let law = rational(&Distribution::gamma(2.0, scv).unwrap(), 5);
+            assert_relative_eq!(law.mean(), 2.0, max_relative = 1e-9);
+            assert_relative_eq!(law.scv(), scv, max_relative = 1e-5);
+            for s in [0.01, 0.1, 1.0] {
+                let resolvent = (Matrix::identity(law.order(), law.order()) * s - &law.t)
+                    .try_inverse()
+                    .unwrap();
+                let transform = (&law.alpha * resolvent * law.exits())[0];
+                assert_relative_eq!(
+                    transform,
+                    (1.0 + 2.0 * scv * s).powf(-1.0 / scv),
+                    epsilon = 1e-3
+                );
+            }
+        }
+    }
+}
