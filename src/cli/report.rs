@@ -5,12 +5,16 @@ use super::common::{
 };
 use super::compare::LogArgs;
 use super::simulate::{SimulationArgs, Watch};
+use clap::ArgGroup;
 use queuenet::output::report::Report;
 use queuenet::study::compare::Comparison;
 use queuenet::study::overview::overview;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
+#[command(group(
+    ArgGroup::new("run").args(["precision", "events", "seed"]).multiple(true).requires("simulate")
+))]
 pub struct Args {
     #[command(flatten)]
     network: NetworkArgs,

@@ -73,7 +73,7 @@ impl<'a> Sheet<'a> {
         let mut room = vec![(6.0, 6.0); layers.layer.len()];
         for (room, vertex) in room.iter_mut().zip(&diagram.vertices) {
             let half = size.1 / 2.0 + 9.0;
-            *room = (half, if vertex.exit > 0.0 { half + REACH - 4.0 } else { half });
+            *room = (half, if vertex.exit > 0.0 { half + REACH + 4.0 } else { half });
         }
         for edge in diagram.edges.iter().filter(|edge| edge.from == edge.to) {
             room[edge.from].0 += REACH + if downward { 34.0 } else { 12.0 };

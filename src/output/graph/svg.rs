@@ -117,14 +117,23 @@ impl Diagram {
         }
     }
 
-    /// A short arrow from the side of a node, for the jobs that leave the network there.
+    /// A short arrow from the side of a node, for the jobs that leave the network there. It ends at
+    /// a bar, so that it does not seem to lead to the next box.
     fn exit(&self, sheet: &Sheet, index: usize) -> Markup {
         let vertex = &self.vertices[index];
         let length = REACH - self.head(vertex.exit);
         let curve =
             [0.0, 0.3, 0.7, 1.0].map(|t| sheet.at(index, 0.0, sheet.size.1 / 2.0 + t * length));
+        let [from, to] =
+            [-9.0, 9.0].map(|along| sheet.at(index, along, sheet.size.1 / 2.0 + REACH));
         html! {
-            @if vertex.exit > 0.0 { (self.arrow(&[curve], vertex.exit, &format!("{} → out", vertex.name))) }
+            @if vertex.exit > 0.0 {
+                (self.arrow(&[curve], vertex.exit, &format!("{} → out", vertex.name)))
+                g.flow {
+                    path d={ "M" (px(from.0)) " " (px(from.1)) "L" (px(to.0)) " " (px(to.1)) }
+                        stroke-width="1.5" {}
+                }
+            }
         }
     }
 }

@@ -111,7 +111,9 @@ impl HeatMap {
         let (low, high) = (end(scale.ticks.first()), end(scale.ticks.last()));
         let rule = "─".repeat(columns.len() * cell_width);
         let _ = writeln!(text, "{:margin$} └{rule} {}\n{ticks}", "", self.x.0);
-        let _ = writeln!(text, "{:margin$}  {low} {} {high}   x {NO_ANSWER}", "", SHADES.concat());
+        let gaps = self.cells.iter().any(|cell| cell.0.is_nan());
+        let gaps = if gaps { format!("   x {NO_ANSWER}") } else { String::new() };
+        let _ = writeln!(text, "{:margin$}  {low} {} {high}{gaps}", "", SHADES.concat());
         text.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
     }
 }

@@ -23,7 +23,11 @@ fn figure(chart: &Chart, width: f64) -> Markup {
 
 pub(super) fn tails(overview: &Overview) -> Markup {
     let Some(tails) = &overview.tails else { return html! {} };
-    let nodes = || overview.fullest.iter().take(MAX_TAILS).map(|&index| &tails.nodes[index]);
+    let mut fullest =
+        Vec::from_iter(overview.fullest.iter().take(MAX_TAILS).map(|&index| &tails.nodes[index]));
+    // Those that are missing from the first chart go last, so that both charts use the same colours.
+    fullest.sort_by_key(|node| node.distribution.is_none());
+    let nodes = || fullest.iter();
     let queues: Vec<Series> = nodes()
         .filter_map(|node| {
             Some(

@@ -174,7 +174,7 @@ fn network(overview: &Overview) -> Markup {
             h2 { "The network" }
             p.about {
                 "A node's shade is its utilization, and a line's width is its flow of jobs. "
-                "Short arrows are jobs that leave."
+                "An arrow to a bar is jobs that leave."
                 @if let Some(part) = &part {
                     " Only the " (part.size()) " sources and nodes nearest to the bottleneck are drawn, "
                     "with their " (part.routes()) " heaviest routes; " code { "queuenet graph" } " draws all."

@@ -12,6 +12,9 @@ type Counts = Vec<usize>;
 
 /// The most allocations that are tried one by one to show that fewer servers cannot do.
 const MAX_ENUMERATED: usize = 1000;
+/// Those allocations give no node more than this many servers beyond the best so far. Piling them
+/// on one node gains nothing, and is the slowest to analyse.
+const HEADROOM: usize = 4;
 /// In each round, the gains of this many of the most promising nodes are measured anew.
 const REFRESHED: usize = 4;
 /// Rounds after which adding servers is given up.
@@ -55,7 +58,8 @@ impl<'a> Allocation<'a> {
         }
         while extra > 0 {
             extra -= 1;
-            let Some(level) = spreads(&self.floor, extra, budget) else {
+            let ceiling: Counts = self.best().iter().map(|count| count + HEADROOM).collect();
+            let Some(level) = spreads(&self.floor, &ceiling, extra, budget) else {
                 return (self.best(), false);
             };
             budget -= level.len();
@@ -210,15 +214,20 @@ fn removals(counts: &[usize]) -> Vec<Counts> {
     (0..counts.len()).filter(|&node| counts[node] > 1).map(without).collect()
 }
 
-/// Every way to add `extra` servers to `floor`, unless there are more than `most`.
-fn spreads(floor: &[usize], extra: usize, most: usize) -> Option<Vec<Counts>> {
+/// Every way to add `extra` servers to `floor` within `ceiling`, unless there may be more than
+/// `most`.
+fn spreads(floor: &[usize], ceiling: &[usize], extra: usize, most: usize) -> Option<Vec<Counts>> {
     // Each allocation is made once, by adding servers in the order of the nodes.
     let mut level = vec![(floor.to_vec(), 0)];
     for _ in 0..extra {
         let next = level.iter().flat_map(|(counts, first)| {
-            (*first..floor.len()).map(move |node| (added(counts, node, 1), node))
+            let open = (*first..floor.len()).filter(|&node| counts[node] < ceiling[node]);
+            open.map(move |node| (added(counts, node, 1), node))
         });
         level = next.take(most + 1).collect();
+        if level.len() > most {
+            return None;
+        }
     }
-    (level.len() <= most).then(|| level.into_iter().map(|(counts, _)| counts).collect())
+    Some(level.into_iter().map(|(counts, _)| counts).collect())
 }

@@ -74,6 +74,7 @@ fn a_simulation_or_a_log_adds_a_comparison() {
     let report = ["report", "net.toml", "-o", "page.html"];
     scratch.run(&[&report[..], &["--simulate", "--events", "100000"]].concat()).ok();
     says(&scratch.read("page.html"), &["Comparison with simulation", "95% interval", "± 0.0"]);
+    scratch.run(&[&report[..], &["--seed", "2"]].concat()).fails(2, &["--simulate"]);
     let slower = "nodes.desk.service.mean=1.4";
     scratch
         .run(&["simulate", "net.toml", "--set", slower, "--events", "60000", "--trace", "log.csv"])
