@@ -5,7 +5,7 @@ use queuenet::chain::{Measure, Method, Options, Rewards, Solution, Tolerance};
 use queuenet::input::chain::ChainFile;
 use queuenet::output::chain::Answer;
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::Ordering;
 use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
@@ -96,7 +96,7 @@ pub fn run(args: Args) -> Outcome {
     }
     let mut options = args.options();
     let steps = Arc::clone(options.progress.insert(Arc::default()));
-    let solution = showing_steps(&steps, || args.solve(&file, &options))?;
+    let solution = while_busy(|| format!("step {}", steps.load(Ordering::Relaxed)), || args.solve(&file, &options))?;
     let answer = if args.completion.is_empty() { Answer::over_time } else { Answer::over_work };
     // Without --epsilon, only a value that has lost most of its digits is worth a warning.
     let promised = args.epsilon.map_or(Tolerance::Relative(1e-3), |_| options.tolerance);
@@ -166,8 +166,8 @@ impl Args {
     }
 }
 
-/// Runs `work`, and shows its steps on a terminal once it has taken half a second.
-fn showing_steps<T>(steps: &AtomicUsize, work: impl FnOnce() -> T) -> T {
+/// Runs `work`, and shows a message on a terminal once it has taken half a second.
+pub(super) fn while_busy<T>(message: impl Fn() -> String + Send, work: impl FnOnce() -> T) -> T {
     let (running, ended) = mpsc::channel::<()>();
     std::thread::scope(|scope| {
         scope.spawn(move || {
@@ -175,7 +175,8 @@ fn showing_steps<T>(steps: &AtomicUsize, work: impl FnOnce() -> T) -> T {
             while ended.recv_timeout(Duration::from_millis(500))
                 == Err(mpsc::RecvTimeoutError::Timeout)
             {
-                spinner.set_message(format!("step {}", steps.load(Ordering::Relaxed)));
+                spinner.set_message(message());
+spinner.tick();
             }
             spinner.finish_and_clear();
         });
