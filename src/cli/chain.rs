@@ -96,7 +96,10 @@ pub fn run(args: Args) -> Outcome {
     }
     let mut options = args.options();
     let steps = Arc::clone(options.progress.insert(Arc::default()));
-    let solution = while_busy(|| format!("step {}", steps.load(Ordering::Relaxed)), || args.solve(&file, &options))?;
+    let solution = while_busy(
+        || format!("step {}", steps.load(Ordering::Relaxed)),
+        || args.solve(&file, &options),
+    )?;
     let answer = if args.completion.is_empty() { Answer::over_time } else { Answer::over_work };
     // Without --epsilon, only a value that has lost most of its digits is worth a warning.
     let promised = args.epsilon.map_or(Tolerance::Relative(1e-3), |_| options.tolerance);
@@ -176,7 +179,7 @@ pub(super) fn while_busy<T>(message: impl Fn() -> String + Send, work: impl FnOn
                 == Err(mpsc::RecvTimeoutError::Timeout)
             {
                 spinner.set_message(message());
-spinner.tick();
+                spinner.tick();
             }
             spinner.finish_and_clear();
         });

@@ -1,6 +1,8 @@
 //! `queuenet transient`.
 
-use super::common::{self, FormatArgs, NetworkArgs, Outcome, OutputFile, ThreadArgs, Verdict, one_of};
+use super::common::{
+    self, FormatArgs, NetworkArgs, Outcome, OutputFile, ThreadArgs, Verdict, one_of,
+};
 use queuenet::output::{Format, transient as output};
 use queuenet::results::Start;
 use queuenet::study::transient::{Method, Options, transient};
@@ -11,7 +13,13 @@ pub struct Args {
     #[command(flatten)]
     network: NetworkArgs,
     /// The times
-    #[arg(long, value_name = "T,T,…", value_delimiter = ',', allow_hyphen_values = true, required = true)]
+    #[arg(
+        long,
+        value_name = "T,T,…",
+        value_delimiter = ',',
+        allow_hyphen_values = true,
+        required = true
+    )]
     at: Vec<f64>,
     /// Jobs that are at a node at time 0, those in service included; may be repeated
     #[arg(long, value_name = "NODE=JOBS", value_delimiter = ',')]
@@ -34,9 +42,13 @@ pub fn run(args: Args) -> Outcome {
     let model = args.network.read()?;
     let mut options = Options::default();
     options.method = args.method;
-    options.start = args.start.iter().try_fold(Start::default(), |start, text| start.with_text(text))?;
+    options.start =
+        args.start.iter().try_fold(Start::default(), |start, text| start.with_text(text))?;
     let plot = args.plot.map(|path| OutputFile::create(&path, &model.inputs())).transpose()?;
-    let results = super::chain::while_busy(|| "solving".into(), || transient(&model.network, &args.at, &options));
+    let results = super::chain::while_busy(
+        || "solving".into(),
+        || transient(&model.network, &args.at, &options),
+    );
     let results = results.map_err(|error| model.failure(error))?;
     let mut text = output::render(&results, args.output.format);
     if args.output.format == Format::Table && results.curve.len() > 1 {

@@ -24,17 +24,20 @@ pub(super) struct Laws<'a> {
 
 impl<'a> Laws<'a> {
     pub fn new(network: &'a Network, jobs: Vec<usize>) -> Result<Self> {
-        let mut laws = Self { network, jobs, sources: Vec::new(), services: Vec::new(), warnings: Vec::new() };
+        let mut laws =
+            Self { network, jobs, sources: Vec::new(), services: Vec::new(), warnings: Vec::new() };
         for source in network.sources() {
             let (map, given) = process(source.arrivals())?;
             let owner = format!("source `{}`", source.name());
-            laws.warnings.extend((!given).then(|| TransientWarning::Fitted { owner, order: map.order() }));
+            laws.warnings
+                .extend((!given).then(|| TransientWarning::Fitted { owner, order: map.order() }));
             laws.sources.push(map);
         }
         for node in network.nodes() {
             let (law, given) = phase_type(node.service(), fitted_phases(node));
             let owner = format!("node `{}`", node.name());
-            laws.warnings.extend((!given).then(|| TransientWarning::Fitted { owner, order: law.order() }));
+            laws.warnings
+                .extend((!given).then(|| TransientWarning::Fitted { owner, order: law.order() }));
             laws.services.push(law);
         }
         Ok(laws)
@@ -62,7 +65,10 @@ impl<'a> Laws<'a> {
 /// The law, and whether it is the one that was given.
 fn phase_type(law: &Distribution, fitted_phases: usize) -> (PhaseType, bool) {
     let given = law.is_phase_type_within(GIVEN_PHASES);
-    (law.phase_type_fit(if law.phase_count().is_some() { GIVEN_PHASES } else { fitted_phases }), given)
+    (
+        law.phase_type_fit(if law.phase_count().is_some() { GIVEN_PHASES } else { fitted_phases }),
+        given,
+    )
 }
 
 fn process(arrivals: &Arrivals) -> Result<(Map, bool)> {
@@ -73,7 +79,8 @@ fn process(arrivals: &Arrivals) -> Result<(Map, bool)> {
             (Map::renewal(&gap), given)
         }
         Stream::Trace(trace) => {
-            let fit = fit::fit(trace.samples(), &fit::Options { role: Role::Arrivals, order: None })?;
+            let fit =
+                fit::fit(trace.samples(), &fit::Options { role: Role::Arrivals, order: None })?;
             (process(&fit.arrivals().faster(1.0 / trace.scale()))?.0, false)
         }
     })
@@ -83,7 +90,8 @@ fn process(arrivals: &Arrivals) -> Result<(Map, bool)> {
 fn fitted_phases(node: &Node) -> usize {
     let needed = (1.0 / node.service().scv()).ceil().clamp(2.0, 4.0) as usize;
     let countable = |&phases: &usize| {
-        node.server_count().is_some_and(|servers| ServerPhases::size_of(phases, servers) <= MAX_SERVER_STATES)
+        node.server_count()
+            .is_some_and(|servers| ServerPhases::size_of(phases, servers) <= MAX_SERVER_STATES)
     };
     (needed..=FITTED_PHASES).rev().find(countable).unwrap_or(FITTED_PHASES)
 }

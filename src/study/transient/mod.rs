@@ -91,13 +91,17 @@ pub fn transient(network: &Network, times: &[f64], options: &Options) -> Result<
     let mut warnings = laws.warnings.clone();
     let mut results = study.solve(options.method, &mut warnings)?;
     match &steady {
-        Ok(steady) => results.settling = steady.settle(&results.curve, &timeline, network, &mut warnings),
+        Ok(steady) => {
+            results.settling = steady.settle(&results.curve, &timeline, network, &mut warnings)
+        }
         Err(reason) => {
             results.settling = vec![Default::default(); network.nodes().len()];
             warnings.push(TransientWarning::NoSteadyState { reason: reason.clone() });
         }
     }
-    let at = |&time: &f64| results.curve[results.curve.partition_point(|point| point.time < time)].clone();
+    let at = |&time: &f64| {
+        results.curve[results.curve.partition_point(|point| point.time < time)].clone()
+    };
     results.points = times.iter().map(at).collect();
     results.curve.retain(|point| point.time <= timeline.horizon);
     results.names = network.nodes().iter().map(|node| node.name().to_owned()).collect();
@@ -113,8 +117,11 @@ fn check_size(network: &Network, times: &[f64]) -> Result<()> {
         Fault::new(format!("{nodes} nodes are too many to follow over time"))
             .help(format!("the limit is {MAX_NODES}; use `simulate --at`"))
     } else if nodes * (times.len() + changes) > MAX_FIGURES {
-        Fault::new(format!("{} times and steps of schedules are too many for {nodes} nodes", times.len() + changes))
-            .help(format!("their product may be {MAX_FIGURES} at most"))
+        Fault::new(format!(
+            "{} times and steps of schedules are too many for {nodes} nodes",
+            times.len() + changes
+        ))
+        .help(format!("their product may be {MAX_FIGURES} at most"))
     } else {
         return Ok(());
     };
@@ -134,7 +141,9 @@ impl Study<'_> {
     fn solve(self, method: Method, warnings: &mut Vec<TransientWarning>) -> Result<OverTime> {
         // A rough decomposition tells how long the queues get, and how much work the rest is.
         let rough = Decomposition::rough(self.laws).run(self)?;
-        let refined = |(curve, survey): (Vec<TimePoint>, Survey)| match Decomposition::refined(self.laws, &survey) {
+        let refined = |(curve, survey): (Vec<TimePoint>, Survey)| match Decomposition::refined(
+            self.laws, &survey,
+        ) {
             Some(decomposition) => decomposition.run(self).map(|(curve, _)| curve),
             None => Ok(curve),
         };
@@ -143,7 +152,9 @@ impl Study<'_> {
             Some(Ok((mut results, settled))) => {
                 if !settled {
                     let reached = results.curve.last().map_or(0.0, |point| point.time);
-                    results.curve.extend(refined(rough)?.into_iter().filter(|point| point.time > reached));
+                    results
+                        .curve
+                        .extend(refined(rough)?.into_iter().filter(|point| point.time > reached));
                     warnings.push(TransientWarning::ApproximateSettling);
                 }
                 Ok(results)
@@ -151,7 +162,11 @@ impl Study<'_> {
             Some(Err(error)) if method == Method::JointChain => Err(error),
             _ => {
                 warnings.extend((method == Method::Auto).then_some(TransientWarning::Decomposed));
-                Ok(OverTime { method: Method::Decomposition.name(), curve: refined(rough)?, ..OverTime::default() })
+                Ok(OverTime {
+                    method: Method::Decomposition.name(),
+                    curve: refined(rough)?,
+                    ..OverTime::default()
+                })
             }
         }
     }

@@ -34,19 +34,26 @@ impl Steady {
     /// The steady state under the schedules' last factors, or why there is none.
     pub fn new(network: &Network) -> Result<Self, String> {
         const IDLE: f64 = 1e-13;
-        let factor = |source: usize| network.sources()[source].schedule.last().map_or(1.0, |step| step.1);
+        let factor =
+            |source: usize| network.sources()[source].schedule.last().map_or(1.0, |step| step.1);
         let last = network.clone().with_arrivals(|source, arrivals| match factor(source) {
             0.0 => Arrivals::poisson(IDLE * arrivals.rate()).unwrap_or_else(|_| arrivals.clone()),
             factor => arrivals.faster(factor),
         });
-        let results = analyze(&last, &Options::default()).map_err(|error| error.faults()[0].message.clone())?;
+        let results = analyze(&last, &Options::default())
+            .map_err(|error| error.faults()[0].message.clone())?;
         let target = |(found, node): (&crate::results::NodeResults, &crate::network::Node)| {
             let waiting = found.throughput * found.mean_waiting_time;
             let servers = node.server_count().map_or(f64::INFINITY, |servers| servers as f64);
             Target {
-                length: if found.mean_queue_length > 1e4 * IDLE { found.mean_queue_length } else { 0.0 },
+                length: if found.mean_queue_length > 1e4 * IDLE {
+                    found.mean_queue_length
+                } else {
+                    0.0
+                },
                 exact: found.trust == Trust::Exact,
-                least_time: node.service().mean() * (2.0 + (1.0 + waiting).powi(2).min(100.0) / servers),
+                least_time: node.service().mean()
+                    * (2.0 + (1.0 + waiting).powi(2).min(100.0) / servers),
             }
         };
         Ok(Self(results.nodes.iter().zip(network.nodes()).map(target).collect()))
@@ -56,17 +63,20 @@ impl Steady {
     pub fn is_reached(&self, curve: &[TimePoint], since: f64) -> bool {
         let recent = last_quarter(curve, since);
         self.0.iter().enumerate().all(|(node, target)| {
-            let near = |length: f64| (length - target.length).abs() <= BAND * Target::scale(target.length);
+            let near =
+                |length: f64| (length - target.length).abs() <= BAND * Target::scale(target.length);
             let known = target.exact || target.length == 0.0;
             curve[curve.len() - 1].time - since >= target.least_time
-                && (known && lengths(recent, node).all(near) || self.own_limit(recent, node).is_some())
+                && (known && lengths(recent, node).all(near)
+                    || self.own_limit(recent, node).is_some())
         })
     }
 
     /// Where the curve has levelled off, unless that is a plateau far from the steady state.
     fn own_limit(&self, recent: &[TimePoint], node: usize) -> Option<f64> {
         let (last, expected) = (lengths(recent, node).last()?, self.0[node].length);
-        let flat = recent.len() > 1 && lengths(recent, node).all(|length| (length - last).abs() <= FLAT * last);
+        let flat = recent.len() > 1
+            && lengths(recent, node).all(|length| (length - last).abs() <= FLAT * last);
         (flat && last > expected / 5.0 && last < expected * 5.0).then_some(last)
     }
 
@@ -80,11 +90,16 @@ impl Steady {
         let (since, end) = (timeline.last_change(), curve[curve.len() - 1].time);
         let recent = last_quarter(curve, since);
         let settle = |(node, target): (usize, &Target)| {
-            let differs = |own: &f64| !target.exact || (own - target.length).abs() > BAND / 2.0 * target.length;
+            let differs = |own: &f64| {
+                !target.exact || (own - target.length).abs() > BAND / 2.0 * target.length
+            };
             let length = self.own_limit(recent, node).filter(differs).unwrap_or(target.length);
             let time = last_entry(curve, node, length).filter(|_| end > since);
             if time.is_none() {
-                warnings.push(TransientWarning::Unsettled { node: network.nodes()[node].name().into(), time: end });
+                warnings.push(TransientWarning::Unsettled {
+                    node: network.nodes()[node].name().into(),
+                    time: end,
+                });
             }
             Settling { steady_queue_length: Some(length), time }
         };
@@ -106,7 +121,9 @@ fn lengths(points: &[TimePoint], node: usize) -> impl Iterator<Item = f64> {
 fn last_entry(curve: &[TimePoint], node: usize, steady: f64) -> Option<f64> {
     let band = BAND * Target::scale(steady);
     let gap = |point: &TimePoint| point.nodes[node].mean_queue_length - steady;
-    let Some(at) = curve.iter().rposition(|point| gap(point).abs() > band) else { return Some(0.0) };
+    let Some(at) = curve.iter().rposition(|point| gap(point).abs() > band) else {
+        return Some(0.0);
+    };
     let (outside, inside) = (&curve[at], curve.get(at + 1)?);
     let share = (gap(outside) - band.copysign(gap(outside))) / (gap(outside) - gap(inside));
     Some(outside.time + share * (inside.time - outside.time))

@@ -140,5 +140,7 @@ impl Station {
 
 fn positive(matrix: &Matrix) -> Moves {
     let entries = |from| (0..matrix.ncols()).map(move |to| (to, matrix[(from, to)]));
-    (0..matrix.nrows()).map(|from| entries(from).filter(|&(_, value)| value > 0.0).collect()).collect()
+    (0..matrix.nrows())
+        .map(|from| entries(from).filter(|&(_, value)| value > 0.0).collect())
+        .collect()
 }

@@ -19,7 +19,12 @@ pub(super) trait Evolution {
 
     /// Moves on by `length` with the sources' speeds times `factors`. Returns the nodes' figures
     /// at each of `offsets`, which rise from 0 to `length` at most.
-    fn advance(&mut self, factors: &[f64], offsets: &[f64], length: f64) -> Result<Vec<Vec<NodeAtTime>>, Self::Stop>;
+    fn advance(
+        &mut self,
+        factors: &[f64],
+        offsets: &[f64],
+        length: f64,
+    ) -> Result<Vec<Vec<NodeAtTime>>, Self::Stop>;
 }
 
 pub(super) struct Timeline {
@@ -34,9 +39,12 @@ pub(super) struct Timeline {
 
 impl Timeline {
     pub fn new(laws: &Laws, times: &[f64]) -> Self {
-        let schedules: Vec<_> = laws.network.sources().iter().map(|source| source.schedule.clone()).collect();
-        let changes = sorted(schedules.iter().flatten().map(|&(from, _)| from).chain([0.0]).collect());
-        let soonest = laws.services.iter().map(|law| law.mean() / 20.0).fold(f64::INFINITY, f64::min);
+        let schedules: Vec<_> =
+            laws.network.sources().iter().map(|source| source.schedule.clone()).collect();
+        let changes =
+            sorted(schedules.iter().flatten().map(|&(from, _)| from).chain([0.0]).collect());
+        let soonest =
+            laws.services.iter().map(|law| law.mean() / 20.0).fold(f64::INFINITY, f64::min);
         Self { schedules, changes, asked: times.to_vec(), horizon: times[times.len() - 1], soonest }
     }
 
@@ -52,7 +60,9 @@ impl Timeline {
     /// Each source's factor at `time`.
     pub fn factors(&self, time: f64) -> Vec<f64> {
         let factor = |schedule: &Vec<(f64, f64)>| {
-            schedule[..schedule.partition_point(|&(from, _)| from <= time)].last().map_or(1.0, |step| step.1)
+            schedule[..schedule.partition_point(|&(from, _)| from <= time)]
+                .last()
+                .map_or(1.0, |step| step.1)
         };
         self.schedules.iter().map(factor).collect()
     }
@@ -61,7 +71,12 @@ impl Timeline {
     pub fn follow<E: Evolution>(&self, state: &mut E) -> Result<Vec<TimePoint>, E::Stop> {
         let even = (0..GRID).map(|step| self.horizon * (step as f64 / GRID as f64));
         let mut curve = Vec::new();
-        self.extend(state, &mut curve, self.horizon, even.chain(self.asked.iter().copied()).collect())?;
+        self.extend(
+            state,
+            &mut curve,
+            self.horizon,
+            even.chain(self.asked.iter().copied()).collect(),
+        )?;
         Ok(curve)
     }
 
@@ -87,7 +102,13 @@ impl Timeline {
     }
 
     /// Adds to `curve` the points up to `end`: at `wanted`, at each change, and soon after some.
-    fn extend<E: Evolution>(&self, state: &mut E, curve: &mut Vec<TimePoint>, end: f64, mut wanted: Vec<f64>) -> Result<(), E::Stop> {
+    fn extend<E: Evolution>(
+        &self,
+        state: &mut E,
+        curve: &mut Vec<TimePoint>,
+        end: f64,
+        mut wanted: Vec<f64>,
+    ) -> Result<(), E::Stop> {
         let known = curve.last().map(|point| point.time);
         let mut now = known.unwrap_or(0.0);
         for stretch in self.stretches(now) - 1..self.stretches(end) {
@@ -95,8 +116,14 @@ impl Timeline {
             let length = self.changes.get(stretch + 1).map_or(end, |next| next.min(end)) - begin;
             wanted.push(begin);
             if stretch == 0 || stretch + WATCHED_CHANGES >= self.changes.len() {
-                let offsets = std::iter::successors(Some(self.soonest), |offset| Some(offset * GROWTH));
-                wanted.extend(offsets.take_while(|&offset| offset < length).take(1000).map(|offset| begin + offset));
+                let offsets =
+                    std::iter::successors(Some(self.soonest), |offset| Some(offset * GROWTH));
+                wanted.extend(
+                    offsets
+                        .take_while(|&offset| offset < length)
+                        .take(1000)
+                        .map(|offset| begin + offset),
+                );
             }
         }
         wanted.push(end);

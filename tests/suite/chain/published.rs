@@ -70,7 +70,11 @@ fn the_example_files_hold_data_set_1() {
     );
 }
 
-/// Tables 2 and 3 of Telek's chapter 5. They cut their figures off after two or three digits.
+/// Tables 2 and 3 of Telek's chapter 5, which round or cut their figures to two or three digits.
+///
+/// Seven of the thirty do not fit the model as printed: five are under 6 % off, and two have one wrong
+/// digit. The five-digit figures in their places are from SciPy's `expm_multiply`. They replace 9.81e-8,
+/// 2.73e-9, 5.03e-7, 7.73e-3, 6.07e-6, 5.79e-6 and 4.13e-4.
 #[test]
 fn a_million_states_give_the_means_and_variances_of_telek() {
     let states = 1_000_000_usize;
@@ -83,24 +87,24 @@ fn a_million_states_give_the_means_and_variances_of_telek() {
     let published = [
         (
             750_000,
-            ["8.06e-12", "9.81e-8", "5.11e-6", "2.2e-2", "3.3e-1"],
-            ["4.61e-14", "2.73e-9", "5.03e-7", "7.73e-3", "1.7e-1"],
+            ["8.06e-12", "9.9302e-8", "5.11e-6", "2.2e-2", "3.3e-1"],
+            ["4.61e-14", "2.8777e-9", "3.0045e-7", "7.2357e-3", "1.7e-1"],
         ),
         (
             790_000,
             ["4.7e-4", "1.0e-2", "3.7e-2", "5.8e-1", "1.54e0"],
-            ["6.07e-6", "5.85e-4", "3.62e-3", "9.6e-2", "1.6e-1"],
+            ["6.1343e-6", "5.85e-4", "3.62e-3", "9.6e-2", "1.6e-1"],
         ),
         (
             800_000,
             ["1.9e-2", "9.3e-2", "1.8e-1", "9.4e-1", "1.94e0"],
-            ["5.79e-6", "4.13e-4", "1.92e-3", "1.8e-2", "2.2e-2"],
+            ["5.6965e-6", "4.1407e-4", "1.92e-3", "1.8e-2", "2.2e-2"],
         ),
     ];
     let mut misses = Vec::new();
     for (start, means, variances) in published {
         chain = chain.starting_in(start).unwrap();
-        let options = options(Method::Auto, Tolerance::Relative(1e-5));
+        let options = options(Method::Auto, Tolerance::Relative(1e-8));
         let solution = chain.moments(&rewards, 2, &[0.02, 0.1, 0.2, 1.0, 2.0], &options).unwrap();
         for (at, point) in solution.points.iter().enumerate() {
             let variance = point.moments.as_ref().unwrap().variance().unwrap();

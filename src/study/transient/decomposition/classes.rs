@@ -29,9 +29,10 @@ impl Classes {
             true => (station.servers, station.servers.min(plan.classes / 2)),
             false => (top + 1, plan.classes.min(top + 1)),
         };
-        let mut ranges: Vec<(usize, usize)> = (0..below).map(|at| (at * span / below, at)).collect();
+        let mut ranges: Vec<(usize, usize)> =
+            (0..below).map(|at| (at * span / below, at)).collect();
         let left = if queues { plan.classes - below } else { 0 };
-        let groups = phases.min(left.div_ceil(4).max(left.min(2))).max(1);
+        let groups = phases.min(left.div_ceil(3).max(left.min(2))).max(1);
         let mut kinds = below;
         for at in 0..left / groups {
             let growth = ((top - span + 2) as f64).powf(at as f64 / (left / groups) as f64);
@@ -41,17 +42,30 @@ impl Classes {
         }
         let (saturated, count) = (if queues { span } else { usize::MAX }, kinds * plan.moods);
         let flows = [vec![0.0; count * count], vec![0.0; count * count]];
-        Self { ranges, saturated, groups, phases, moods: plan.moods, count, masses: vec![0.0; count], flows }
+        Self {
+            ranges,
+            saturated,
+            groups,
+            phases,
+            moods: plan.moods,
+            count,
+            masses: vec![0.0; count],
+            flows,
+        }
     }
 
     /// The first kind of a level.
     pub fn range(&self, level: usize) -> (usize, bool) {
-        (self.ranges[self.ranges.partition_point(|&(first, _)| first <= level) - 1].1, level >= self.saturated)
+        (
+            self.ranges[self.ranges.partition_point(|&(first, _)| first <= level) - 1].1,
+            level >= self.saturated,
+        )
     }
 
     /// The first class of a state, given its level's range. The mood is added to it.
     pub fn class(&self, (kind, grouped): (usize, bool), phase: usize) -> usize {
-        (kind + if grouped && self.groups > 1 { phase * self.groups / self.phases } else { 0 }) * self.moods
+        (kind + if grouped && self.groups > 1 { phase * self.groups / self.phases } else { 0 })
+            * self.moods
     }
 
     pub fn clear(&mut self) {
@@ -71,8 +85,11 @@ impl Classes {
             for &(from, to, rate) in &feed.arriving {
                 seen.arrivals[feed.moods[from]][feed.moods[to]] += x[from] * rate;
             }
-            for &(from, to, rate) in feed.silent.iter().filter(|entry| feed.moods[entry.0] != feed.moods[entry.1]) {
-                self.flows[0][(class + feed.moods[from]) * self.count + class + feed.moods[to]] += x[from] * rate;
+            for &(from, to, rate) in
+                feed.silent.iter().filter(|entry| feed.moods[entry.0] != feed.moods[entry.1])
+            {
+                self.flows[0][(class + feed.moods[from]) * self.count + class + feed.moods[to]] +=
+                    x[from] * rate;
             }
         }
         (0..moods).for_each(|mood| self.masses[class + mood] += seen.masses[mood]);
@@ -81,14 +98,16 @@ impl Classes {
     pub fn add_arrival(&mut self, from: usize, to: usize, chance: f64, seen: &Seen) {
         for before in 0..self.moods {
             for after in 0..self.moods {
-                self.flows[0][(from + before) * self.count + to + after] += chance * seen.arrivals[before][after];
+                self.flows[0][(from + before) * self.count + to + after] +=
+                    chance * seen.arrivals[before][after];
             }
         }
     }
 
     pub fn add_service(&mut self, from: usize, to: usize, leaves: bool, rate: f64, seen: &Seen) {
         for mood in 0..self.moods {
-            self.flows[usize::from(leaves)][(from + mood) * self.count + to + mood] += rate * seen.masses[mood];
+            self.flows[usize::from(leaves)][(from + mood) * self.count + to + mood] +=
+                rate * seen.masses[mood];
         }
     }
 
@@ -96,9 +115,16 @@ impl Classes {
     pub fn first_stream(&self, states: impl Iterator<Item = (usize, f64)>, feed: &Feed) -> Stream {
         let mut start = vec![0.0; self.count];
         for (class, share) in states {
-            feed.start.iter().zip(&feed.moods).for_each(|(own, mood)| start[class + mood] += share * own);
+            feed.start
+                .iter()
+                .zip(&feed.moods)
+                .for_each(|(own, mood)| start[class + mood % self.moods] += share * own);
         }
-        Stream { start, moods: (0..self.count).map(|class| class % self.moods).collect(), ..Stream::default() }
+        Stream {
+            start,
+            moods: (0..self.count).map(|class| class % self.moods).collect(),
+            ..Stream::default()
+        }
     }
 
     /// Sets the stream's rates to the flows out of each class over its probability.
@@ -106,7 +132,10 @@ impl Classes {
         let rates = |leaves: bool, entries: &mut Vec<Entry>| {
             entries.clear();
             for (from, flows) in self.flows[usize::from(leaves)].chunks(self.count).enumerate() {
-                let used = flows.iter().enumerate().filter(|&(to, &flow)| flow > 0.0 && (leaves || to != from));
+                let used = flows
+                    .iter()
+                    .enumerate()
+                    .filter(|&(to, &flow)| flow > 0.0 && (leaves || to != from));
                 entries.extend(used.map(|(to, flow)| (from, to, flow / self.masses[from])));
             }
         };

@@ -1,5 +1,6 @@
 //! The streams of jobs between nodes, and all that one node receives.
 
+use super::plan::MOODS;
 use crate::study::transient::laws::Laws;
 
 /// A rate from one class to another.
@@ -21,8 +22,9 @@ pub(super) struct Stream {
     /// Its changes of class without a job, and its jobs.
     pub silent: Vec<Entry>,
     pub sending: Vec<Entry>,
-    /// Its mean rate.
+    /// Its mean rate, and the share by which the rate in each mood of its node exceeds that.
     pub rate: f64,
+    pub surges: [f64; MOODS],
 }
 
 impl Stream {
@@ -30,7 +32,10 @@ impl Stream {
         let map = &laws.sources[source];
         let pairs = || (0..map.order()).flat_map(|from| (0..map.order()).map(move |to| (from, to)));
         let entries = |rates: &crate::numeric::Matrix| {
-            pairs().map(|(from, to)| (from, to, rates[(from, to)])).filter(|entry| entry.2 > 0.0).collect()
+            pairs()
+                .map(|(from, to)| (from, to, rates[(from, to)]))
+                .filter(|entry| entry.2 > 0.0)
+                .collect()
         };
         Self {
             start: laws.first_phase(source),
@@ -38,6 +43,7 @@ impl Stream {
             silent: entries(&map.d0),
             sending: entries(&map.d1),
             rate: map.rate(),
+            surges: [0.0; MOODS],
         }
     }
 }
@@ -49,6 +55,8 @@ pub(super) struct Input {
     pub share: f64,
     /// Whether the node follows its classes. If not, it is a Poisson stream of the same rate.
     pub followed: bool,
+    /// Whether both nodes have the same mood, so that such a Poisson stream can rise and fall with it.
+    pub shares_mood: bool,
 }
 
 /// A node's inputs as one process, whose class has a digit for each input that is followed.
@@ -66,7 +74,11 @@ pub(super) struct Feed {
 
 impl Feed {
     /// Its mood is that of the input numbered `moody`.
-    pub fn new<'a>(inputs: &[Input], moody: Option<usize>, stream: impl Fn(Origin) -> &'a Stream) -> Self {
+    pub fn new<'a>(
+        inputs: &[Input],
+        moody: Option<usize>,
+        stream: impl Fn(Origin) -> &'a Stream,
+    ) -> Self {
         let mut classes = vec![(1.0, 0)];
         for (at, input) in inputs.iter().enumerate().filter(|(_, input)| input.followed) {
             let stream = stream(input.origin);
@@ -89,24 +101,36 @@ impl Feed {
         let size = self.size();
         self.silent.clear();
         self.arriving.clear();
-        let (mut stride, mut poisson) = (1, 0.0);
+        let (mut stride, mut poisson) = (1, [0.0; MOODS]);
         for input in &self.inputs {
             let (stream, speed) = stream(input.origin);
             if !input.followed {
-                poisson += speed * input.share * stream.rate;
+                for (rate, surge) in poisson.iter_mut().zip(stream.surges) {
+                    *rate += speed
+                        * input.share
+                        * stream.rate
+                        * (1.0 + f64::from(input.shares_mood) * surge);
+                }
                 continue;
             }
             let span = stride * stream.start.len();
             for rest in (0..size).step_by(span).flat_map(|block| block..block + stride) {
-                let placed = |&(from, to, rate): &Entry, share: f64| (rest + from * stride, rest + to * stride, speed * share * rate);
+                let placed = |&(from, to, rate): &Entry, share: f64| {
+                    (rest + from * stride, rest + to * stride, speed * share * rate)
+                };
                 self.silent.extend(stream.silent.iter().map(|entry| placed(entry, 1.0)));
                 self.arriving.extend(stream.sending.iter().map(|entry| placed(entry, input.share)));
-                let passing = stream.sending.iter().filter(|entry| entry.0 != entry.1 && input.share < 1.0);
+                let passing =
+                    stream.sending.iter().filter(|entry| entry.0 != entry.1 && input.share < 1.0);
                 self.silent.extend(passing.map(|entry| placed(entry, 1.0 - input.share)));
             }
             stride = span;
         }
-        self.arriving.extend((0..size).filter(|_| poisson > 0.0).map(|class| (class, class, poisson)));
+        self.arriving.extend(
+            (0..size)
+                .map(|class| (class, class, poisson[self.moods[class]]))
+                .filter(|entry| entry.2 > 0.0),
+        );
         self.rates.clear();
         self.rates.resize(size, 0.0);
         self.arriving.iter().for_each(|&(from, _, rate)| self.rates[from] += rate);

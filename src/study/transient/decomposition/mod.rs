@@ -67,7 +67,8 @@ impl<'a> Decomposition<'a> {
 
     fn new(laws: &'a Laws, plan: &Plan, settling_work: f64) -> Self {
         let count = laws.jobs.len();
-        let sources = (0..laws.sources.len()).map(|source| Stream::of_source(laws, source, plan.is_moody(source)));
+        let sources = (0..laws.sources.len())
+            .map(|source| Stream::of_source(laws, source, plan.is_moody(source)));
         let sources: Vec<Stream> = sources.collect();
         let mut outputs = vec![Stream::default(); count];
         let mut nodes = Vec::with_capacity(count);
@@ -80,14 +81,27 @@ impl<'a> Decomposition<'a> {
             nodes.push(node);
         }
         let (order, reach) = (plan.order.clone(), Reach::new(count));
-        Self { laws, order, nodes, outputs, sources, reach, allowed_work: MAX_WORK, settling_work, goal: 0.0 }
+        Self {
+            laws,
+            order,
+            nodes,
+            outputs,
+            sources,
+            reach,
+            allowed_work: MAX_WORK,
+            settling_work,
+            goal: 0.0,
+        }
     }
 
     /// The curve up to the horizon and on until the nodes settle, and what was seen on the way.
     pub fn run(mut self, study: Study) -> Result<(Vec<TimePoint>, Survey)> {
         self.goal = study.timeline.horizon;
         let mut curve = study.timeline.follow(&mut self).map_err(|TooLong| {
-            let fault = Fault::new(format!("following the network to time {} would take too long", brief(self.goal)));
+            let fault = Fault::new(format!(
+                "following the network to time {} would take too long",
+                brief(self.goal)
+            ));
             Error::Limit(fault.help("ask for earlier times; `analyze` gives the steady state"))
         })?;
         let asked = self.reach.clone();
@@ -112,17 +126,25 @@ impl<'a> Decomposition<'a> {
                 Origin::Source(source) => (&self.sources[source], factors[source]),
                 Origin::Node(node) => (&self.outputs[node], 1.0),
             });
-            fastest = fastest.max(node.evaluate(&self.laws.services[at], trial, &mut self.outputs[at]));
+            fastest =
+                fastest.max(node.evaluate(&self.laws.services[at], trial, &mut self.outputs[at]));
             self.reach.work += node.cost();
         }
         fastest
     }
 
     /// Moves on by `length`, given the derivatives and their highest `rate`, and leaves both current.
-    fn integrate(&mut self, factors: &[f64], rate: &mut f64, mut length: f64) -> std::result::Result<(), TooLong> {
+    fn integrate(
+        &mut self,
+        factors: &[f64],
+        rate: &mut f64,
+        mut length: f64,
+    ) -> std::result::Result<(), TooLong> {
         let mut steps = 0_usize;
         while length > 0.0 {
-            if steps.is_multiple_of(64) && self.nodes.iter().all(|node| node.change() <= STEADY * *rate) {
+            if steps.is_multiple_of(64)
+                && self.nodes.iter().all(|node| node.change() <= STEADY * *rate)
+            {
                 self.reach.end += length;
                 break;
             }
@@ -135,7 +157,9 @@ impl<'a> Decomposition<'a> {
             self.reach.advance(step);
             // Once a run has had time to become steady, its pace tells if it can reach its goal.
             let Reach { work, end, .. } = self.reach;
-            if work > self.allowed_work || (work > MAX_WORK / 20.0 && work * self.goal / end > 10.0 * MAX_WORK) {
+            if work > self.allowed_work
+                || (work > MAX_WORK / 20.0 && work * self.goal / end > 10.0 * MAX_WORK)
+            {
                 return Err(TooLong);
             }
         }
@@ -146,7 +170,12 @@ impl<'a> Decomposition<'a> {
 impl Evolution for Decomposition<'_> {
     type Stop = TooLong;
 
-    fn advance(&mut self, factors: &[f64], offsets: &[f64], length: f64) -> std::result::Result<Vec<Vec<NodeAtTime>>, TooLong> {
+    fn advance(
+        &mut self,
+        factors: &[f64],
+        offsets: &[f64],
+        length: f64,
+    ) -> std::result::Result<Vec<Vec<NodeAtTime>>, TooLong> {
         let (mut rate, mut now) = (self.evaluate(factors, false), 0.0);
         let mut points = Vec::with_capacity(offsets.len());
         for &offset in offsets {

@@ -2,7 +2,7 @@
 
 use super::classes::{Classes, Seen};
 use super::feed::{Feed, Origin, Stream};
-use super::plan::NodePlan;
+use super::plan::{MOODS, NodePlan};
 use super::window::Window;
 use crate::chain::kernel::extremes;
 use crate::law::PhaseType;
@@ -16,6 +16,7 @@ pub(super) struct Node {
     feed: Feed,
     classes: Option<Classes>,
     feeds_back: bool,
+    moody: bool,
     /// The probabilities by level, then by the servers' state, then by the feed's class.
     window: Window,
     trial: Vec<f64>,
@@ -38,13 +39,24 @@ struct Flows {
     offered: f64,
     lost: f64,
     departures: f64,
+    /// The probability of each mood, and the departures in it.
+    by_mood: [[f64; 2]; MOODS],
     /// The highest rate of leaving a state by service.
     fastest: f64,
 }
 
 impl Node {
-    pub fn new<'a>(laws: &Laws, at: usize, plan: &NodePlan, stream: impl Fn(Origin) -> &'a Stream) -> Self {
-        let (exact, law, jobs) = (Station::exact(laws, at, usize::MAX, MAX_SERVER_STATES), &laws.services[at], laws.jobs[at]);
+    pub fn new<'a>(
+        laws: &Laws,
+        at: usize,
+        plan: &NodePlan,
+        stream: impl Fn(Origin) -> &'a Stream,
+    ) -> Self {
+        let (exact, law, jobs) = (
+            Station::exact(laws, at, usize::MAX, MAX_SERVER_STATES),
+            &laws.services[at],
+            laws.jobs[at],
+        );
         let counted = exact.is_some();
         let station = exact.unwrap_or_else(|| Station::memoryless(laws, at));
         let mix = (!counted).then(|| {
@@ -55,11 +67,13 @@ impl Node {
         let feed = Feed::new(&plan.inputs, plan.moody, stream);
         let mut phases = station.fresh(jobs);
         phases.resize(station.phases(usize::MAX), 0.0);
-        let values = phases.iter().flat_map(|phase| feed.start.iter().map(move |class| phase * class));
+        let values =
+            phases.iter().flat_map(|phase| feed.start.iter().map(move |class| phase * class));
         Self {
             window: Window::new(jobs, values.collect(), station.capacity),
             classes: (plan.classes > 0).then(|| Classes::new(&station, plan)),
             feeds_back: plan.feeds_back,
+            moody: plan.moody.is_some(),
             trial: Vec::new(),
             slope: Vec::new(),
             flows: Flows::default(),
@@ -73,7 +87,10 @@ impl Node {
         let Some(classes) = &self.classes else { return Stream::default() };
         let level = self.levels().find(|&(_, mass)| mass > 0.5).map_or(0, |(level, _)| level);
         let phases = self.station.fresh(level).into_iter().enumerate();
-        classes.first_stream(phases.map(|(phase, share)| (classes.class(classes.range(level), phase), share)), &self.feed)
+        classes.first_stream(
+            phases.map(|(phase, share)| (classes.class(classes.range(level), phase), share)),
+            &self.feed,
+        )
     }
 
     pub fn feeds_back(&self) -> bool {
@@ -86,7 +103,8 @@ impl Node {
 
     /// About the multiplications of one evaluation.
     pub fn cost(&self) -> f64 {
-        let per_state = 4 * self.feed.size() + self.feed.silent.len() + self.feed.arriving.len() + 25;
+        let per_state =
+            4 * self.feed.size() + self.feed.silent.len() + self.feed.arriving.len() + 25;
         (self.window.values.len() / self.feed.size() * per_state + 150) as f64
     }
 
@@ -127,7 +145,9 @@ impl Node {
         for level in self.window.active() {
             for phase in 0..self.station.phases(level) {
                 let mass: f64 = x[self.window.offset(level) + phase * size..][..size].iter().sum();
-                self.station.serve(level, phase, |leaves, _, rate| departures += f64::from(leaves) * rate * mass);
+                self.station.serve(level, phase, |leaves, _, rate| {
+                    departures += f64::from(leaves) * rate * mass
+                });
             }
         }
         departures
@@ -144,6 +164,9 @@ impl Node {
         self.window.active().for_each(|level| self.evaluate_level(level, trial, &mut arrived));
         self.classes.iter().for_each(|classes| classes.write(output));
         output.rate = self.flows.departures;
+        let surge = |[mass, departures]: [f64; 2]| departures / mass / self.flows.departures - 1.0;
+        output.surges =
+            self.flows.by_mood.map(surge).map(|surge| if surge.is_finite() { surge } else { 0.0 });
         self.evaluate_mix(law, trial).max(self.flows.fastest + extremes(&self.feed.exits).1)
     }
 
@@ -153,7 +176,9 @@ impl Node {
         let full = station.capacity == Some(level);
         let above = if full { first } else { first + window.width };
         let levels = [level.saturating_sub(1), level, level + usize::from(!full)];
-        let ranges = classes.as_ref().map_or([(0, false); 3], |classes| levels.map(|level| classes.range(level)));
+        let ranges = classes
+            .as_ref()
+            .map_or([(0, false); 3], |classes| levels.map(|level| classes.range(level)));
         let mut seen = Seen::default();
         for phase in 0..station.phases(level) {
             let here = first + phase * size;
@@ -167,7 +192,9 @@ impl Node {
             flows.offered += offered;
             let mut admit = |to: usize, chance: f64| {
                 add(&mut slope[above + to * size..], chance, arrived);
-                classes.iter_mut().for_each(|classes| classes.add_arrival(class, classes.class(ranges[2], to), chance, &seen));
+                classes.iter_mut().for_each(|classes| {
+                    classes.add_arrival(class, classes.class(ranges[2], to), chance, &seen)
+                });
             };
             if full {
                 flows.lost += offered;
@@ -181,14 +208,27 @@ impl Node {
                 add(&mut slope[first - usize::from(leaves) * window.width + to * size..], rate, x);
                 (serving, leaving) = (serving + rate, leaving + f64::from(leaves) * rate);
                 if let Some(classes) = classes {
-                    classes.add_service(class, classes.class(ranges[usize::from(!leaves)], to), leaves, rate, &seen);
+                    classes.add_service(
+                        class,
+                        classes.class(ranges[usize::from(!leaves)], to),
+                        leaves,
+                        rate,
+                        &seen,
+                    );
                 }
             });
             flows.departures += leaving * x.iter().sum::<f64>();
+            for (x, &mood) in x.iter().zip(&feed.moods).filter(|_| self.moody) {
+                flows.by_mood[mood] =
+                    [flows.by_mood[mood][0] + x, flows.by_mood[mood][1] + leaving * x];
+            }
             flows.fastest = flows.fastest.max(serving);
 
             let own = &mut slope[here..][..size];
-            own.iter_mut().zip(x).zip(&feed.exits).for_each(|((slope, x), exit)| *slope -= x * (exit + serving));
+            own.iter_mut()
+                .zip(x)
+                .zip(&feed.exits)
+                .for_each(|((slope, x), exit)| *slope -= x * (exit + serving));
             feed.silent.iter().for_each(|&(from, to, rate)| own[to] += x[from] * rate);
         }
     }
@@ -197,16 +237,21 @@ impl Node {
     fn evaluate_mix(&mut self, law: &PhaseType, trial: bool) -> f64 {
         let Some(mix) = &mut self.mix else { return 0.0 };
         let changes = self.slope.chunks(self.window.width).zip(self.window.levels());
-        let busier = changes.map(|(slopes, (level, _))| self.station.busy(level) as f64 * slopes.iter().sum::<f64>());
+        let busier = changes.map(|(slopes, (level, _))| {
+            self.station.busy(level) as f64 * slopes.iter().sum::<f64>()
+        });
         let begun = busier.sum::<f64>() + self.flows.departures / (1.0 - self.station.repeats);
-        mix.slope = if trial { &mix.trial } else { &mix.now } * &law.t + &law.alpha * begun.max(0.0);
+        mix.slope =
+            if trial { &mix.trial } else { &mix.now } * &law.t + &law.alpha * begun.max(0.0);
         law.t.amax()
     }
 
     /// Euler's step, into the trial state.
     pub fn try_step(&mut self, step: f64) {
         self.trial.clear();
-        self.trial.extend(self.window.values.iter().zip(&self.slope).map(|(x, slope)| kept(x + step * slope)));
+        self.trial.extend(
+            self.window.values.iter().zip(&self.slope).map(|(x, slope)| kept(x + step * slope)),
+        );
         if let Some(mix) = &mut self.mix {
             mix.trial = (&mix.now + &mix.slope * step).map(kept);
         }

@@ -32,11 +32,17 @@ impl Reach {
     }
 
     /// Records a node's probability of each level, given in rising order.
-    pub(super) fn see(&mut self, node: usize, levels: impl DoubleEndedIterator<Item = (usize, f64)>) {
+    pub(super) fn see(
+        &mut self,
+        node: usize,
+        levels: impl DoubleEndedIterator<Item = (usize, f64)>,
+    ) {
         let mut tail = 0.0;
         for (level, share) in levels.rev() {
             tail += share;
-            for (highest, _) in self.levels[node].iter_mut().zip(TAILS).filter(|&(_, limit)| tail > limit) {
+            for (highest, _) in
+                self.levels[node].iter_mut().zip(TAILS).filter(|&(_, limit)| tail > limit)
+            {
                 *highest = level.max(*highest);
             }
         }
@@ -51,7 +57,9 @@ impl Reach {
     pub fn tops(&self, chance: f64) -> Vec<usize> {
         let tries = 1.0 + self.steps * self.end / self.moving_time.max(f64::MIN_POSITIVE) / 8.0;
         let beyond = (TAILS[2] * tries / chance).ln() / (TAILS[1] / TAILS[2]).ln();
-        let top = |&[_, near, far]: &[usize; 3]| (far as f64 + beyond * ((far - near) as f64 + 0.5)).ceil() as usize + 1;
+        let top = |&[_, near, far]: &[usize; 3]| {
+            (far as f64 + beyond * ((far - near) as f64 + 0.5)).ceil() as usize + 1
+        };
         self.levels.iter().map(|levels| top(levels).max(levels[1])).collect()
     }
 }

@@ -29,7 +29,8 @@ impl Window {
 
     /// The levels that probability moves out of. What reaches an open edge waits there.
     pub fn active(&self) -> Range<usize> {
-        self.low + usize::from(self.low > 0)..self.high() + usize::from(self.capacity == Some(self.high()))
+        self.low + usize::from(self.low > 0)
+            ..self.high() + usize::from(self.capacity == Some(self.high()))
     }
 
     /// Where a level's values begin.
@@ -48,8 +49,12 @@ impl Window {
 
     /// Keeps two all but empty levels at each open edge: one step goes no further.
     pub fn fit(&mut self) {
-        let edge = |window: &Self, count: usize| window.levels().take(count).map(|(_, mass)| mass).sum::<f64>();
-        let top = |window: &Self, count: usize| window.levels().rev().take(count).map(|(_, mass)| mass).sum::<f64>();
+        let edge = |window: &Self, count: usize| {
+            window.levels().take(count).map(|(_, mass)| mass).sum::<f64>()
+        };
+        let top = |window: &Self, count: usize| {
+            window.levels().rev().take(count).map(|(_, mass)| mass).sum::<f64>()
+        };
         while self.capacity != Some(self.high()) && top(self, 2) > EDGE {
             self.values.resize(self.values.len() + self.width, 0.0);
         }

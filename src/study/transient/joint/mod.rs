@@ -46,8 +46,12 @@ pub(super) fn solve(study: Study, survey: &Survey, method: Method) -> Result<(Ov
             run.allow(SETTLING_LOSS, plan.settling_cost);
             study.timeline.follow_until_settled(&mut run, &mut curve, steady).is_ok()
         });
-        let (method, exact, states) = (Method::JointChain.name(), study.laws.are_exact(), Some(plan.space.states));
-        return Ok((OverTime { method, exact, curve, states, lost_mass, ..OverTime::default() }, settled));
+        let (method, exact, states) =
+            (Method::JointChain.name(), study.laws.are_exact(), Some(plan.space.states));
+        return Ok((
+            OverTime { method, exact, curve, states, lost_mass, ..OverTime::default() },
+            settled,
+        ));
     }
     let fault = Fault::new(format!(
         "the joint chain is too large: the limit is {} states, and fewer over a long time",
@@ -69,7 +73,8 @@ impl<'a> Plan<'a> {
         let tops = |reach: &Reach, loss: f64, least: &[usize]| -> Vec<usize> {
             reach.tops(loss).into_iter().zip(least).map(|(top, &least)| top.max(least)).collect()
         };
-        let cost = |space: &Space, reach: &Reach| space.cost(study.timeline, reach.end, reach.moving_time);
+        let cost =
+            |space: &Space, reach: &Reach| space.cost(study.timeline, reach.end, reach.moving_time);
         let (space, loss) = TIERS.into_iter().find_map(|(loss, worth)| {
             let space = Space::new(study.laws, &tops(&survey.asked, loss, least))?;
             (cost(&space, &survey.asked) <= worth.min(budget)).then_some((space, loss))

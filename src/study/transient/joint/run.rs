@@ -78,7 +78,8 @@ impl<'a> Run<'a> {
     /// The tops, with those that leaked much made half as high again.
     pub fn raised_tops(&self) -> Vec<usize> {
         let much = self.lost() * 1e-3;
-        let raised = |(&top, &leaked): (&usize, &f64)| if leaked > much { top + top / 2 + 4 } else { top };
+        let raised =
+            |(&top, &leaked): (&usize, &f64)| if leaked > much { top + top / 2 + 4 } else { top };
         self.space.tops.iter().zip(&self.leaked).map(raised).collect()
     }
 
@@ -115,7 +116,11 @@ impl<'a> Run<'a> {
             }
             let mut inflows = self.inflows_at_top[at].iter();
             for states in space.at_top(at) {
-                sums[at].at_top += law[states].iter().zip(&mut inflows).map(|(share, rate)| share * rate).sum::<f64>();
+                sums[at].at_top += law[states]
+                    .iter()
+                    .zip(&mut inflows)
+                    .map(|(share, rate)| share * rate)
+                    .sum::<f64>();
             }
         }
         sums
@@ -138,7 +143,8 @@ impl<'a> Run<'a> {
     /// Counts what leaves through the tops in `time` at these rates.
     fn leak(&mut self, sums: &[Sums], time: f64) -> Result<(), Stop> {
         for node in 0..sums.len() {
-            self.leaked[node] += if self.is_full_at_top(node) { 0.0 } else { sums[node].at_top * time };
+            self.leaked[node] +=
+                if self.is_full_at_top(node) { 0.0 } else { sums[node].at_top * time };
         }
         if self.lost() > self.allowed_leak { Err(Stop::Leak) } else { Ok(()) }
     }
@@ -146,7 +152,9 @@ impl<'a> Run<'a> {
     fn set_speeds(&mut self, speeds: Vec<f64>) {
         if speeds != self.speeds {
             self.generator = None;
-            self.inflows_at_top = (0..self.leaked.len()).map(|node| self.space.inflows_at_top(node, &speeds)).collect();
+            self.inflows_at_top = (0..self.leaked.len())
+                .map(|node| self.space.inflows_at_top(node, &speeds))
+                .collect();
             self.speeds = speeds;
         }
     }
@@ -164,7 +172,10 @@ impl<'a> Run<'a> {
     /// Whether the steps that `remain` can be skipped. No later step moves the distribution further
     /// than the last did, and a step that is mere rounding or leak moves nothing.
     fn is_steady(&self, x: &[f64], y: &[f64], remain: f64) -> bool {
-        let (moved, leaked) = x.iter().zip(y).fold((0.0, 0.0), |(moved, leaked), (x, y)| (moved + (x - y).abs(), leaked + (y - x)));
+        let (moved, leaked) = x
+            .iter()
+            .zip(y)
+            .fold((0.0, 0.0), |(moved, leaked), (x, y)| (moved + (x - y).abs(), leaked + (y - x)));
         moved * remain <= self.allowed_leak || moved - leaked <= 4.0 * f64::EPSILON
     }
 }
@@ -172,31 +183,54 @@ impl<'a> Run<'a> {
 impl Evolution for Run<'_> {
     type Stop = Stop;
 
-    fn advance(&mut self, factors: &[f64], offsets: &[f64], length: f64) -> Result<Vec<Vec<NodeAtTime>>, Stop> {
+    fn advance(
+        &mut self,
+        factors: &[f64],
+        offsets: &[f64],
+        length: f64,
+    ) -> Result<Vec<Vec<NodeAtTime>>, Stop> {
         self.set_speeds(self.space.speeds(factors));
         // A margin keeps the randomized chain aperiodic, so that it has a steady state.
         let rate = (1.02 * self.space.fastest(&self.speeds)).max(1e-100);
         let whole = Poisson::new(rate * length);
-        let counts: Vec<Poisson> = offsets.iter().map(|offset| Poisson::new(rate * offset)).collect();
+        let counts: Vec<Poisson> =
+            offsets.iter().map(|offset| Poisson::new(rate * offset)).collect();
         let mut totals = vec![vec![Sums::default(); self.leaked.len()]; counts.len()];
         let mut x = std::mem::replace(&mut self.law, vec![0.0; self.space.states]);
         let mut y = vec![0.0; x.len()];
         let mut open = 0;
         for step in 0_usize.. {
             let last = whole.at_least(step + 1) <= TAIL
-                || step > 0 && step.is_multiple_of(INTERVAL) && self.is_steady(&x, &y, whole.excess(step));
+                || step > 0
+                    && step.is_multiple_of(INTERVAL)
+                    && self.is_steady(&x, &y, whole.excess(step));
             // The last distribution stands for all that would follow it.
-            let weight = |count: &Poisson| if last { count.at_least(step) } else { count.weight(step) };
+            let weight =
+                |count: &Poisson| if last { count.at_least(step) } else { count.weight(step) };
             let sums = self.sums(&x);
-            for (count, totals) in counts.iter().zip(&mut totals).skip(open).take_while(|(count, _)| last || count.left() <= step) {
-                totals.iter_mut().zip(&sums).for_each(|(total, sums)| total.add(weight(count), sums));
+            for (count, totals) in counts
+                .iter()
+                .zip(&mut totals)
+                .skip(open)
+                .take_while(|(count, _)| last || count.left() <= step)
+            {
+                totals
+                    .iter_mut()
+                    .zip(&sums)
+                    .for_each(|(total, sums)| total.add(weight(count), sums));
             }
-            open += counts[open..].iter().take_while(|count| count.at_least(step + 1) <= TAIL * TAIL).count();
+            open += counts[open..]
+                .iter()
+                .take_while(|count| count.at_least(step + 1) <= TAIL * TAIL)
+                .count();
             let share = weight(&whole);
             if share > TAIL * TAIL {
                 self.law.iter_mut().zip(&x).for_each(|(sum, x)| *sum += share * x);
             }
-            self.leak(&sums, if last { whole.excess(step) } else { whole.at_least(step + 1) } / rate)?;
+            self.leak(
+                &sums,
+                if last { whole.excess(step) } else { whole.at_least(step + 1) } / rate,
+            )?;
             if last {
                 break;
             }
@@ -210,6 +244,8 @@ impl Evolution for Run<'_> {
 /// A sum in independent lanes, which the compiler can vectorise.
 fn total(values: &[f64]) -> f64 {
     let (blocks, rest) = values.as_chunks::<4>();
-    let lanes = blocks.iter().fold([0.0; 4], |lanes, block| std::array::from_fn(|at| lanes[at] + block[at]));
+    let lanes = blocks
+        .iter()
+        .fold([0.0; 4], |lanes, block| std::array::from_fn(|at| lanes[at] + block[at]));
     lanes.iter().chain(rest).sum()
 }

@@ -52,9 +52,11 @@ pub(super) struct Space<'a> {
 impl<'a> Space<'a> {
     /// The chain with at most `tops` jobs at the nodes, unless it is too large.
     pub fn new(laws: &'a Laws, tops: &[usize]) -> Option<Self> {
-        let mut space = Self { laws, parts: Vec::new(), queues: Vec::new(), tops: Vec::new(), states: 1 };
+        let mut space =
+            Self { laws, parts: Vec::new(), queues: Vec::new(), tops: Vec::new(), states: 1 };
         for (node, &top) in tops.iter().enumerate() {
-            let capacity = laws.network.nodes()[node].capacity.filter(|&capacity| capacity <= top + top / 8);
+            let capacity =
+                laws.network.nodes()[node].capacity.filter(|&capacity| capacity <= top + top / 8);
             let top = capacity.unwrap_or(top);
             if (top + 1).saturating_mul(space.states) > MAX_STATES {
                 return None;
@@ -89,7 +91,9 @@ impl<'a> Space<'a> {
         let density = |matrix: &Sparse| matrix.nnz() as f64 / matrix.rows() as f64;
         let per_state = |part: &Part| {
             let admitted = part.routes.iter().map(|&(to, _)| density(&self.queues[to].admitting));
-            density(&part.silent) + density(&part.sending) * (f64::from(part.exit_share() > 0.0) + admitted.sum::<f64>())
+            density(&part.silent)
+                + density(&part.sending)
+                    * (f64::from(part.exit_share() > 0.0) + admitted.sum::<f64>())
         };
         self.states as f64 * self.parts.iter().map(per_state).sum::<f64>()
     }
@@ -100,10 +104,12 @@ impl<'a> Space<'a> {
 
     /// The predicted cost up to time `end`, if the state keeps changing for about `moving_time`.
     pub fn cost(&self, timeline: &Timeline, end: f64, moving_time: f64) -> f64 {
-        let samples = (0..16).map(|at| self.fastest(&self.speeds(&timeline.factors(end * f64::from(at) / 16.0))));
+        let samples = (0..16)
+            .map(|at| self.fastest(&self.speeds(&timeline.factors(end * f64::from(at) / 16.0))));
         let steps = samples.sum::<f64>() / 16.0 * end.min(2.0 * moving_time);
         let stretches = timeline.stretches(end) as f64;
-        self.step_cost() * (steps + 8.0 * (steps * stretches).sqrt() + (BUILD_STEPS + 15.0) * stretches)
+        self.step_cost()
+            * (steps + 8.0 * (steps * stretches).sqrt() + (BUILD_STEPS + 15.0) * stretches)
     }
 
     /// The factor on each part's rates.
@@ -117,7 +123,9 @@ impl<'a> Space<'a> {
     }
 
     pub fn start(&self) -> Vec<f64> {
-        let with = |law: Vec<f64>, part: &Part| part.start.iter().flat_map(|own| law.iter().map(move |share| own * share)).collect();
+        let with = |law: Vec<f64>, part: &Part| {
+            part.start.iter().flat_map(|own| law.iter().map(move |share| own * share)).collect()
+        };
         self.parts.iter().fold(vec![1.0], with)
     }
 
@@ -139,7 +147,10 @@ impl<'a> Space<'a> {
                     for &(to, share) in &part.routes {
                         let stride = self.parts[to].stride;
                         for (before, chance) in row(&self.queues[to].admitting, digits[to]) {
-                            rows.add(sender - digits[to] * stride + before * stride, rate * share * chance);
+                            rows.add(
+                                sender - digits[to] * stride + before * stride,
+                                rate * share * chance,
+                            );
                         }
                     }
                 }
@@ -160,14 +171,27 @@ impl<'a> Space<'a> {
     pub fn at_top(&self, node: usize) -> impl Iterator<Item = std::ops::Range<usize>> {
         let Part { size, stride, .. } = self.parts[node];
         let first = self.queues[node].levels[self.tops[node]] * stride;
-        (0..self.states).step_by(size * stride).map(move |block| block + first..block + size * stride)
+        (0..self.states)
+            .step_by(size * stride)
+            .map(move |block| block + first..block + size * stride)
     }
 
     /// The rate at which jobs come to `node` in each of those states.
     pub fn inflows_at_top(&self, node: usize, speeds: &[f64]) -> Vec<f64> {
-        let share = |part: &Part| part.routes.iter().find(|&&(to, _)| to == node).map(|&(_, share)| share);
-        let feeders: Vec<_> = self.parts.iter().zip(speeds).filter_map(|(part, speed)| Some((part, speed * share(part)?))).collect();
-        let inflow = |state: usize| feeders.iter().map(|(part, share)| share * part.output[state / part.stride % part.size]).sum();
+        let share =
+            |part: &Part| part.routes.iter().find(|&&(to, _)| to == node).map(|&(_, share)| share);
+        let feeders: Vec<_> = self
+            .parts
+            .iter()
+            .zip(speeds)
+            .filter_map(|(part, speed)| Some((part, speed * share(part)?)))
+            .collect();
+        let inflow = |state: usize| {
+            feeders
+                .iter()
+                .map(|(part, share)| share * part.output[state / part.stride % part.size])
+                .sum()
+        };
         self.at_top(node).flatten().map(inflow).collect()
     }
 }
@@ -177,7 +201,11 @@ impl Part {
     fn new(silent: Rows, sending: Rows, routes: Vec<(usize, f64)>, start: Vec<f64>) -> Self {
         let (silent, sending) = (silent.finish(), sending.finish());
         let output = row_sums(&sending);
-        let exits = row_sums(&silent).iter().zip(&output).map(|(silent, sending)| silent + sending).collect();
+        let exits = row_sums(&silent)
+            .iter()
+            .zip(&output)
+            .map(|(silent, sending)| silent + sending)
+            .collect();
         let (silent, sending) = (transposed(&silent), transposed(&sending));
         Self { size: start.len(), stride: 1, silent, sending, exits, output, routes, start }
     }
@@ -220,7 +248,8 @@ fn source_part(laws: &Laws, source: usize) -> Part {
         silent.end_row();
         sending.end_row();
     }
-    let routes = laws.network.source_routes(source).iter().map(|route| (route.to, route.probability));
+    let routes =
+        laws.network.source_routes(source).iter().map(|route| (route.to, route.probability));
     Part::new(silent, sending, routes.collect(), laws.first_phase(source))
 }
 
