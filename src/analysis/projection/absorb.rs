@@ -12,7 +12,7 @@ use crate::numeric::{Matrix, Row};
 use std::collections::BTreeMap;
 
 /// The most times that a node's weight is fitted to its solution.
-const MOST_FITS: usize = 6;
+const MOST_FITS: usize = 8;
 /// What happens this many times faster than jobs come and go makes no difference downstream.
 const FAR_FASTER: f64 = 100.0;
 
@@ -132,16 +132,10 @@ impl<'a> Coupled<'a> {
             channels: self.channels(&outputs, &inputs),
         };
         let generator = self.wiring.terms(levels);
-        Large {
-            system,
-            generator,
-            outputs,
-            inputs,
-            queues,
-            input_rates: &place.inputs,
-            doubt: environment.doubt.faded(),
-        }
-        .reduced(resolution.order, resolution)
+        let mut doubt = environment.doubt.faded();
+        doubt.lasting += self.station.doubt;
+        Large { system, generator, outputs, inputs, queues, input_rates: &place.inputs, doubt }
+            .reduced(resolution.order, resolution)
     }
 
     /// Each output weighs as its part of its node's count does. Those that only thin this node's

@@ -210,11 +210,10 @@ impl<'a> Ladder<'a> {
             .map(|(cut, _)| flows[cut.from] * (1.0 - losses[cut.from]) * cut.probability)
             .collect();
         flows.extend(crossing);
-        let round = Round { network, plan, resolution, flows: &flows, losses };
+        let round = Round { network, plan, roles: &self.roles, resolution, flows: &flows, losses };
         let reader = Reader {
             round: &round,
-            roles: &self.roles.roles,
-            fed_from_outside: &self.roles.fed_from_outside,
+
             outside: &self.outside,
             measures: &self.options.measures,
             is_first,

@@ -16,8 +16,7 @@ const AGREEMENT: f64 = 0.03;
 
 pub struct Reader<'a> {
     pub round: &'a Round<'a>,
-    pub roles: &'a [Role],
-    pub fed_from_outside: &'a [bool],
+
     pub outside: &'a Outside,
     pub measures: &'a Measures,
     /// The first round is only there to be compared with the next.
@@ -28,7 +27,7 @@ impl Reader<'_> {
     pub fn read(&self, index: usize, environment: &Environment) -> Option<Reading> {
         let (round, in_loop) = (self.round, !environment.inputs.is_empty());
         let node = &round.network.nodes()[index];
-        if self.roles[index] == Role::NeverWaits {
+        if self.round.roles.roles[index] == Role::NeverWaits {
             return Some(self.read_without_waiting(index, node, environment));
         }
         let wants_links = !environment.queues.is_empty()
@@ -44,7 +43,9 @@ impl Reader<'_> {
         };
         let mut reading = match self.read_exactly(index, node, environment).filter(agrees) {
             Some(reading) => reading,
-            None if matches!(self.roles[index], Role::SlowestSoFar { .. }) => return None,
+            None if matches!(self.round.roles.roles[index], Role::SlowestSoFar { .. }) => {
+                return None;
+            }
             None => from_hats.clone().or_else(|| round.read_from_hats(index, environment))?,
         };
         reading.links = from_hats.and_then(|rough| rough.links);
@@ -89,7 +90,7 @@ impl Reader<'_> {
 
     fn feed(&self, index: usize, environment: &Environment) -> Feed {
         let Round { network, plan, resolution, .. } = *self.round;
-        let direct = self.fed_from_outside[index]
+        let direct = self.round.roles.fed_from_outside[index]
             .then(|| self.outside.arrivals(network, index, Some(resolution), LARGEST_SOURCE));
         match direct.flatten() {
             Some(arrivals) => {
@@ -110,7 +111,9 @@ impl Reader<'_> {
             if self.is_first { Detail::default() } else { Detail::of(node, self.measures) };
         let feed = self.feed(index, environment);
         let alone = Reading::new(node, &feed, flows[index], resolution, detail)?;
-        let Role::SlowestSoFar { before } = self.roles[index] else { return Some(alone) };
+        let Role::SlowestSoFar { before } = self.round.roles.roles[index] else {
+            return Some(alone);
+        };
         let faster = node::with_service(node, node.service.stretched(before / node.service.mean()));
 
         Some(alone.after_run(&Reading::new(

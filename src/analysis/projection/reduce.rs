@@ -13,7 +13,8 @@ use std::collections::{BTreeMap, BTreeSet};
 const SPARE_ORDERS: usize = 4;
 /// The ADI cycles of the first attempt, and of a second if the first is unstable.
 const CYCLES: [usize; 2] = [1, 3];
-/// The relative error of a wait, per Hankel singular value that is dropped against the plan.
+/// The relative error of a wait, per Hankel singular value that is dropped against the plan. Values
+/// are taken over the root of the largest, since very bursty traffic makes them all large.
 const ERROR_PER_IMPORTANCE: f64 = 0.3;
 /// The queue lengths that an environment keeps track of.
 const TRACKED_QUEUES: usize = 16;
@@ -41,11 +42,15 @@ impl Large<'_> {
             let Some(basis) = balancer.basis(cycles) else { continue };
             let order = order.min(basis.importance.len());
             let (passed, mut small) = self.most_stable(&self.projected(&basis), order);
+            let largest = basis.importance.iter().copied().fold(1.0, f64::max);
             let lost: f64 =
                 basis.importance.get(small.order()..order).unwrap_or_default().iter().sum();
-            small.doubt.shortfall += (ERROR_PER_IMPORTANCE * lost).min(1.0);
+            small.doubt.shortfall += (ERROR_PER_IMPORTANCE * lost / largest.sqrt()).min(1.0);
             let passed = if small.order() < nearly(order) { 0 } else { passed };
-            best = best.filter(|best| best.0 > passed).or(Some((passed, small)));
+            let is_better = |(tests, other): &(usize, Environment)| {
+                (*tests, small.doubt.shortfall) > (passed, other.doubt.shortfall)
+            };
+            best = best.filter(is_better).or(Some((passed, small)));
             if passed + 1 >= ALL_TESTS {
                 break;
             }

@@ -43,11 +43,13 @@ impl Resolution {
 
     /// The order of the law, and the degree of the servers' states, with which a node is absorbed.
     pub fn absorbing_model(&self, law: &Distribution, servers: usize) -> (usize, usize) {
-        let phases = match law.phase_count() {
-            Some(own) if own <= self.phases + 1 => own,
-            _ => self.phases + usize::from(law.scv() > 1.0),
+        let (phases, states) = match law.phase_count() {
+            Some(own) if own <= self.phases + 1 => (own, self.server_states),
+            // Several servers with regular times need a high degree more than a fine law.
+            _ if servers > 1 && law.scv() < 1.0 => (3, self.reading_states),
+            _ => (self.phases + usize::from(law.scv() > 1.0), self.server_states),
         };
-        (phases, degree_within(phases, servers, self.server_states as f64))
+        (phases, degree_within(phases, servers, states as f64))
     }
 
     /// The same for a reading, whose arrivals have the order `arrivals`.

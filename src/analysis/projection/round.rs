@@ -6,6 +6,7 @@ use super::plan::{Plan, Task, View};
 use super::reading::Reading;
 use super::reduce::{at_most, join};
 use super::resolution::Resolution;
+use super::roles::{Role, Roles};
 use super::station::{Profile, Station, rational};
 use super::wiring::Place;
 use crate::law::{Arrivals, Map, Stream};
@@ -33,6 +34,7 @@ pub struct Memory {
 pub struct Round<'a> {
     pub network: &'a Network,
     pub plan: &'a Plan,
+    pub roles: &'a Roles,
     pub resolution: &'a Resolution,
     /// The rate offered to each node, and then to each cut's outlet.
     pub flows: &'a [f64],
@@ -164,11 +166,7 @@ impl Round<'_> {
         place: &Place,
         profile: &mut Option<Profile>,
     ) -> Option<Environment> {
-        let station = Station::new(
-            &self.network.nodes()[place.node],
-            self.flows[place.node],
-            self.resolution,
-        )?;
+        let station = self.station(place.node)?;
         let coupled = Coupled::new(
             &station,
             environment,
@@ -177,6 +175,11 @@ impl Round<'_> {
         )?;
         *profile = Some(coupled.profile);
         coupled.reduced(self.resolution)
+    }
+
+    fn station(&self, node: usize) -> Option<Station> {
+        let never_waits = self.roles.roles[node] == Role::NeverWaits;
+        Station::new(&self.network.nodes()[node], self.flows[node], never_waits, self.resolution)
     }
 
     fn place<'a>(
@@ -220,7 +223,7 @@ impl Round<'_> {
 
     /// A node's means from its hats, and how it depends on the nodes before it.
     pub fn read_from_hats(&self, node: usize, environment: &Environment) -> Option<Reading> {
-        let station = Station::new(&self.network.nodes()[node], self.flows[node], self.resolution)?;
+        let station = self.station(node)?;
         let (place, room) = (self.place(node, &[], &[], &[])?, station.room);
         let coupled = Coupled::new(&station, environment, &place, Profile::guess(room))?;
         let throughput = coupled.expectation(&|n| n.min(room.servers)) / station.mean_service;

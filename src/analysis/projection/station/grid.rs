@@ -21,6 +21,8 @@ pub struct Room {
     pub servers: f64,
     pub capacity: f64,
     pub busy: f64,
+    /// Then any queue that a solution shows is an artefact of approximated laws.
+    pub never_waits: bool,
 }
 
 /// A rough law of the queue length: normal below the number of servers, geometric above.
@@ -35,11 +37,9 @@ pub struct Profile {
 impl Profile {
     /// Flatter than for Poisson traffic, which is the safe side.
     pub fn guess(room: Room) -> Self {
-        let load = (room.busy / room.servers).max(1e-9);
-        Self {
-            spread: (1.5 * room.busy + 1.0).sqrt(),
-            decay: (-load.ln() / 3.0).clamp(-STEEPEST, STEEPEST),
-        }
+        let load = if room.never_waits { 0.0 } else { room.busy / room.servers };
+        let decay = (-load.ln() / 3.0).clamp(-STEEPEST, STEEPEST);
+        Self { spread: (1.5 * room.busy + 1.0).sqrt(), decay }
     }
 
     /// The profile of a solution, given its expectation of any function of the queue length.
@@ -59,9 +59,9 @@ impl Profile {
         };
         let waiting = room.capacity - room.servers;
         let decay = match reach(&|n| (n - room.servers).max(0.0)) {
-            _ if waiting.is_nan() => self.decay,
+            _ if room.never_waits => STEEPEST,
             // Moments that are clearly negative show a weight that is too steep.
-            None => self.decay / 2.0,
+            None => self.decay / 3.0,
             Some(reach) if reach < 2.0 / 3.0 * (waiting + 0.5) => {
                 decay_with_reach(reach, waiting).max(self.decay / 50.0)
             }
@@ -102,7 +102,7 @@ impl Profile {
     /// Whole queue lengths, in steps of 1 up to `exact_to` and near each limit, and growing by
     /// `growth` times the distance from it.
     pub fn grid(self, room: Room, growth: f64, exact_to: f64) -> Vec<f64> {
-        let Room { servers, capacity, busy } = room;
+        let Room { servers, capacity, busy, .. } = room;
         let (centre, wide) = (busy.min(servers), 6.0 * self.spread);
         let bottom = if self.decay * (capacity - servers) < -FAR {
             capacity + (FAR / self.decay).floor()

@@ -17,34 +17,44 @@ use modes::Modes;
 /// An unlimited queue gets its grid as if its load were at most this, even while flows are a guess.
 const HIGHEST_LOAD: f64 = 1.0 - 1e-9;
 
+/// Several busy servers with times this regular keep in step for many services. No affordable degree
+/// follows that, and a higher one gains so little that the gap between two orders hides the error.
+const REGULAR_SCV: f64 = 0.1;
+const DOUBT_OF_STEP: f64 = 0.2;
+
 pub struct Station {
     pub room: Room,
     pub mean_service: f64,
     /// The slowest and the fastest rate among one server's phases.
     pub slowest_phase: f64,
     pub fastest_phase: f64,
+    /// The relative error of waits downstream that the truncation of its servers' states may cause.
+    pub doubt: f64,
     modes: Modes,
     growth: f64,
 }
 
 impl Station {
     /// `flow` is the rate at which jobs are offered to it.
-    pub fn new(node: &Node, flow: f64, resolution: &Resolution) -> Option<Self> {
+    pub fn new(node: &Node, flow: f64, never_waits: bool, resolution: &Resolution) -> Option<Self> {
         let count = |count: Option<usize>| count.map_or(f64::INFINITY, |count| count as f64);
         let (capacity, mean_service) = (count(node.capacity), node.service.mean());
         let servers = count(node.server_count()).min(capacity);
         let (phases, degree) = resolution.absorbing_model(&node.service, servers as usize);
         let law = rational(&node.service, phases);
         let busy = flow * mean_service;
+        let is_in_step = (degree as f64) < servers && node.service.scv() < REGULAR_SCV;
         Some(Self {
             room: Room {
                 servers,
                 capacity,
+                never_waits,
                 busy: if capacity.is_finite() { busy } else { busy.min(servers * HIGHEST_LOAD) },
             },
             mean_service,
             slowest_phase: spectrum::radius(&law.t.clone().try_inverse()?).recip(),
             fastest_phase: spectrum::radius(&law.t),
+            doubt: if is_in_step { DOUBT_OF_STEP * (busy / servers).min(1.0).powi(2) } else { 0.0 },
             modes: Modes::new(&law, degree)?,
             growth: resolution.growth,
         })
