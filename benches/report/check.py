@@ -84,9 +84,8 @@ def awkward_networks() -> dict[str, str]:
     }
 
 
-def write_report(program: Path, source: Path, page: Path) -> None:
-    command = [str(program), "report", str(source), "-o", str(page)]
-    subprocess.run([*command, "--simulate", "--events", "200000"], check=True)
+def write_report(program: Path, source: Path, page: Path, *options: str) -> None:
+    subprocess.run([str(program), "report", str(source), "-o", str(page), *options], check=True)
 
 
 def open_page(browser: Browser, report: Path, view: View, faults: list[str]) -> Page:
@@ -125,7 +124,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description="Check the report's layout in Chromium.")
     parser.add_argument("networks", nargs="*", type=Path)
     parser.add_argument("--program", type=Path, default=ROOT / "target/release/queuenet")
-    parser.add_argument("--picture", type=Path, help="save the top of the first report here")
+    parser.add_argument("--picture", type=Path, help="only save the top of the first report")
     args = parser.parse_args()
     chromium = os.environ.get("CHROMIUM") or shutil.which("chromium")
     if chromium is None:
@@ -140,14 +139,16 @@ def main() -> int:
     failed = 0
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium, args=QUIET)
+        if args.picture:
+            write_report(args.program, sources[0], folder / "picture.html")
+            take_picture(browser, folder / "picture.html", args.picture)
+            return 0
         for source in sources:
             report = folder / f"{source.stem}.html"
-            write_report(args.program, source, report)
+            write_report(args.program, source, report, "--simulate", "--events", "200000")
             faults = check(browser, report)
             print(f"{source.name}: {len(faults)} faults", *faults[:12], sep="\n  ")
             failed += bool(faults)
-        if args.picture:
-            take_picture(browser, folder / f"{sources[0].stem}.html", args.picture)
     print(f"{len(sources) - failed} of {len(sources)} reports pass; screenshots are in {folder}")
     return 1 if failed else 0
 

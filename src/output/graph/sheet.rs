@@ -141,7 +141,8 @@ fn stack_rows(across: &mut [f64], room: &[(f64, f64)], row_of: impl Fn(usize) ->
     spans.iter().for_each(|span| starts.push(starts[starts.len() - 1] + span.1 - span.0 + ROW_GAP));
     for (vertex, at) in across.iter_mut().enumerate() {
         let row = row_of(vertex);
-        *at = starts[row] + if row % 2 == 0 { *at - spans[row].0 } else { spans[row].1 - *at };
+        *at = starts[row]
+            + if row.is_multiple_of(2) { *at - spans[row].0 } else { spans[row].1 - *at };
     }
     starts[rows] - ROW_GAP / 2.0
 }
