@@ -1,7 +1,22 @@
 //! Queue lengths, response-time percentiles and losses of open queueing networks.
 //!
-//! Data flows one way: file ([`input`]), model ([`network`], [`law`]), answer ([`analysis`],
-//! [`results`]), text ([`output`]).
+//! Data flows one way: file ([`input`]), model ([`network`], [`law`], [`fit`]), answer
+//! ([`analysis`], [`simulation`], [`study`], [`results`]), text ([`output`]). [`chain`] solves any
+//! continuous-time Markov chain.
+//!
+//! ```
+//! use queuenet::analysis::{Options, analyze};
+//! use queuenet::law::{Arrivals, Distribution};
+//! use queuenet::network::{Network, Node, Source};
+//!
+//! let network = Network::builder()
+//!     .source(Source::new("users", Arrivals::poisson(8.0)?).route("web", 1.0))
+//!     .node(Node::new("web", Distribution::exponential(0.1)?))
+//!     .build()?;
+//! let results = analyze(&network, &Options::default())?;
+//! assert!((results.nodes[0].mean_queue_length - 4.0).abs() < 1e-9);
+//! # Ok::<(), queuenet::Error>(())
+//! ```
 
 #![warn(missing_docs)]
 

@@ -15,7 +15,7 @@ mod wait;
 
 pub(crate) use outflow::sojourn;
 pub(crate) use queue::Queue;
-pub(crate) use servers::ServerPhases;
+pub(crate) use servers::{ServerPhases, with_unit_sums};
 pub(crate) use solution::Solution;
 
 use crate::numeric::Matrix;

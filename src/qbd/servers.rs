@@ -136,13 +136,16 @@ impl ServerPhases {
 
     /// One of the blocks above, in a basis where the column of ones stands for the constant 1.
     /// Among modes, the first unit vector does.
-    pub(super) fn with_unit_sums(&self, mut block: Matrix) -> Matrix {
-        if self.in_modes {
-            let first_column = 2.0 * block.column(0) - block.column_sum();
-            block.set_column(0, &first_column);
-            let first_row = block.row(0).into_owned();
-            block.row_iter_mut().skip(1).for_each(|mut row| row += &first_row);
-        }
-        block
+    pub(super) fn with_unit_sums(&self, block: Matrix) -> Matrix {
+        if self.in_modes { with_unit_sums(block) } else { block }
     }
+}
+
+/// Changes from a basis where the first unit vector stands for 1 to one where the column of ones does.
+pub(crate) fn with_unit_sums(mut block: Matrix) -> Matrix {
+    let first_column = 2.0 * block.column(0) - block.column_sum();
+    block.set_column(0, &first_column);
+    let first_row = block.row(0).into_owned();
+    block.row_iter_mut().skip(1).for_each(|mut row| row += &first_row);
+    block
 }

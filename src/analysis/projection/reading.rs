@@ -9,7 +9,7 @@ use crate::law::survival::Curve;
 use crate::law::{Distribution, Map, PhaseType};
 use crate::network::Node;
 use crate::numeric::Matrix;
-use crate::qbd::{Queue, ServerPhases, Solution};
+use crate::qbd::{self, Queue, ServerPhases, Solution};
 use crate::results::{Measures, QueueDistribution};
 
 /// How far a solution may be from a true one, in a probability or in a rise of a survival function.
@@ -60,13 +60,7 @@ pub struct Feed {
 impl Feed {
     pub fn of_environment(environment: &Environment, node: usize, routes: &[(usize, f64)]) -> Self {
         let order = environment.order();
-        let with_unit_sums = |matrix: &Matrix| {
-            let mut matrix = matrix.clone();
-            matrix.set_column(0, &(2.0 * matrix.column(0) - matrix.column_sum()));
-            let first = matrix.row(0).into_owned();
-            matrix.row_iter_mut().skip(1).for_each(|mut row| row += &first);
-            matrix
-        };
+        let with_unit_sums = |matrix: &Matrix| qbd::with_unit_sums(matrix.clone());
         let d1 = environment
             .outputs
             .get(&node)
