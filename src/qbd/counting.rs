@@ -1,10 +1,10 @@
 //! A wait as the time until the busy servers have completed a random number of jobs.
 
 use super::queue::identity;
-use super::sojourn;
+
 use crate::law::survival::{Curve, Step, TAYLOR_DEGREE, TAYLOR_REACH};
+use crate::numeric::Matrix;
 use crate::numeric::dense::{self, Factor, Target};
-use crate::numeric::{Column, Matrix};
 
 /// The most multiplications that one doubling of the time step may take.
 const MOST_WORK: f64 = 4e9;
@@ -19,21 +19,6 @@ pub(super) struct Completions {
 }
 
 impl Completions {
-    /// P(W > 0), E[W] and E[W²], by conditioning on the first completion.
-    pub fn moments(&self) -> Option<[f64; 3]> {
-        let stay = sojourn(self.phase_changes.clone(), &self.completions.column_sum()).ok()?;
-        let (next, first) = (&stay * &self.completions, stay.column_sum());
-        let (mut mean, mut square) = (Column::zeros(first.len()), Column::zeros(first.len()));
-        let mut moments = [self.found.sum(), 0.0, 0.0];
-        for found in self.found.column_iter() {
-            mean = &next * mean + &first;
-            square = &next * square + &stay * &mean * 2.0;
-            moments[1] += found.dot(&mean);
-            moments[2] += found.dot(&square);
-        }
-        Some(moments)
-    }
-
     /// P(W > t) = Σᵢ P(find at least i) P(i completions by t), the latter from exp((L + M z) t).
     pub fn curve(&self) -> Option<Curve> {
         let (states, limit) = self.found.shape();

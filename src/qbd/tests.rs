@@ -12,8 +12,9 @@ fn bursty(rate: f64) -> Map {
 /// The mean length, the loss, the wait's three moments and its 99th percentile.
 fn figures(queue: Queue) -> Vec<f64> {
     let solution = queue.solve().unwrap();
-    let wait = solution.wait().unwrap();
-    let (moments, curve) = (wait.moments().unwrap(), wait.curve().unwrap());
+    let curve = solution.wait().unwrap().curve().unwrap();
+    let [mean, square] = curve.moments();
+    let moments = [curve.survival(0.0), mean, square];
     assert_relative_eq!(
         moments[1] * solution.throughput,
         solution.waiting_jobs,

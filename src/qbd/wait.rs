@@ -18,7 +18,6 @@ enum Form {
         a: Row,
         k: Matrix,
         b: Column,
-        negated_inverse: Matrix,
     },
     Counted(Completions),
 }
@@ -55,14 +54,8 @@ impl Solution<'_> {
         let fill = kronecker(&queue.start(count - 1), &queue.arrivals.d1);
         let mut k = kronecker(&queue.phase_changes(count), &identity(queue.arrivals.order()));
         dense::gemm(&mut k, 1.0, &passage, &fill, 1.0);
-        let negated_inverse = dense::inverse(-&k)?;
-        let b = &negated_inverse * (passage * fill.column_sum());
-        Some(Form::Exponential {
-            a: &self.last_free * fill / self.throughput,
-            k,
-            b,
-            negated_inverse,
-        })
+        let b = dense::inverse(-&k)? * (passage * fill.column_sum());
+        Some(Form::Exponential { a: &self.last_free * fill / self.throughput, k, b })
     }
 
     /// Where departures act on arrivals there is no such fluid, so the levels are written out.
@@ -82,22 +75,11 @@ impl Solution<'_> {
 }
 
 impl Wait {
-    /// P(W > 0), E[W] and E[W²].
-    pub fn moments(&self) -> Option<[f64; 3]> {
-        match &self.0 {
-            Form::Exponential { a, b, negated_inverse, .. } => {
-                let (left, right) = (a * negated_inverse, negated_inverse * b);
-                Some([a.tr_dot(b), left.tr_dot(b), 2.0 * left.tr_dot(&right)])
-            }
-            Form::Counted(completions) => completions.moments(),
-        }
-    }
-
     /// P(W > t) as a table. `None` if it does not die out, or is too much work.
     pub fn curve(&self) -> Option<Curve> {
         match &self.0 {
             Form::Exponential { a, .. } if a.amax() == 0.0 => Some(Curve::default()),
-            Form::Exponential { a, k, b, .. } => Curve::of_exponential(a, k, b.clone()),
+            Form::Exponential { a, k, b } => Curve::of_exponential(a, k, b.clone()),
             Form::Counted(completions) => completions.curve(),
         }
     }

@@ -15,7 +15,7 @@ pub(crate) fn inverse(mut a: Matrix) -> Option<Matrix> {
 
 /// Inverts in place. If A is singular the answer is false, and A is spoilt.
 #[must_use]
-pub(crate) fn invert(a: &mut [f64], order: usize) -> bool {
+fn invert(a: &mut [f64], order: usize) -> bool {
     let mut pivots = vec![0; order];
     let mut rows = vec![0.0; PANEL * order];
     for first in (0..order).step_by(PANEL) {

@@ -7,7 +7,7 @@ mod inverse;
 mod multiply;
 mod singular;
 
-pub(crate) use inverse::{inverse, invert};
+pub(crate) use inverse::inverse;
 pub(crate) use multiply::{Factor, Target, multiply};
 pub(crate) use singular::leading_singular;
 

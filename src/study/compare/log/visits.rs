@@ -43,8 +43,8 @@ impl Visits {
             let Some(index) = window.batch(entry.arrival) else { continue };
             let (batch, node) = (&mut batches[index], entry.node());
             add(&mut batch.places[node], entry, long_wait);
-            for slot in node * per_place..(node + 1) * per_place {
-                batch.above[slot] += f64::from(entry.departure - entry.arrival > marks[slot]);
+            for (slot, &mark) in marks.iter().enumerate().skip(node * per_place).take(per_place) {
+                batch.above[slot] += f64::from(entry.departure - entry.arrival > mark);
             }
             if entry.started() && entry.departed() {
                 services[node].add(index, entry.departure - entry.start);
@@ -56,8 +56,8 @@ impl Visits {
             }
             let Some(journeys) = journeys else { continue };
             batch.places[nodes] = journeys.sums[index];
-            for slot in nodes * per_place..marks.len() {
-                batch.above[slot] = journeys.times[index].count_above(marks[slot]) as f64;
+            for (slot, &mark) in marks.iter().enumerate().skip(nodes * per_place) {
+                batch.above[slot] = journeys.times[index].count_above(mark) as f64;
             }
         }
         Self { record: Record { runs: vec![batches], histograms, occupancy: Vec::new() }, services }
