@@ -102,7 +102,8 @@ fn check_size(states: usize) -> Result<()> {
     Ok(())
 }
 
-/// Checked transitions in the order they came, laid out so that sorted ones become a chain in place.
+/// Checked transitions in the order they came, laid out so that sorted ones become a chain in
+/// place.
 #[derive(Debug, Default)]
 pub(crate) struct Transitions {
     from: Vec<u32>,

@@ -4,7 +4,6 @@ mod banded;
 mod krylov;
 
 pub(super) use banded::Banded;
-pub(super) use krylov::Iterate;
 
 use super::kernel::{Rows, Sparse, row, row_sums};
 use super::model::Model;

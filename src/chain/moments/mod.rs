@@ -1,11 +1,11 @@
 //! Moments of the accumulated reward and of the completion time: Telek (2002), chapter 5.
 //!
-//! Both are n! uⁿ Σᵢ P(N = i) α U⁽ⁿ⁾(i), for a Poisson count N, a unit u, and vectors U⁽ⁿ⁾(i) that one
-//! sparse product per order takes from step i to i + 1.
+//! Both are n! uⁿ Σᵢ P(N = i) α U⁽ⁿ⁾(i), for a Poisson count N, a unit u, and vectors U⁽ⁿ⁾(i) that
+//! one sparse product per order takes from step i to i + 1.
 //!
 //! The text bounds U⁽ⁿ⁾(i) by i, which holds only for n = 1: with a constant reward U⁽ⁿ⁾(i) is the
-//! binomial coefficient C(i, n). The bound here is n! U⁽ⁿ⁾(i) ≤ (i + n)ⁿ, which also covers rewards on
-//! transitions and states that do no work.
+//! binomial coefficient C(i, n). The bound here is n! U⁽ⁿ⁾(i) ≤ (i + n)ⁿ, which also covers rewards
+//! on transitions and states that do no work.
 
 mod accumulated;
 mod completion;

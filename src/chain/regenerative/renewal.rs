@@ -1,11 +1,11 @@
 //! The rewards of the renewal process that two excursions define.
 //!
 //! The probability of being in the regenerative state at step n obeys uₙ = f′ₙ + Σⱼ fⱼ uₙ₋ⱼ, where
-//! f and f′ are the laws of the excursions' lengths. Let γ solve Σⱼ fⱼ exp(γ j) = 1; it is 0 if nothing
-//! is absorbed. Then vₙ = uₙ exp(γ n) is a weighted mean of the K values before it, so all later ones
-//! lie between the least and the greatest of those. Once these agree, the rest of the series has a
-//! closed form with a bound, and the work does not grow with t. The paper inverts a Laplace
-//! transform here, which gives no bound.
+//! f and f′ are the laws of the excursions' lengths. Let γ solve Σⱼ fⱼ exp(γ j) = 1; it is 0 if
+//! nothing is absorbed. Then vₙ = uₙ exp(γ n) is a weighted mean of the K values before it, so all
+//! later ones lie between the least and the greatest of those. Once these agree, the rest of the
+//! series has a closed form with a bound, and the work does not grow with t. The paper inverts a
+//! Laplace transform here, which gives no bound.
 
 use super::excursion::Excursion;
 use crate::chain::Point;

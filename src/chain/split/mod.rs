@@ -1,11 +1,11 @@
 //! Split regenerative randomization: Temsamani and Carrasco, Naval Research Logistics 53, 2006.
 //!
-//! A subset E of slow states is randomized at its own rate, so a cycle from the regenerative state r
-//! takes few steps in E and few outside. The paper's transformed model is a comb: a back for the
-//! steps in E, and from each of its states a tooth for the steps outside, found by a run of its own.
-//! Here a tooth's states count the steps that are still to go. All teeth then merge into two strings,
-//! one that ends in r and one in the reward, and a single backward run finds them: K + L steps in
-//! place of K L.
+//! A subset E of slow states is randomized at its own rate, so a cycle from the regenerative state
+//! r takes few steps in E and few outside. The paper's transformed model is a comb: a back for the
+//! steps in E, and from each of its states a tooth for the steps outside, found by a run of its
+//! own. Here a tooth's states count the steps that are still to go. All teeth then merge into two
+//! strings, one that ends in r and one in the reward, and a single backward run finds them: K + L
+//! steps in place of K L.
 
 mod comb;
 mod subset;

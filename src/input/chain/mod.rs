@@ -27,7 +27,8 @@ pub struct ChainFile {
 }
 
 impl ChainFile {
-    /// Reads the transitions at `path`, and the labels in the `.lab` file beside it if there is one.
+    /// Reads the transitions at `path`, and the labels in the `.lab` file beside it if there is
+    /// one.
     ///
     /// The chain starts in the state labelled `init`, or else in state 0.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {

@@ -88,8 +88,8 @@ impl Station {
         }
     }
 
-    /// Calls `to(leaves, phase, rate)` for each of the servers' moves. If a job leaves the node, the
-    /// level falls by one.
+    /// Calls `to(leaves, phase, rate)` for each of the servers' moves. If a job leaves the node,
+    /// the level falls by one.
     #[inline]
     pub fn serve(&self, level: usize, phase: usize, mut to: impl FnMut(bool, usize, f64)) {
         let busy = self.busy(level);

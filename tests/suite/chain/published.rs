@@ -72,9 +72,9 @@ fn the_example_files_hold_data_set_1() {
 
 /// Tables 2 and 3 of Telek's chapter 5, which round or cut their figures to two or three digits.
 ///
-/// Seven of the thirty do not fit the model as printed: five are under 6 % off, and two have one wrong
-/// digit. The five-digit figures in their places are from SciPy's `expm_multiply`. They replace 9.81e-8,
-/// 2.73e-9, 5.03e-7, 7.73e-3, 6.07e-6, 5.79e-6 and 4.13e-4.
+/// Seven of the thirty do not fit the model as printed: five are under 6 % off, and two have one
+/// wrong digit. The five-digit figures in their places are from SciPy's `expm_multiply`. They
+/// replace 9.81e-8, 2.73e-9, 5.03e-7, 7.73e-3, 6.07e-6, 5.79e-6 and 4.13e-4.
 #[test]
 fn a_million_states_give_the_means_and_variances_of_telek() {
     let states = 1_000_000_usize;

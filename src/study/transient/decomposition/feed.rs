@@ -55,7 +55,8 @@ pub(super) struct Input {
     pub share: f64,
     /// Whether the node follows its classes. If not, it is a Poisson stream of the same rate.
     pub followed: bool,
-    /// Whether both nodes have the same mood, so that such a Poisson stream can rise and fall with it.
+    /// Whether both nodes have the same mood, so that such a Poisson stream can rise and fall with
+    /// it.
     pub shares_mood: bool,
 }
 

@@ -133,7 +133,8 @@ impl<'a> Decomposition<'a> {
         fastest
     }
 
-    /// Moves on by `length`, given the derivatives and their highest `rate`, and leaves both current.
+    /// Moves on by `length`, given the derivatives and their highest `rate`, and leaves both
+    /// current.
     fn integrate(
         &mut self,
         factors: &[f64],

@@ -114,7 +114,8 @@ impl Plan {
         self.nodes[node].inputs = flows.into_iter().map(|(input, _)| input).collect();
     }
 
-    /// A node keeps its mood if its input's classes bring it, and passes it on if its own have room.
+    /// A node keeps its mood if its input's classes bring it, and passes it on if its own have
+    /// room.
     fn pass_on_mood(&mut self, laws: &Laws, node: usize) {
         let plan = &self.nodes[node];
         let moods = match plan.moody.map(|at| plan.inputs[at]) {

@@ -53,7 +53,8 @@ impl Reach {
         self.levels.iter().map(|levels| levels[0]).collect()
     }
 
-    /// Levels that are passed with a probability of about `chance` in all, if the tails are geometric.
+    /// Levels that are passed with a probability of about `chance` in all, if the tails are
+    /// geometric.
     pub fn tops(&self, chance: f64) -> Vec<usize> {
         let tries = 1.0 + self.steps * self.end / self.moving_time.max(f64::MIN_POSITIVE) / 8.0;
         let beyond = (TAILS[2] * tries / chance).ln() / (TAILS[1] / TAILS[2]).ln();

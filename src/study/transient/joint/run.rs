@@ -142,9 +142,8 @@ impl<'a> Run<'a> {
 
     /// Counts what leaves through the tops in `time` at these rates.
     fn leak(&mut self, sums: &[Sums], time: f64) -> Result<(), Stop> {
-        for node in 0..sums.len() {
-            self.leaked[node] +=
-                if self.is_full_at_top(node) { 0.0 } else { sums[node].at_top * time };
+        for (node, sums) in sums.iter().enumerate() {
+            self.leaked[node] += if self.is_full_at_top(node) { 0.0 } else { sums.at_top * time };
         }
         if self.lost() > self.allowed_leak { Err(Stop::Leak) } else { Ok(()) }
     }
