@@ -8,9 +8,11 @@ use crate::network::Node;
 const FLOOR: f64 = 1e-3;
 /// The estimate where there is nothing to compare a reading with.
 const LONE_READING: f64 = 0.25;
-/// In a loop the readings do not converge steadily, and two may agree by chance. So the last gap
-/// counts for more there, and the one before it for something.
-const GAP_WEIGHTS_IN_LOOPS: [f64; 2] = [1.5, 0.375];
+/// What the gap to the last order is multiplied by.
+const GAP_WEIGHT: f64 = 1.5;
+/// In a loop the readings do not converge steadily, and two may agree by chance. So the gap to the
+/// order before counts too.
+const GAP_WEIGHTS_IN_LOOPS: [f64; 2] = [GAP_WEIGHT, GAP_WEIGHT / 4.0];
 /// A loss probability, if it is at least `SMALL_LOSS`, may be this many times less accurate.
 const LOSS_ALLOWANCE: f64 = 4.0;
 const SMALL_LOSS: f64 = 1e-3;
@@ -72,7 +74,7 @@ impl History {
         let Some(best) = self.best().filter(|_| self.readings.len() > 1) else {
             return LONE_READING;
         };
-        let weights: &[f64] = if in_loop { &GAP_WEIGHTS_IN_LOOPS } else { &[1.0] };
+        let weights: &[f64] = if in_loop { &GAP_WEIGHTS_IN_LOOPS } else { &[GAP_WEIGHT] };
         let gaps = self.gaps(self.chosen).zip(weights).map(|(gap, weight)| gap * weight);
         let loss_gap = |(_, other): &(f64, Reading)| {
             (best.loss - other.loss).abs() / best.loss.max(SMALL_LOSS) / LOSS_ALLOWANCE

@@ -14,9 +14,11 @@ use crate::analysis::node::Relaxation;
 use crate::network::Network;
 use rayon::prelude::*;
 
-const ORDERS: [usize; 6] = [8, 12, 16, 24, 32, 48];
+const ORDERS: [usize; 7] = [5, 8, 12, 16, 24, 32, 48];
+/// Rounds up to this order are made whatever they cost.
+const ASSURED_ORDER: usize = 12;
 /// The multiplications that may be spent at the default accuracy: this many, and more for each of
-/// the first few nodes. The first two rounds are made whatever they cost.
+/// the first few nodes.
 const BUDGET: f64 = 8e9;
 const BUDGET_PER_NODE: f64 = 1.5e8;
 const BUDGETED_NODES: usize = 200;
@@ -96,6 +98,8 @@ impl<'a> Ladder<'a> {
             // A very low order is judged by a higher one.
             Some(order @ ..=3) => vec![order + 4, order],
             Some(order) => vec![order * 2 / 3, order],
+            // A loop needs more directions than the lowest order has.
+            None if self.in_loop.contains(&true) => ORDERS[1..].to_vec(),
             None => ORDERS.to_vec(),
         };
         let mut wanted: Vec<bool> =
@@ -107,7 +111,7 @@ impl<'a> Ladder<'a> {
             let resolution = Resolution::of_order(order);
             let tasks = self.plan.tasks_for(&wanted);
             budget -= self.cost(&tasks, &resolution);
-            if !wanted.contains(&true) || step > 1 && budget < 0.0 {
+            if !wanted.contains(&true) || step > 1 && order > ASSURED_ORDER && budget < 0.0 {
                 break;
             }
             let readings = if step == 0 {
@@ -158,7 +162,7 @@ impl<'a> Ladder<'a> {
             let lacks_wait = wants_wait && history.best().is_some_and(|best| best.wait.is_none());
             !history.is_ripe(self.in_loop[node])
                 || self.estimated_error(node, flows[node]) > attainable
-                || lacks_wait && self.order < ORDERS[2]
+                || lacks_wait && self.order <= ASSURED_ORDER
         };
         (0..flows.len()).map(|node| self.is_approximated(node) && is_unsettled(node)).collect()
     }

@@ -136,7 +136,7 @@ pub fn join(
     let (small, large) = if a.order() <= b.order() { (a, b) } else { (b, a) };
     let small = at_most(small, LARGEST_PRODUCT.isqrt(), flows, resolution)?;
     let large = at_most(large, LARGEST_PRODUCT / small.order(), flows, resolution)?;
-    joined(&small, &large, resolution.order, flows, resolution)
+    joined(&small, &large, resolution.joined_order(), flows, resolution)
 }
 
 /// The environment itself if it has at most this order, or else its reduction.

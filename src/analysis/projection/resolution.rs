@@ -84,6 +84,11 @@ impl Resolution {
         5.0 * hats * per_shift * (self.order as f64).powi(3)
     }
 
+    /// Merged streams bring the time scales of both, which the lowest orders cannot hold.
+    pub fn joined_order(&self) -> usize {
+        (self.order * 3 / 2).min(12).max(self.order)
+    }
+
     pub fn joining_cost(&self) -> f64 {
         6.0 * (LARGEST_PRODUCT.min(self.order * self.order) as f64).powi(3)
     }
