@@ -56,7 +56,8 @@ fn trend(levels: &[f64]) -> Option<(f64, f64)> {
     (explained > 0.55 * total && (last - first).abs() > 0.15).then_some((first, last))
 }
 
-/// How often the strongest wave repeats, if it is deep and far above the spectrum round it.
+/// How often the strongest wave repeats, if it is deep and either holds much of all the variation
+/// or is far above the spectrum round it.
 fn cycle(levels: &[f64]) -> Option<f64> {
     // The squared amplitude at every quarter of a cycle, up to 128 cycles.
     let power = |quarters: usize| {
@@ -71,6 +72,7 @@ fn cycle(levels: &[f64]) -> Option<f64> {
     let near = peak / 3..(3 * peak).clamp(48, spectrum.len());
     let mut round = Vec::from_iter(near.filter(|at| at % 4 == 0 && *at > 0).map(|at| spectrum[at]));
     round.sort_by(f64::total_cmp);
-    let stands_out = spectrum[peak] > 40.0 * round[round.len() / 2];
+    let total: f64 = spectrum.iter().step_by(4).sum();
+    let stands_out = spectrum[peak] > (0.3 * total).min(80.0 * round[round.len() / 2]);
     (stands_out && spectrum[peak].sqrt() > 0.15).then_some(peak as f64 / 4.0)
 }

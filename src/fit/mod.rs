@@ -117,7 +117,7 @@ impl Fit {
         let (scv, order) = (self.data.scv, self.order());
         let error = (scv / count as f64).sqrt();
         let few = count < 100 || count < 1000 && error > 0.02;
-        let few = few.then_some(FitWarning::FewSamples { count, error });
+        let few = few.then_some(FitWarning::FewSamples { count });
         let regular = (scv * (order as f64) < 0.7).then_some(FitWarning::TooRegular { scv, order });
         let usual =
             self.checks.worst().filter(|&(load, check)| load <= 0.8 && check.error().abs() > 0.1);

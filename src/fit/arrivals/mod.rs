@@ -131,7 +131,12 @@ impl Search<'_> {
     fn descend(&self, starts: Vec<Candidate>, effort: Effort) -> Vec<Candidate> {
         let mut descents: Vec<Descent<Matching>> = starts.into_iter().map(Descent::from).collect();
         for steps in [effort.trial, effort.finish] {
-            descents.iter_mut().for_each(|descent| descent.advance(&self.problem, steps));
+            // Threads of its own, not the pool's: analyses on the pool may be waiting for this fit.
+            std::thread::scope(|scope| {
+                for descent in &mut descents {
+                    scope.spawn(move || descent.advance(&self.problem, steps));
+                }
+            });
             descents.sort_by(|a, b| a.cost().total_cmp(&b.cost()));
             descents.dedup_by(|worse, better| worse.cost() < 1.003 * better.cost());
             descents.truncate(effort.finalists);

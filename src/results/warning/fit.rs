@@ -8,12 +8,8 @@ const WINDOW: &str = "a steady state would mislead, so fit one stretch with `--f
 pub(crate) enum FitWarning {
     #[error("in {input}, {note}")]
     Reading { input: String, note: String },
-    #[error(
-        "{count} samples are too few: their mean alone is uncertain by about {:.0}%, and queues \
-         by more; measure for longer",
-        100.0 * error
-    )]
-    FewSamples { count: usize, error: f64 },
+    #[error("{count} samples are too few to trust the queues of their law; measure for longer")]
+    FewSamples { count: usize },
     #[error(
         "the {what} has a trend, from {:.0}% of its average in the first quarter to {:.0}% in the \
          last; {WINDOW}",
