@@ -73,6 +73,6 @@ fn cycle(levels: &[f64]) -> Option<f64> {
     let mut round = Vec::from_iter(near.filter(|at| at % 4 == 0 && *at > 0).map(|at| spectrum[at]));
     round.sort_by(f64::total_cmp);
     let total: f64 = spectrum.iter().step_by(4).sum();
-    let stands_out = spectrum[peak] > (0.3 * total).min(80.0 * round[round.len() / 2]);
+    let stands_out = spectrum[peak] > (0.25 * total).min(80.0 * round[round.len() / 2]);
     (stands_out && spectrum[peak].sqrt() > 0.15).then_some(peak as f64 / 4.0)
 }
