@@ -18,6 +18,8 @@ const LOSS_ALLOWANCE: f64 = 4.0;
 const SMALL_LOSS: f64 = 1e-3;
 /// Two readings that differ by less than this, relatively, never count against each other.
 const CLOSE: f64 = 0.02;
+/// A reading this far from two that are close says nothing of their error.
+const SPURIOUS: f64 = 0.25;
 
 #[derive(Clone, Default)]
 pub struct History {
@@ -75,7 +77,12 @@ impl History {
             return LONE_READING;
         };
         let weights: &[f64] = if in_loop { &GAP_WEIGHTS_IN_LOOPS } else { &[GAP_WEIGHT] };
-        let gaps = self.gaps(self.chosen).zip(weights).map(|(gap, weight)| gap * weight);
+        let is_confirmed = self.gaps(self.chosen).any(|gap| gap < CLOSE);
+        let gaps = self
+            .gaps(self.chosen)
+            .filter(|&gap| gap < SPURIOUS || !is_confirmed)
+            .zip(weights)
+            .map(|(gap, weight)| gap * weight);
         let loss_gap = |(_, other): &(f64, Reading)| {
             (best.loss - other.loss).abs() / best.loss.max(SMALL_LOSS) / LOSS_ALLOWANCE
         };

@@ -15,6 +15,7 @@ use crate::network::Network;
 use rayon::prelude::*;
 
 const ORDERS: [usize; 7] = [5, 8, 12, 16, 24, 32, 48];
+const FEW_NODES: usize = 12;
 /// Rounds up to this order are made whatever they cost.
 const ASSURED_ORDER: usize = 12;
 /// The multiplications that may be spent at the default accuracy: this many, and more for each of
@@ -29,6 +30,8 @@ const MOST_BUDGETS: f64 = 30.0;
 const MOST_BALANCING_ROUNDS: usize = 12;
 /// How well they must agree where they only shape bases, and where they set the rate across a cut.
 const FLOW_TOLERANCES: [f64; 2] = [0.05, 2e-3];
+/// With a larger estimate than this, a simpler method is the better guess.
+const HOPELESS_ERROR: f64 = 0.5;
 /// A node that is this overloaded after any round is unstable whatever later rounds find.
 const CLEAR_OVERLOAD: f64 = 1.1;
 
@@ -98,8 +101,10 @@ impl<'a> Ladder<'a> {
             // A very low order is judged by a higher one.
             Some(order @ ..=3) => vec![order + 4, order],
             Some(order) => vec![order * 2 / 3, order],
-            // A loop needs more directions than the lowest order has.
-            None if self.in_loop.contains(&true) => ORDERS[1..].to_vec(),
+            // A loop needs more directions than the lowest order has, and so does some node among many.
+            None if self.in_loop.contains(&true) || self.in_loop.len() > FEW_NODES => {
+                ORDERS[1..].to_vec()
+            }
             None => ORDERS.to_vec(),
         };
         let mut wanted: Vec<bool> =
@@ -137,6 +142,14 @@ impl<'a> Ladder<'a> {
             }
             _ => !self.is_exact[node],
         }
+    }
+
+    /// Whether the rounds gave no reading of the node, or only ones that contradict each other.
+    pub fn has_failed(&self, node: usize) -> bool {
+        let history = &self.histories[node];
+        self.is_approximated(node)
+            && (history.best().is_none()
+                || history.truncation_error(self.in_loop[node]) > HOPELESS_ERROR)
     }
 
     /// The relative error of the node's mean queue length, which `flow` jobs are offered to.

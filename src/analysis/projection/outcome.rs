@@ -1,6 +1,7 @@
 //! Turns the readings into results: flows that balance, estimates of error, and warnings.
 
 use super::environment::Doubt;
+use super::history::History;
 use super::journey::{self, Visit};
 use super::ladder::Ladder;
 use super::reading::{Detail, Reading};
@@ -31,10 +32,8 @@ struct Outcome {
 
 pub fn results(network: &Network, options: &Options, mut ladder: Ladder) -> Result<Results> {
     let (count, measures) = (network.nodes().len(), &options.measures);
-    let unread: Vec<usize> = (0..count)
-        .filter(|&node| ladder.is_approximated(node) && ladder.histories[node].best().is_none())
-        .collect();
     network.check_loads(network.offered_rates(&ladder.losses).into_iter().enumerate())?;
+    let unread: Vec<usize> = (0..count).filter(|&node| ladder.has_failed(node)).collect();
     let mut warnings = Vec::new();
     let names =
         |nodes: &[usize]| nodes.iter().map(|&node| network.nodes()[node].name.clone()).collect();
@@ -193,6 +192,7 @@ fn fall_back(network: &Network, unread: &[usize], ladder: &mut Ladder) -> Result
             doubt: Doubt { shortfall: 0.0, lasting: gap.max(SIMPLER_METHOD_ERROR) },
             ..Reading::default()
         };
+        ladder.histories[index] = History::default();
         ladder.record([(index, reading)]);
     }
     Ok(method)
