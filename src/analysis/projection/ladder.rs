@@ -30,7 +30,9 @@ const MOST_BUDGETS: f64 = 30.0;
 const MOST_BALANCING_ROUNDS: usize = 12;
 /// How well they must agree where they only shape bases, and where they set the rate across a cut.
 const FLOW_TOLERANCES: [f64; 2] = [0.05, 2e-3];
-/// With a larger estimate than this, a simpler method is the better guess.
+/// Above this estimate one more order is tried, past the budget.
+const DISPUTED_ERROR: f64 = 0.2;
+/// Above this one a simpler method is asked.
 const HOPELESS_ERROR: f64 = 0.5;
 /// A node that is this overloaded after any round is unstable whatever later rounds find.
 const CLEAR_OVERLOAD: f64 = 1.1;
@@ -129,6 +131,21 @@ impl<'a> Ladder<'a> {
             if step > 0 {
                 wanted = self.unsettled();
             }
+        }
+        if self.options.order.is_none() { self.break_ties() } else { Ok(()) }
+    }
+
+    /// Where readings are far apart, one has most likely met a spurious root. A nearby order tells which.
+    fn break_ties(&mut self) -> Result<()> {
+        let is_disputed = |node: usize| {
+            self.is_approximated(node)
+                && self.histories[node].truncation_error(self.in_loop[node]) > DISPUTED_ERROR
+        };
+        let disputed: Vec<bool> = (0..self.losses.len()).map(is_disputed).collect();
+        if disputed.contains(&true) {
+            let resolution = Resolution::of_order(self.order * 7 / 8);
+            let readings = self.round(&self.plan.tasks_for(&disputed), &resolution, false)?;
+            self.record(readings);
         }
         Ok(())
     }

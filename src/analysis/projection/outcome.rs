@@ -38,8 +38,9 @@ pub fn results(network: &Network, options: &Options, mut ladder: Ladder) -> Resu
     let names =
         |nodes: &[usize]| nodes.iter().map(|&node| network.nodes()[node].name.clone()).collect();
     if !unread.is_empty() {
-        let method = fall_back(network, &unread, &mut ladder)?;
-        warnings.push(Warning::new(ProjectionWarning::FellBack { nodes: names(&unread), method }));
+        let (method, replaced) = fall_back(network, &unread, &mut ladder)?;
+        let warning = ProjectionWarning::FellBack { nodes: names(&replaced), method };
+        warnings.extend((!replaced.is_empty()).then(|| Warning::new(warning)));
     }
     let flows = network.offered_rates(&ladder.losses);
     network.check_loads(flows.iter().copied().enumerate())?;
@@ -172,15 +173,30 @@ fn rough_wait(node: &Node, results: &NodeResults) -> Option<Curve> {
     )
 }
 
-/// Gives the `unread` nodes the figures of a simpler method, and returns its name.
-fn fall_back(network: &Network, unread: &[usize], ladder: &mut Ladder) -> Result<&'static str> {
+/// Gives the `unread` nodes the figures of a simpler method, unless those bear their reading out.
+/// Returns the method's name and the nodes that took its figures.
+fn fall_back(
+    network: &Network,
+    unread: &[usize],
+    ladder: &mut Ladder,
+) -> Result<(&'static str, Vec<usize>)> {
     let means = Measures::means_only();
     let rough = two_moment::analyze(network, &means);
     let (method, simpler) = match busy_period::analyze(network, &means) {
         Ok(results) => ("busy-period", results),
         Err(_) => ("two-moment", rough.clone()?),
     };
-    for &index in unread {
+    let is_borne_out = |index: usize| {
+        let ratio = |reading: &Reading| {
+            reading.mean_length(&network.nodes()[index]) / simpler.nodes[index].mean_queue_length
+        };
+        ladder.histories[index]
+            .best()
+            .is_some_and(|reading| ratio(reading).ln().abs() < SIMPLER_METHOD_ERROR)
+    };
+    let replaced: Vec<usize> =
+        unread.iter().copied().filter(|&index| !is_borne_out(index)).collect();
+    for &index in &replaced {
         let found = &simpler.nodes[index];
         let gap = rough.as_ref().map_or(0.0, |rough| {
             (rough.nodes[index].mean_queue_length / found.mean_queue_length - 1.0).abs()
@@ -195,5 +211,5 @@ fn fall_back(network: &Network, unread: &[usize], ladder: &mut Ladder) -> Result
         ladder.histories[index] = History::default();
         ladder.record([(index, reading)]);
     }
-    Ok(method)
+    Ok((method, replaced))
 }
