@@ -36,7 +36,9 @@ def time_large_networks(binary: str) -> None:
 
 def time_beside_simulation(binary: str, files: list[str]) -> None:
     analyses = [min(measure(binary, "analyze", file)[0] for _ in range(3)) for file in files]
-    runs = [measure(binary, "simulate", file, "--precision", "0.01")[0] for file in files]
+    # The budget cuts the slowest simulations short, so the ratio is a lower bound.
+    options = ["--precision", "0.01", "--events", "1.5e8"]
+    runs = [measure(binary, "simulate", file, *options)[0] for file in files]
     for name, seconds in (("analyze", analyses), ("simulate", runs)):
         print(f"{name}: median {statistics.median(seconds):.4f} s, worst {max(seconds):.2f} s")
     print(f"median ratio: {statistics.median(run / own for run, own in zip(runs, analyses)):.0f}")
