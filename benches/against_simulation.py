@@ -35,7 +35,11 @@ class Tally:
 def run(*command: str) -> dict[str, Any]:
     """The command's JSON. A NaN in it, a failure or a timeout raises an error."""
     done = subprocess.run(
-        [*command, "--format", "json"], capture_output=True, text=True, timeout=TIME_LIMIT_S
+        [*command, "--format", "json"],
+        check=False,
+        capture_output=True,
+        text=True,
+        timeout=TIME_LIMIT_S,
     )
     if done.returncode != 0:
         raise ValueError(f"exit status {done.returncode}: {done.stderr.strip()[:200]}")

@@ -117,7 +117,7 @@ def write(name: str, path: Path) -> None:
 
 
 def check_with_storm(path: str, measure: str, at: str) -> None:
-    import stormpy  # type: ignore[import-untyped]
+    import stormpy
 
     began = time.perf_counter()
     model = stormpy.build_model_from_explicit(path, str(Path(path).with_suffix(".lab")))

@@ -16,7 +16,7 @@ from collections.abc import Callable, Generator, Iterator
 from pathlib import Path
 from typing import Any
 
-import ciw  # type: ignore[import-untyped]
+import ciw
 import simpy
 
 NETWORK = Path(__file__).parent.parent / "networks" / "dual-tandem.toml"
@@ -72,7 +72,7 @@ def run_simpy(events: int) -> Outcome:
 def run_ciw(events: int) -> Outcome:
     stream = gaps()
 
-    class Bursts(ciw.dists.Distribution):  # type: ignore[misc]
+    class Bursts(ciw.dists.Distribution):
         def sample(self, t: float | None = None, ind: object = None) -> float:
             return next(stream)
 

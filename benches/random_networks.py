@@ -5,7 +5,17 @@ import random
 from dataclasses import dataclass, field
 
 Routes = dict[int, float]
-FAMILIES = "tandem tree merge diamond loop mesh finite multiserver general".split()
+FAMILIES = [
+    "tandem",
+    "tree",
+    "merge",
+    "diamond",
+    "loop",
+    "mesh",
+    "finite",
+    "multiserver",
+    "general",
+]
 
 
 @dataclass
@@ -86,7 +96,7 @@ def law(rng: random.Random, mean: float, general: bool, extreme: bool) -> str:
     if general:
         kinds = ["deterministic", "uniform", "lognormal"]
     if extreme:
-        kinds = "exponential erlang hyperexponential deterministic uniform".split()
+        kinds = ["exponential", "erlang", "hyperexponential", "deterministic", "uniform"]
         kinds += ["lognormal", "gamma", "weibull"]
     wide = math.exp(rng.uniform(math.log(0.02), math.log(50)))
     keys = f"mean = {mean:.6g}"
