@@ -72,7 +72,7 @@ def run_simpy(events: int) -> Outcome:
 def run_ciw(events: int) -> Outcome:
     stream = gaps()
 
-    class Bursts(ciw.dists.Distribution):
+    class Bursts(ciw.dists.Distribution):  # type: ignore[misc, unused-ignore]
         def sample(self, t: float | None = None, ind: object = None) -> float:
             return next(stream)
 
