@@ -2,6 +2,7 @@
 """Time whole runs of `analyze`: on large random networks, and beside `simulate` on given files."""
 
 import argparse
+import contextlib
 import os
 import statistics
 import subprocess
@@ -12,6 +13,7 @@ from pathlib import Path
 from random_networks import network
 
 LARGE = [("tandem", 1000), ("tandem", 10_000), ("tree", 1000), ("tree", 10_000), ("mesh", 200)]
+SIMULATION_LIMIT_S = 5
 
 
 def measure(*command: str) -> tuple[float, float]:
@@ -34,11 +36,17 @@ def time_large_networks(binary: str) -> None:
             print(f"{family} of {size}: {seconds:.2f} s, {megabytes:.0f} MB", flush=True)
 
 
+def time_simulation(binary: str, file: str) -> float:
+    """Its seconds, cut short at the limit, so that the ratio is a lower bound."""
+    start, command = time.perf_counter(), [binary, "simulate", file, "--precision", "0.01"]
+    with contextlib.suppress(subprocess.TimeoutExpired):
+        subprocess.run(command, capture_output=True, check=True, timeout=SIMULATION_LIMIT_S)
+    return time.perf_counter() - start
+
+
 def time_beside_simulation(binary: str, files: list[str]) -> None:
     analyses = [min(measure(binary, "analyze", file)[0] for _ in range(3)) for file in files]
-    # The budget cuts the slowest simulations short, so the ratio is a lower bound.
-    options = ["--precision", "0.01", "--events", "1.5e8"]
-    runs = [measure(binary, "simulate", file, *options)[0] for file in files]
+    runs = [time_simulation(binary, file) for file in files]
     for name, seconds in (("analyze", analyses), ("simulate", runs)):
         print(f"{name}: median {statistics.median(seconds):.4f} s, worst {max(seconds):.2f} s")
     print(f"median ratio: {statistics.median(run / own for run, own in zip(runs, analyses)):.0f}")
