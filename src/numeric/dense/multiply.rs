@@ -81,9 +81,8 @@ impl WithSimd for Product<'_> {
                 row += match ((rows - row).div_ceil(lanes), lanes == 8) {
                     (1, _) => self.strip::<S, 1, 8>(simd, row, inner),
                     (2 | 4, true) => self.strip::<S, 2, 8>(simd, row, inner),
-                    (2 | 4, false) => self.strip::<S, 2, 4>(simd, row, inner),
                     (_, true) => self.strip::<S, 3, 8>(simd, row, inner),
-                    (_, false) => self.strip::<S, 3, 4>(simd, row, inner),
+                    (_, false) => self.strip::<S, 2, 6>(simd, row, inner),
                 };
             }
             self.beta = 1.0;
