@@ -69,7 +69,7 @@ impl Rows {
 
 /// Runs `task(first row, its part of out)` over all rows, on all cores if that pays, and adds up
 /// what the tasks return.
-fn over_rows(
+pub(super) fn over_rows(
     rates: &Sparse,
     out: &mut [f64],
     task: impl Fn(usize, &mut [f64]) -> [f64; 2] + Sync,

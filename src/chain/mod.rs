@@ -20,6 +20,7 @@
 
 mod auto;
 mod build;
+mod diagonals;
 mod graph;
 pub(crate) mod kernel;
 mod linear;

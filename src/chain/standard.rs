@@ -4,6 +4,7 @@
 //! entry of xₖ₊₁ is a mean of entries of xₖ, so every later term d(n) = α xₙ lies between the least
 //! and the greatest of them. That is the rigorous detection that Carrasco (2003) compares against.
 
+use super::diagonals::Diagonals;
 use super::kernel::{backward, extremes};
 use super::model::Model;
 use super::query::{Query, Sum};
@@ -15,6 +16,8 @@ use crate::Result;
 pub(super) const APERIODIC: f64 = 1.02;
 /// The steps between two looks at the whole vector.
 const INTERVAL: usize = 8;
+/// A run that gets to this step is long enough to pay for a copy of the rates by diagonals.
+const DIAGONALS_FROM: usize = 16;
 
 /// About how many steps standard randomization takes when Λt is `mean`.
 pub(super) fn predicted_steps(mean: f64) -> f64 {
@@ -45,7 +48,7 @@ fn randomize(model: &Model, query: Query, rate: f64, detecting: bool) -> Result<
     // digit of the term itself still count. `low` and `high` are relative to `offset` too.
     let mut offset = Sum::default();
     let (mut low, mut high) = extremes(&x);
-    let (time, mut steps) = (1.0 / rate, 0);
+    let (time, mut steps, mut diagonals) = (1.0 / rate, 0, None);
     loop {
         let term = model.at_start(&x);
         tally.push(offset.value() + term);
@@ -56,7 +59,15 @@ fn randomize(model: &Model, query: Query, rate: f64, detecting: bool) -> Result<
         steps += 1;
         query.count(steps)?;
         let shift = if steps % INTERVAL == 0 { term } else { 0.0 };
-        backward(&model.rates, &x, &mut y, |state, drift| (x[state] - shift) + drift * time);
+        if steps == DIAGONALS_FROM {
+            diagonals = Diagonals::new(&model.rates);
+        }
+        match &diagonals {
+            Some(diagonals) => diagonals.step(&x, &mut y, shift, time),
+            None => {
+                backward(&model.rates, &x, &mut y, |state, drift| (x[state] - shift) + drift * time)
+            }
+        }
         std::mem::swap(&mut x, &mut y);
         offset.add(shift);
         (low, high) = if detecting && steps % INTERVAL == 0 {
