@@ -12,6 +12,8 @@ pub(super) struct Choice<T> {
     /// The cumulative shares of all outcomes but the last, times 2⁶⁴.
     bounds: Box<[u64]>,
     outcomes: Box<[T]>,
+    /// The first outcome again, so that a certain one costs no trip to memory.
+    first: T,
 }
 
 impl<T: Copy> Choice<T> {
@@ -24,7 +26,7 @@ impl<T: Copy> Choice<T> {
             *sum += weight;
             Some((*sum * scale) as u64)
         });
-        Self { bounds: bounds.collect(), outcomes: outcomes.into() }
+        Self { bounds: bounds.collect(), first: outcomes[0], outcomes: outcomes.into() }
     }
 
     pub fn is_random(&self) -> bool {
@@ -34,7 +36,7 @@ impl<T: Copy> Choice<T> {
     #[inline(always)]
     pub fn pick(&self, random: &mut Random) -> T {
         if !self.is_random() {
-            return self.outcomes[0];
+            return self.first;
         }
         let draw = random.next_u64();
         let index = match self.bounds.len() {

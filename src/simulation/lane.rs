@@ -105,7 +105,7 @@ impl Lane {
         let mut done = 0;
         while done < events {
             // Setting the clock back visits every job, so a full network does it less often.
-            let stretch = REBASE_EVENTS.max(16 * (self.jobs() + self.stations.len()) as u64);
+            let stretch = REBASE_EVENTS.max(64 * (self.jobs() + self.stations.len()) as u64);
             match self.run_until(f64::MAX, stretch.min(events - done)) {
                 0 => break,
                 more => done += more,

@@ -19,12 +19,13 @@ const FEWEST_DRAWS: f64 = 200.0;
 ///
 /// Times are drawn a block ahead, which keeps the choice of law out of the event loop.
 #[derive(Debug, Clone)]
+#[repr(C)]
 pub(super) struct Times {
-    pub sampler: Sampler,
     /// The times from `next` up to `drawn` are still to come.
     next: usize,
     drawn: usize,
     block: [f64; BLOCK],
+    pub sampler: Sampler,
 }
 
 impl Times {

@@ -47,25 +47,28 @@ impl PartialEq for Service {
 
 impl Eq for Service {}
 
+/// The fields that every event touches come first and together, so that a large network needs
+/// few cache lines for each node.
 #[derive(Debug, Clone)]
+#[repr(C, align(64))]
 pub(super) struct Station {
-    pub services: Times,
-    pub routes: Routes,
     /// `usize::MAX` where there is no limit.
     pub servers: usize,
     capacity: usize,
     long_wait: f64,
     /// The jobs here, those in service included.
     pub jobs: usize,
-    waiting: VecDeque<Job>,
-    /// The service in progress at a single server, which needs no heap.
-    sole: Service,
-    several: BinaryHeap<Service>,
     /// The time up to which the integrals in `sums` run.
     counted: f64,
     pub sums: Sums,
+    waiting: VecDeque<Job>,
+    /// The service in progress at a single server, which needs no heap.
+    sole: Service,
+    pub routes: Routes,
+    several: BinaryHeap<Service>,
     /// The time spent with each number of jobs. Empty if that is not wanted.
     pub occupancy: Vec<f64>,
+    pub services: Times,
 }
 
 impl Station {
@@ -117,7 +120,11 @@ impl Station {
         self.sums.response += response;
         let next_end = match self.waiting.pop_front() {
             Some(job) => self.serve(job, now, random),
-            None => self.first_of_several(),
+            None => {
+                // Rewinds the ring, so that short queues keep to the same cache lines.
+                self.waiting.clear();
+                self.first_of_several()
+            }
         };
         (done, next_end)
     }
