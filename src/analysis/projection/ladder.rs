@@ -1,5 +1,6 @@
 //! Raises the order until every node's figures have settled, or the budget is spent.
 
+use super::batches::unseen_batches;
 use super::history::History;
 use super::outside::Outside;
 use super::plan::{Plan, Task};
@@ -16,6 +17,7 @@ use rayon::prelude::*;
 
 const ORDERS: [usize; 7] = [5, 8, 12, 16, 24, 32, 48];
 const FEW_NODES: usize = 12;
+const VERY_VARIABLE_SCV: f64 = 10.0;
 /// Rounds up to this order are made whatever they cost.
 const ASSURED_ORDER: usize = 12;
 /// The multiplications that may be spent at the default accuracy: this many, and more for each of
@@ -44,6 +46,7 @@ pub struct Ladder<'a> {
     outside: Outside,
     plan: Plan,
     in_loop: Vec<bool>,
+    unseen_batches: Vec<f64>,
     /// The nodes whose reading has no approximation in it.
     pub is_exact: Vec<bool>,
     pub histories: Vec<History>,
@@ -79,6 +82,7 @@ impl<'a> Ladder<'a> {
             outside,
             plan,
             in_loop,
+            unseen_batches: unseen_batches(network, &flows),
             is_exact: exact.iter().map(Option::is_some).collect(),
             histories: vec![History::default(); count],
             losses,
@@ -103,10 +107,7 @@ impl<'a> Ladder<'a> {
             // A very low order is judged by a higher one.
             Some(order @ ..=3) => vec![order + 4, order],
             Some(order) => vec![order * 2 / 3, order],
-            // A loop needs more directions than the lowest order has, and so does some node among many.
-            None if self.in_loop.contains(&true) || self.in_loop.len() > FEW_NODES => {
-                ORDERS[1..].to_vec()
-            }
+            None if self.outgrows_lowest_order() => ORDERS[1..].to_vec(),
             None => ORDERS.to_vec(),
         };
         let mut wanted: Vec<bool> =
@@ -133,6 +134,15 @@ impl<'a> Ladder<'a> {
             }
         }
         if self.options.order.is_none() { self.break_ties() } else { Ok(()) }
+    }
+
+    /// A loop needs more directions than the lowest order has, and so does some node among many.
+    /// A very variable law spends them on its slow time scales, and leaves none for the fast ones.
+    fn outgrows_lowest_order(&self) -> bool {
+        let nodes = self.network.nodes();
+        self.in_loop.contains(&true)
+            || nodes.len() > FEW_NODES
+            || nodes.iter().any(|node| node.service.scv() > VERY_VARIABLE_SCV)
     }
 
     /// Where readings are far apart, one has most likely met a spurious root. A nearby order tells which.
@@ -176,9 +186,12 @@ impl<'a> Ladder<'a> {
         let leak = history
             .best()
             .map_or(0.0, |best| (best.throughput / (flow * (1.0 - best.loss)) - 1.0).abs());
-        history.truncation_error(self.in_loop[node])
-            + history.lasting_error(self.options.accuracy)
-            + leak
+        history.truncation_error(self.in_loop[node]) + self.lasting_error(node) + leak
+    }
+
+    /// The part of it that no order removes.
+    fn lasting_error(&self, node: usize) -> f64 {
+        self.histories[node].lasting_error(self.options.accuracy) + self.unseen_batches[node]
     }
 
     /// The nodes that a higher order is to read again.
@@ -187,7 +200,7 @@ impl<'a> Ladder<'a> {
         let is_unsettled = |node: usize| {
             let history = &self.histories[node];
             // Where the lasting error is the larger part, a higher order would be wasted.
-            let attainable = accuracy.max(1.5 * history.lasting_error(accuracy));
+            let attainable = accuracy.max(1.5 * self.lasting_error(node));
             let wants_wait = Detail::of(&self.network.nodes()[node], &self.options.measures).wait;
             let lacks_wait = wants_wait && history.best().is_some_and(|best| best.wait.is_none());
             !history.is_ripe(self.in_loop[node])

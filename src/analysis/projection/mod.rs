@@ -7,6 +7,7 @@
 //! raises the order until they settle, and `journey` adds them up from entry to exit.
 
 mod absorb;
+mod batches;
 mod environment;
 mod history;
 mod journey;

@@ -70,7 +70,10 @@ impl Resolution {
             _ => finest + usize::from(law.scv() > 1.0),
         };
         let affordable = (MOST_READING_COST / (4 * servers) as f64).cbrt() / arrivals as f64;
-        (phases, degree_within(phases, servers, affordable.min(self.reading_states as f64)))
+        // Degree 1 cannot tell that two long services hold up the servers at once.
+        let least_degree = if law.scv() > 1.0 && self.order >= 8 { 2 } else { 1 };
+        let states = ServerPhases::size_of(phases, least_degree).max(self.reading_states as f64);
+        (phases, degree_within(phases, servers, affordable.min(states)))
     }
 
     /// About how many multiplications it takes to absorb the node.

@@ -21,6 +21,8 @@ const DOUBT_OF_BYPASS: f64 = 0.5;
 const DOUBT_OF_CUT: f64 = 0.5;
 /// The same for figures that are read from the hats.
 const DOUBT_OF_HATS: f64 = 0.004;
+/// The share of the time for which all servers may be busy, at a node that is taken as a delay.
+const HARDLY_EVER: f64 = 0.02;
 
 /// What one round hands to the next.
 #[derive(Default)]
@@ -174,6 +176,15 @@ impl Round<'_> {
             profile.unwrap_or(Profile::guess(station.room)),
         )?;
         *profile = Some(coupled.profile);
+        // Constant servers that hardly any job waits for only shift their arrivals in time.
+        if station.is_constant_pool && environment.outputs.len() == 1 && place.inputs.is_empty() {
+            let held_up = coupled.expectation(&|n| f64::from(n >= station.room.servers)).abs();
+            if held_up < HARDLY_EVER {
+                let mut shifted = self.bypass(environment.clone(), place.node);
+                shifted.doubt.lasting += held_up;
+                return Some(shifted);
+            }
+        }
         coupled.reduced(self.resolution)
     }
 

@@ -7,7 +7,7 @@ mod rational;
 
 pub use grid::{Profile, Room};
 pub use levels::Levels;
-pub use rational::rational;
+pub use rational::{rational, short_time_misfit};
 
 use super::reduction::spectrum;
 use super::resolution::Resolution;
@@ -30,6 +30,8 @@ pub struct Station {
     pub fastest_phase: f64,
     /// The relative error of waits downstream that the truncation of its servers' states may cause.
     pub doubt: f64,
+    /// Whether it has more servers with one constant time than its states can follow.
+    pub is_constant_pool: bool,
     modes: Modes,
     growth: f64,
 }
@@ -55,6 +57,7 @@ impl Station {
             slowest_phase: spectrum::radius(&law.t.clone().try_inverse()?).recip(),
             fastest_phase: spectrum::radius(&law.t),
             doubt: if is_in_step { DOUBT_OF_STEP * (busy / servers).min(1.0).powi(2) } else { 0.0 },
+            is_constant_pool: is_in_step && node.service.scv() == 0.0,
             modes: Modes::new(&law, degree)?,
             growth: resolution.growth,
         })

@@ -6,6 +6,8 @@ use crate::numeric::{Column, Matrix, Row};
 
 /// Up to this SCV a law is matched by its moments alone. Above it they overweight the tail.
 const MOMENTS_UP_TO_SCV: f64 = 0.34;
+/// About the highest point at which a transform is matched, in units of the law's rate.
+const FASTEST_FITTED: f64 = 4.0;
 
 /// The law itself if it has at most `order` phases, else a law of at most that order whose
 /// Laplace transform is close to its own. The mean is always kept, and the SCV all but always.
@@ -28,6 +30,25 @@ pub fn rational(law: &Distribution, order: usize) -> PhaseType {
         })
     });
     fitted.map_or_else(|| law.phase_type_fit(order), |law| law.stretched(mean))
+}
+
+/// How far the transform of the small law of this `order` falls below that of `law` at `rate`, if
+/// that is too fast for the fit to have seen. This is about the share of times that are short for a
+/// server of this rate, and that the small law lacks.
+pub fn short_time_misfit(law: &Distribution, order: usize, rate: f64) -> f64 {
+    let misfit = || {
+        let (points, small) = (law.concrete().curve()?.quadrature(), rational(law, order));
+        let shifted = Matrix::identity(small.order(), small.order()) * rate - &small.t;
+        let fitted = (&small.alpha * shifted.lu().solve(&small.exits())?)[0];
+        Some((transform(&points, rate) - fitted).max(0.0))
+    };
+    let is_unseen =
+        law.phase_count().is_none() && law.scv() > 1.0 && rate * law.mean() > FASTEST_FITTED;
+    is_unseen.then(misfit).flatten().unwrap_or(0.0)
+}
+
+fn transform(points: &[(f64, f64)], s: f64) -> f64 {
+    points.iter().map(|(x, weight)| weight * (-s * x).exp()).sum()
 }
 
 /// The transform P(s) / Q(s), of degrees `order` − 1 and `order`, that has `at_zero` terms of
@@ -59,7 +80,7 @@ fn interpolate(
     let (slowest, fastest) = ((free as f64 / 2.0).powf(-1.5) / (1.0 + law.scv()), free as f64);
     for k in 0..free {
         let s = slowest * (fastest / slowest).powf((k as f64 + 0.5) / free as f64);
-        let transform: f64 = points.iter().map(|(x, weight)| weight * (-s * x).exp()).sum();
+        let transform = transform(points, s);
         for j in 0..order {
             equations[(at_zero + k, j)] = s.powi(j as i32);
             equations[(at_zero + k, order + j)] = -transform * s.powi(j as i32 + 1);

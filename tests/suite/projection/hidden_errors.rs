@@ -1,0 +1,49 @@
+//! Networks on which two low orders agree with each other and not with the simulator.
+
+use super::{analysed, estimate, network};
+use queuenet::results::{Results, Trust};
+use queuenet::simulation;
+
+/// The analysis, and the relative error of its last node's queue length beyond the simulated interval.
+fn with_last_error(text: &str) -> (Results, f64) {
+    let mut options = simulation::Options::default();
+    options.length = simulation::Length::Exactly(10_000_000);
+    let simulated = simulation::simulate(&network(text), &options, &()).unwrap().results;
+    let (results, measured) = (analysed(text), simulated.nodes.last().unwrap());
+    let Trust::Measured(Some(half_width)) = measured.trust else { panic!("no interval") };
+    assert!(half_width < 0.03 * measured.mean_queue_length);
+    let gap = (results.nodes.last().unwrap().mean_queue_length - measured.mean_queue_length).abs();
+    (results, (gap - half_width).max(0.0) / measured.mean_queue_length)
+}
+
+#[test]
+fn two_servers_with_very_variable_times() {
+    let (_, error) = with_last_error(
+        "[sources.in]\narrivals = { type = 'erlang', phases = 2, mean = 1.1 }\nroutes = { a = 1 }
+         [nodes.a]\nservice = { type = 'weibull', mean = 1.4, scv = 40 }\nservers = 2\ncapacity = 21",
+    );
+    assert!(error < 0.02, "{error}");
+}
+
+#[test]
+fn idle_constant_servers_keep_a_stream_regular() {
+    let (_, error) = with_last_error(
+        "[sources.in]\narrivals = { type = 'poisson', rate = 0.95 }\nroutes = { a = 1 }
+         [nodes.a]\nservice = { type = 'erlang', phases = 20, mean = 0.87 }\nroutes = { b = 1 }
+         [nodes.b]\nservice = { type = 'deterministic', mean = 3.6 }\nservers = 8\nroutes = { c = 1 }
+         [nodes.c]\nservice = { type = 'erlang', phases = 4, mean = 0.48 }",
+    );
+    assert!(error < 0.01, "{error}");
+}
+
+#[test]
+fn near_batches_at_a_far_faster_node_are_warned_of() {
+    let (results, error) = with_last_error(
+        "[sources.in]\narrivals = { type = 'poisson', rate = 1 }\nroutes = { a = 1 }
+         [nodes.a]\nservice = { type = 'gamma', mean = 0.6, scv = 20 }\nroutes = { b = 1 }
+         [nodes.b]\nservice = { type = 'exponential', mean = 1e-4 }",
+    );
+    let estimated = estimate(results.nodes[1].trust);
+    assert!(estimated > error / 2.0, "{estimated} for {error}");
+    assert!(error < 0.01 || results.warnings[0].to_string().contains("`b`"));
+}
