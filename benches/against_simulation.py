@@ -19,6 +19,9 @@ from typing import Any
 from random_networks import FAMILIES, network
 
 LARGE_MISS = 0.1
+# Of thousands of intervals some are far off by chance, so a miss with no warning is simulated
+# again, this many times as long.
+SECOND_LOOK = 20
 TIME_LIMIT_S = 120
 
 
@@ -49,6 +52,19 @@ def run(*command: str) -> dict[str, Any]:
     return results
 
 
+def errors_of(binary: str, path: str, analysis: dict[str, Any], events: float) -> dict[str, float]:
+    """The error at each node that a simulation of this length can judge."""
+    simulation = run(binary, "simulate", path, "--events", f"{events:.0f}")
+    errors = {}
+    for key, measured in simulation["nodes"].items():
+        length, half_width = measured["mean_queue_length"], measured["half_width"]
+        # A run too short for the node's bursts gives an interval that cannot judge anything.
+        if half_width is not None and half_width < LARGE_MISS * length:
+            gap = abs(analysis["nodes"][key]["mean_queue_length"] - length)
+            errors[key] = max(0.0, gap - half_width) / length
+    return errors
+
+
 def check(args: argparse.Namespace, path: str, name: str, tally: Tally) -> None:
     start = time.perf_counter()
     analysis = run(args.binary, "analyze", path)
@@ -56,18 +72,13 @@ def check(args: argparse.Namespace, path: str, name: str, tally: Tally) -> None:
     tally.warned += bool(analysis["warnings"])
     if not args.events:
         return
-    simulation = run(args.binary, "simulate", path, "--events", args.events)
-    worst = 0.0
-    for key, measured in simulation["nodes"].items():
-        length, half_width = measured["mean_queue_length"], measured["half_width"]
-        # A run too short for the node's bursts gives an interval that cannot judge anything.
-        if half_width is None or half_width >= LARGE_MISS * length:
-            continue
-        found = analysis["nodes"][key]
-        error = max(0.0, abs(found["mean_queue_length"] - length) - half_width) / length
+    errors = errors_of(args.binary, path, analysis, float(args.events))
+    if max(errors.values(), default=0.0) > LARGE_MISS and not analysis["warnings"]:
+        errors = errors_of(args.binary, path, analysis, SECOND_LOOK * float(args.events))
+    for key, error in errors.items():
         tally.errors.append(error)
-        tally.covered.append(error <= found["estimated_error"])
-        worst = max(worst, error)
+        tally.covered.append(error <= analysis["nodes"][key]["estimated_error"])
+    worst = max(errors.values(), default=0.0)
     if worst > LARGE_MISS and analysis["warnings"]:
         tally.warned_misses += 1
     elif worst > LARGE_MISS:

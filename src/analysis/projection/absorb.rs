@@ -23,6 +23,8 @@ pub struct Coupled<'a> {
     place: &'a Place<'a>,
     wiring: Wiring,
     pub profile: Profile,
+    /// Whether the weight came to agree with the solution.
+    pub is_fitted: bool,
     levels: Levels,
     blocks: Tridiagonal,
     pi: Matrix,
@@ -56,13 +58,15 @@ impl<'a> Coupled<'a> {
             let (pi, at_rest) = blocks.stationary(&space)?;
             let better =
                 profile.refitted(station.room, |function| expectation(&levels, &pi, function));
-            if fit == MOST_FITS || profile.serves_for(better, station.room) {
+            let is_fitted = profile.serves_for(better, station.room);
+            if is_fitted || fit == MOST_FITS {
                 return Some(Self {
                     station,
                     environment,
                     place,
                     wiring,
                     profile: better,
+                    is_fitted,
                     levels,
                     blocks,
                     pi,

@@ -173,9 +173,10 @@ impl Round<'_> {
             &station,
             environment,
             place,
-            profile.unwrap_or(Profile::guess(station.room)),
+            profile.take().unwrap_or(Profile::guess(station.room)),
         )?;
-        *profile = Some(coupled.profile);
+        // A weight that ran away at a low order would spoil every higher one.
+        *profile = coupled.is_fitted.then_some(coupled.profile);
         // Constant servers that hardly any job waits for only shift their arrivals in time.
         if station.is_constant_pool && environment.outputs.len() == 1 && place.inputs.is_empty() {
             let held_up = coupled.expectation(&|n| f64::from(n >= station.room.servers)).abs();

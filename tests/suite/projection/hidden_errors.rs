@@ -1,4 +1,4 @@
-//! Networks on which two low orders agree with each other and not with the simulator.
+//! Networks on which the low orders mislead.
 
 use super::{analysed, estimate, network};
 use queuenet::results::{Results, Trust};
@@ -46,4 +46,16 @@ fn near_batches_at_a_far_faster_node_are_warned_of() {
     let estimated = estimate(results.nodes[1].trust);
     assert!(estimated > error / 2.0, "{estimated} for {error}");
     assert!(error < 0.01 || results.warnings[0].to_string().contains("`b`"));
+}
+
+#[test]
+fn a_failure_at_the_lowest_order_does_not_spoil_the_others() {
+    let (_, error) = with_last_error(
+        "[sources.in]\nroutes = { a = 1 }
+         arrivals = { type = 'mmpp', rates = [1, 0], switching = [[0, 0.1378], [0.02297, 0]], rate = 0.598212 }
+         [nodes.a]\nservice = { type = 'deterministic', mean = 1.05506 }\nroutes = { b = 1 }
+         [nodes.b]\nservice = { type = 'deterministic', mean = 1.0632 }\nroutes = { a = 0.157747, c = 0.842253 }
+         [nodes.c]\nservice = { type = 'lognormal', mean = 0.711715, scv = 0.5 }",
+    );
+    assert!(error < 0.01, "{error}");
 }
