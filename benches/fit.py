@@ -1,6 +1,6 @@
 """The accuracy and the speed of `queuenet fit`, measured through the command line.
 
-    python3 benches/fit.py accuracy FOLDER    # FOLDER holds the traces named in docs/fitting.md
+    python3 benches/fit.py accuracy FOLDER    # FOLDER holds the traces named in docs/reference/fitting.md
     python3 benches/fit.py speed
 
 The replays here share no code with queuenet. Run `cargo build --release` first.

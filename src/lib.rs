@@ -22,7 +22,8 @@
 
 pub mod analysis;
 pub mod chain;
-mod error;
+pub mod diagnostic;
+mod digits;
 pub mod fit;
 pub mod input;
 pub mod law;
@@ -33,5 +34,7 @@ mod qbd;
 pub mod results;
 pub mod simulation;
 pub mod study;
+pub mod transient;
+pub mod units;
 
-pub use error::{Error, Fault, Result};
+pub use diagnostic::{Error, Fault, Result};

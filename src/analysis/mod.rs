@@ -9,6 +9,7 @@ mod two_moment;
 
 use crate::Result;
 use crate::network::Network;
+use crate::network::open::OpenNetwork;
 use crate::results::{Measures, Results};
 
 /// A way to analyse a network.
@@ -65,10 +66,15 @@ impl Default for Options {
 
 /// The steady state of `network`.
 pub fn analyze(network: &Network, options: &Options) -> Result<Results> {
+    let open = |network: &Network, support| OpenNetwork::new(network, support);
     let mut results = traces::with_fitted_laws(network, |network| match options.method {
-        Method::Projection => projection::analyze(network, options),
-        Method::BusyPeriod => busy_period::analyze(network, &options.measures),
-        Method::TwoMoment => two_moment::analyze(network, &options.measures),
+        Method::Projection => projection::analyze(&open(network, &projection::SUPPORT)?, options),
+        Method::BusyPeriod => {
+            busy_period::analyze(&open(network, &busy_period::SUPPORT)?, &options.measures)
+        }
+        Method::TwoMoment => {
+            two_moment::analyze(&open(network, &two_moment::SUPPORT)?, &options.measures)
+        }
     })?;
     results.method = options.method.name();
     results.warnings.splice(0..0, network.warnings().iter().cloned());

@@ -1,13 +1,13 @@
 //! End-to-end figures, from the results of the nodes.
 
-use crate::network::Network;
+use crate::network::open::OpenNetwork;
 use crate::results::{NetworkResults, NodeResults, Percentile, Results, Warning};
 
 /// Adds the figures of whole journeys to those of the nodes.
 ///
 /// Their percentiles are given only where every job makes a single visit, to the same node.
 pub(super) fn summarise(
-    network: &Network,
+    network: &OpenNetwork,
     nodes: Vec<NodeResults>,
     warnings: Vec<Warning>,
 ) -> Results {
@@ -30,7 +30,7 @@ pub(super) fn summarise(
     Results { method: "", nodes, network, warnings }
 }
 
-fn percentiles(network: &Network, nodes: &[NodeResults]) -> Vec<Percentile> {
+fn percentiles(network: &OpenNetwork, nodes: &[NodeResults]) -> Vec<Percentile> {
     let visited: Vec<usize> =
         (0..nodes.len()).filter(|&node| nodes[node].throughput > 0.0).collect();
     if let [only] = visited[..]

@@ -1,10 +1,11 @@
 //! Analysis of networks whose laws are measurements.
 
 use crate::Result;
+use crate::diagnostic::warning::FitWarning;
 use crate::fit::{self, Fit, Role};
 use crate::law::{Shape, Stream, Trace};
 use crate::network::Network;
-use crate::results::warning::FitWarning;
+use crate::network::open::OpenNetwork;
 use crate::results::{Results, Trust, Warning};
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
@@ -62,6 +63,7 @@ impl FittedTrace {
 
     /// Whether each node's results depend on the law.
     fn touched(&self, network: &Network) -> Vec<bool> {
+        let network = OpenNetwork::outline(network);
         let mut first = vec![false; network.nodes().len()];
         match self.role {
             Role::Service => first[self.index] = true,

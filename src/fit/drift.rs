@@ -3,7 +3,7 @@
 //! Bursty traffic also wanders, so a pattern counts only if it stands out from that wandering.
 
 use super::Role;
-use crate::results::warning::FitWarning;
+use crate::diagnostic::warning::FitWarning;
 use std::f64::consts::TAU;
 
 const BINS: usize = 1024;

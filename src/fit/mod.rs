@@ -26,9 +26,9 @@ pub(crate) use checks::Checks;
 pub(crate) use replay::LOADS;
 pub(crate) use summary::{LAGS, PERCENTS, Summary};
 
+use crate::diagnostic::Warning;
+use crate::diagnostic::warning::FitWarning;
 use crate::law::{Arrivals, Distribution, Map, PhaseType, Shape, Stream, Trace};
-use crate::results::Warning;
-use crate::results::warning::FitWarning;
 use crate::{Error, Fault, Result};
 use replay::Probe;
 

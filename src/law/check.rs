@@ -1,6 +1,7 @@
 //! Checks of single numbers and lists. Each fault's path is the key that it is about.
 
-use crate::error::{Faults, brief};
+use crate::diagnostic::Faults;
+use crate::digits::brief;
 use crate::{Error, Fault, Result};
 use std::ops::RangeInclusive;
 

@@ -3,7 +3,7 @@
 use super::check::{self, fault};
 use super::{Distribution, Shape, generators};
 use crate::Result;
-use crate::error::brief;
+use crate::digits::brief;
 
 impl Distribution {
     /// The exponential law.

@@ -5,7 +5,8 @@
 
 use super::check::{self, fault};
 use super::{Map, PhaseType};
-use crate::error::{Faults, brief};
+use crate::diagnostic::Faults;
+use crate::digits::brief;
 use crate::numeric::{Column, Matrix, Row};
 use crate::{Fault, Result};
 

@@ -2,9 +2,10 @@
 
 use super::routes::{Owner, Resolver};
 use super::{Network, Node, Servers, Source};
-use crate::error::{Faults, brief};
-use crate::results::Warning;
-use crate::results::warning::ModelWarning;
+use crate::diagnostic::Faults;
+use crate::diagnostic::Warning;
+use crate::diagnostic::warning::ModelWarning;
+use crate::digits::brief;
 use crate::{Error, Fault, Result};
 use std::collections::HashSet;
 

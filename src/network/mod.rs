@@ -1,18 +1,20 @@
 //! The validated model, its graph and its traffic equations.
 
 mod build;
-mod graph;
+mod features;
+pub(crate) mod open;
 mod parts;
 mod routes;
-mod traffic;
 
 pub use build::NetworkBuilder;
 pub(crate) use build::check_count;
-pub(crate) use parts::Route;
+pub use features::Feature;
+pub(crate) use features::Support;
+use open::Route;
 pub use parts::{Node, Servers, Source};
 
+use crate::diagnostic::Warning;
 use crate::law::{Arrivals, Distribution};
-use crate::results::Warning;
 
 /// An open network of queues. It is valid once built.
 #[derive(Debug, Clone, PartialEq)]
@@ -40,16 +42,6 @@ impl Network {
     /// The nodes, in the order given.
     pub fn nodes(&self) -> &[Node] {
         &self.nodes
-    }
-
-    /// Where a source's jobs go. Every probability is positive.
-    pub(crate) fn source_routes(&self, source: usize) -> &[Route] {
-        &self.source_routes[source]
-    }
-
-    /// Where a node's jobs go. Every probability is positive, and what is left of 1 leaves.
-    pub(crate) fn node_routes(&self, node: usize) -> &[Route] {
-        &self.node_routes[node]
     }
 
     /// The same network with each source's arrivals replaced.

@@ -2,13 +2,6 @@
 
 use crate::law::{Arrivals, Distribution};
 
-/// A share of jobs that goes to the node with index `to`.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Route {
-    pub to: usize,
-    pub probability: f64,
-}
-
 /// Where jobs enter the network.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Source {

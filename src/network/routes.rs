@@ -2,9 +2,10 @@
 
 use super::{Network, Node, Route};
 use crate::Fault;
-use crate::error::{Faults, brief};
-use crate::results::Warning;
-use crate::results::warning::ModelWarning;
+use crate::diagnostic::Warning;
+use crate::diagnostic::warning::ModelWarning;
+use crate::diagnostic::{Faults, listed};
+use crate::digits::brief;
 use std::collections::HashMap;
 use std::fmt;
 
@@ -134,20 +135,19 @@ impl Network {
         let is_closed = |component: &Vec<usize>| {
             component.iter().all(|&node| {
                 let inside = |route: &&Route| component.binary_search(&route.to).is_ok();
-                let staying = self.node_routes(node).iter().filter(inside);
+                let staying = self.node_routes[node].iter().filter(inside);
                 staying.map(|route| route.probability).sum::<f64>() >= 1.0 - NOISE
             })
         };
-        self.components().into_iter().filter(is_closed).map(|component| {
-            let name = |&node: &usize| format!("`{}`", self.nodes[node].name);
-            let names: Vec<String> = component.iter().take(NAMED).map(name).collect();
-            let more = if component.len() > NAMED { ", …" } else { "" };
-            let fault =
-                Fault::new(format!("the loop through {}{more} has no way out", names.join(", ")))
+        super::open::OpenNetwork::outline(self).components().into_iter().filter(is_closed).map(
+            |component| {
+                let names = listed(component.iter().map(|&node| self.nodes[node].name()), NAMED);
+                let fault = Fault::new(format!("the loop through {names} has no way out"))
                     .label("jobs never leave")
                     .help("lower a route in the loop: what is left of 1 leaves the network");
-            Owner::Node(&self.nodes[component[component.len() - 1]].name).place(fault)
-        })
+                Owner::Node(&self.nodes[component[component.len() - 1]].name).place(fault)
+            },
+        )
     }
 
     /// Whether any job comes to each node.
@@ -156,7 +156,7 @@ impl Network {
         let mut pending: Vec<&Route> = self.source_routes.iter().flatten().collect();
         while let Some(route) = pending.pop() {
             if !std::mem::replace(&mut visited[route.to], true) {
-                pending.extend(self.node_routes(route.to));
+                pending.extend(&self.node_routes[route.to]);
             }
         }
         visited

@@ -1,6 +1,7 @@
 //! Numerical tools that know nothing of queues.
 
 pub(crate) mod dense;
+pub(crate) mod flows;
 pub(crate) mod poisson;
 pub(crate) mod quadrature;
 pub(crate) mod roots;

@@ -3,13 +3,12 @@
 mod keys;
 mod measures;
 mod over_time;
-pub(crate) mod warning;
 
+pub use crate::diagnostic::Warning;
 pub use keys::{Figure, ResultPath};
 pub use measures::Measures;
 pub(crate) use over_time::checked_times;
 pub use over_time::{HalfWidths, NodeAtTime, OverTime, Settling, Start, TimePoint};
-pub use warning::Warning;
 
 /// The steady state of a network.
 #[derive(Debug, Clone, PartialEq, Default)]

@@ -5,7 +5,7 @@ use super::lane::{Begin, Lane};
 use super::model::Model;
 use super::plan::Plan;
 use super::{Batch, Histogram, Monitor, Random, Record, marks};
-use crate::network::Network;
+use crate::network::open::OpenNetwork;
 use crate::{Error, Fault, Result};
 use rand::SeedableRng;
 use rayon::prelude::*;
@@ -17,7 +17,7 @@ pub(super) const MAX_JOBS: usize = 50_000_000;
 pub(super) const STRIDE: f64 = 65_536.0;
 
 pub(super) struct Experiment<'a> {
-    network: &'a Network,
+    network: &'a OpenNetwork,
     pub model: &'a Model,
     percents: &'a [f64],
     monitor: &'a dyn Monitor,
@@ -38,7 +38,7 @@ pub(super) struct Experiment<'a> {
 
 impl<'a> Experiment<'a> {
     pub fn new(
-        network: &'a Network,
+        network: &'a OpenNetwork,
         model: &'a Model,
         plan: &Plan,
         seed: u64,
@@ -218,7 +218,7 @@ impl<'a> Experiment<'a> {
 }
 
 /// Refuses to go on with more than `max_jobs` in a lane.
-pub(super) fn check_jobs(lane: &Lane, network: &Network, max_jobs: usize) -> Result<()> {
+pub(super) fn check_jobs(lane: &Lane, network: &OpenNetwork, max_jobs: usize) -> Result<()> {
     let nodes = lane.stations.iter().zip(network.nodes());
     match nodes.max_by_key(|(station, _)| station.jobs) {
         Some((_, node)) if lane.jobs() > max_jobs => {

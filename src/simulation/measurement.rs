@@ -1,7 +1,7 @@
 //! Results with their intervals, from the batches of a run or of a log.
 
 use super::{Batch, Histogram, Ratio, Sums};
-use crate::network::{Network, Node};
+use crate::network::open::{OpenNetwork, OpenNode};
 use crate::results::{
     Figure, Measures, NetworkResults, NodeResults, Percentile, QueueDistribution, Results, Trust,
 };
@@ -43,7 +43,7 @@ impl Record {
     }
 
     /// The results, and the margins of each place.
-    pub fn results(&self, network: &Network, measures: &Measures) -> (Results, Vec<Margins>) {
+    pub fn results(&self, network: &OpenNetwork, measures: &Measures) -> (Results, Vec<Margins>) {
         let nodes = network.nodes().iter().enumerate();
         let (nodes, mut margins): (Vec<_>, Vec<_>) =
             nodes.map(|(place, node)| self.node(place, node, measures)).unzip();
@@ -77,7 +77,7 @@ impl Record {
         (results, margins)
     }
 
-    fn node(&self, place: usize, node: &Node, measures: &Measures) -> (NodeResults, Margins) {
+    fn node(&self, place: usize, node: &OpenNode, measures: &Measures) -> (NodeResults, Margins) {
         let (shared, mut margins) = self.shared_figures(place, measures);
         let servers = node.server_count().map_or(0.0, |count| count as f64);
         let utilization = self.ratio(place, |sums, time| (sums.busy, servers * time));

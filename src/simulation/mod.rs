@@ -30,9 +30,12 @@ pub(crate) use histogram::Histogram;
 pub(crate) use interval::Ratio;
 pub(crate) use measurement::{Margins, Record};
 
-use crate::network::Network;
+use crate::network::open::OpenNetwork;
+use crate::network::{Feature, Network, Support};
 use crate::results::{Measures, OverTime, Results, Start};
 use crate::{Fault, Result};
+
+const SUPPORT: Support = Support::new("simulation", &[Feature::Capacity, Feature::SourceSchedule]);
 
 type Random = rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -157,7 +160,9 @@ impl Monitor for () {}
 /// ```
 pub fn simulate(network: &Network, options: &Options, monitor: &dyn Monitor) -> Result<Simulation> {
     options.check()?;
-    steady::simulate(network, options, monitor)
+    let mut simulation = steady::simulate(&OpenNetwork::new(network, &SUPPORT)?, options, monitor)?;
+    simulation.results.warnings.splice(0..0, network.warnings().iter().cloned());
+    Ok(simulation)
 }
 
 /// The figures of `network` at each of `times`, from `start` and under its sources' schedules.
@@ -173,5 +178,8 @@ pub fn simulate_over_time(
     monitor: &dyn Monitor,
 ) -> Result<OverTime> {
     options.check()?;
-    over_time::simulate(network, times, start, options, monitor)
+    let open = OpenNetwork::new(network, &SUPPORT)?;
+    let mut results = over_time::simulate(&open, times, start.jobs(network)?, options, monitor)?;
+    results.warnings.splice(0..0, network.warnings_over_time().iter().cloned());
+    Ok(results)
 }

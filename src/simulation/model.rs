@@ -4,7 +4,7 @@ use super::choice::Choice;
 use super::sampler::{Sampler, Times};
 use super::station::{Routes, Station};
 use super::{Random, Record, long_wait};
-use crate::network::{Network, Route};
+use crate::network::open::{OpenNetwork, Route};
 use crate::results::Measures;
 use crate::{Error, Fault, Result};
 
@@ -61,7 +61,7 @@ pub(super) struct Model {
 
 impl Model {
     /// The model of `network` without its schedules.
-    pub fn new(network: &Network, measures: &Measures) -> Result<Self> {
+    pub fn new(network: &OpenNetwork, measures: &Measures) -> Result<Self> {
         let feeds = network.sources().iter().enumerate().map(|(index, source)| {
             let place = ["sources", source.name(), "arrivals"];
             let gaps = Times::new(affordable(Sampler::of_arrivals(&source.arrivals), &place)?);
@@ -80,7 +80,7 @@ impl Model {
         })
     }
 
-    pub fn follow_schedules(&mut self, network: &Network) {
+    pub fn follow_schedules(&mut self, network: &OpenNetwork) {
         for (feed, source) in self.feeds.iter_mut().zip(network.sources()) {
             feed.schedule.clone_from(&source.schedule);
         }
@@ -99,7 +99,7 @@ impl Model {
     }
 
     /// Whether `record` is long enough to hold every phase or replayed gap of every source.
-    pub fn sources_are_seen(&self, network: &Network, record: &Record) -> bool {
+    pub fn sources_are_seen(&self, network: &OpenNetwork, record: &Record) -> bool {
         let time: f64 = record.runs.iter().flatten().map(|batch| batch.time).sum();
         self.feeds.iter().zip(network.sources()).all(|(feed, source)| {
             time * source.arrivals.rate() >= feed.gaps.sampler.draws_needed(record.runs.len())

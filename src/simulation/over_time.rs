@@ -6,9 +6,9 @@ use super::model::Model;
 use super::plan::BUDGET;
 use super::snapshots::{Looks, Snapshots};
 use super::{Length, Monitor, Options, Random};
-use crate::network::Network;
-use crate::results::warning::SimulationWarning as Doubt;
-use crate::results::{OverTime, Start, Warning, checked_times};
+use crate::diagnostic::warning::SimulationWarning as Doubt;
+use crate::network::open::OpenNetwork;
+use crate::results::{OverTime, Warning, checked_times};
 use crate::{Error, Fault, Result};
 use rand::{Rng, SeedableRng};
 use rayon::prelude::*;
@@ -22,9 +22,9 @@ const MAX_FIGURES: usize = 1_000_000;
 const SHORTEST_PEAK: f64 = 0.1;
 
 pub(super) fn simulate(
-    network: &Network,
+    network: &OpenNetwork,
     times: &[f64],
-    start: &Start,
+    start: Vec<usize>,
     options: &Options,
     monitor: &dyn Monitor,
 ) -> Result<OverTime> {
@@ -40,7 +40,7 @@ pub(super) fn simulate(
         network,
         looks: Looks::new(network, &times),
         model,
-        start: start.jobs(network)?,
+        start,
         first_seed: Random::seed_from_u64(options.seed).next_u64(),
         monitor,
     };
@@ -65,7 +65,7 @@ pub(super) fn simulate(
 }
 
 struct Runner<'a> {
-    network: &'a Network,
+    network: &'a OpenNetwork,
     model: Model,
     looks: Looks,
     start: Vec<usize>,
@@ -136,7 +136,6 @@ impl Runner<'_> {
             names: self.network.nodes().iter().map(|node| node.name().to_owned()).collect(),
             points: all.points(&self.looks, self.network),
             runs: Some(all.runs),
-            warnings: self.network.warnings_over_time().to_vec(),
             ..OverTime::default()
         }
     }
@@ -167,7 +166,7 @@ impl Runner<'_> {
 }
 
 /// Refuses times that would take too much memory, or whose first runs alone would pass `budget`.
-fn check_size(network: &Network, times: &[f64], budget: f64) -> Result<()> {
+fn check_size(network: &OpenNetwork, times: &[f64], budget: f64) -> Result<()> {
     let nodes = network.nodes().len();
     if times.len() * nodes > MAX_FIGURES {
         let fault = Fault::new(format!("{} times at {nodes} nodes are too many", times.len()));

@@ -3,7 +3,7 @@
 use super::model::Model;
 use super::sampler::Sampler;
 use super::{Length, Options};
-use crate::network::Network;
+use crate::network::open::OpenNetwork;
 
 pub(super) const BUDGET: f64 = 2e9;
 /// The budget when every visit is written down.
@@ -32,7 +32,7 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    pub fn new(network: &Network, model: &Model, options: &Options, watched: bool) -> Self {
+    pub fn new(network: &OpenNetwork, model: &Model, options: &Options, watched: bool) -> Self {
         let budget = match options.length {
             Length::AtMost(events) | Length::Exactly(events) => events,
             Length::Automatic if watched => WATCHED_BUDGET as u64,
@@ -69,7 +69,7 @@ impl Plan {
 }
 
 /// The events in one cycle of the slowest replayed source, if no job is lost.
-fn replay_cycle(network: &Network, model: &Model, rates: &[f64]) -> Option<f64> {
+fn replay_cycle(network: &OpenNetwork, model: &Model, rates: &[f64]) -> Option<f64> {
     let sources = network.sources().iter().map(|source| source.arrivals.rate());
     let event_rate = sources.clone().sum::<f64>() + rates.iter().sum::<f64>();
     let cycles =
@@ -81,7 +81,7 @@ fn replay_cycle(network: &Network, model: &Model, rates: &[f64]) -> Option<f64> 
 }
 
 /// Roughly the jobs in the network: those in service, and the whole room of an overloaded node.
-fn population(network: &Network, rates: &[f64]) -> f64 {
+fn population(network: &OpenNetwork, rates: &[f64]) -> f64 {
     let jobs = network.nodes().iter().zip(rates).map(|(node, rate)| {
         let work = rate * node.service.mean();
         let room = node.capacity.map(|room| room as f64);

@@ -3,7 +3,7 @@
 use super::interval::t_quantile;
 use super::lane::Lane;
 use crate::law::{Shape, Stream};
-use crate::network::Network;
+use crate::network::open::OpenNetwork;
 use crate::results::{HalfWidths, NodeAtTime, TimePoint};
 
 /// Losses are counted this far on each side of a time, in mean times between a node's events.
@@ -45,7 +45,7 @@ pub(super) struct Seen {
 }
 
 impl Looks {
-    pub fn new(network: &Network, times: &[f64]) -> Self {
+    pub fn new(network: &OpenNetwork, times: &[f64]) -> Self {
         let counted = counted_nodes(network);
         let rates = network.offered_rates(&vec![0.0; counted.len()]);
         let event_rates =
@@ -104,7 +104,7 @@ impl Looks {
 }
 
 /// The nodes with a capacity whose arrivals are not simply Poisson.
-fn counted_nodes(network: &Network) -> Vec<bool> {
+fn counted_nodes(network: &OpenNetwork) -> Vec<bool> {
     let mut counted = vec![false; network.nodes().len()];
     let others = network.sources().iter().enumerate().filter(|(_, source)| {
         !matches!(source.arrivals.stream(), Stream::Renewal(gap) if matches!(gap.shape(), Shape::Exponential { .. }))
@@ -187,7 +187,7 @@ impl Snapshots {
         self
     }
 
-    pub fn points(&self, looks: &Looks, network: &Network) -> Vec<TimePoint> {
+    pub fn points(&self, looks: &Looks, network: &OpenNetwork) -> Vec<TimePoint> {
         let (runs, t) = (self.runs as f64, t_quantile((self.runs as usize).saturating_sub(1)));
         let point = |(&time, sums): (&f64, &[[Products; 3]])| {
             let nodes = network.nodes().iter().zip(sums).map(|(node, [jobs, busy, loss])| {

@@ -8,9 +8,9 @@ use super::model::Model;
 use super::plan::Plan;
 use super::{Monitor, Record};
 use crate::Result;
-use crate::network::Network;
+use crate::diagnostic::warning::SimulationWarning;
+use crate::network::open::OpenNetwork;
 use crate::results::Warning;
-use crate::results::warning::SimulationWarning;
 
 const PROBE_LANES: usize = 4;
 const PROBE_EVENTS: f64 = 2e7;
@@ -21,7 +21,7 @@ const CLEARANCE: f64 = 2.0;
 
 /// The nodes that would not keep up if no job were lost before them.
 pub(super) struct Stability<'a> {
-    network: &'a Network,
+    network: &'a OpenNetwork,
     /// Each with whether the latest record shows its load to be below 1.
     suspects: Vec<(usize, bool)>,
     /// The same by the probe, which may be longer than the run.
@@ -39,7 +39,7 @@ impl Monitor for Quiet<'_> {
 
 impl<'a> Stability<'a> {
     /// Refuses a network that is unstable by its equations or in the probe.
-    pub fn check(network: &'a Network, model: &Model, monitor: &dyn Monitor) -> Result<Self> {
+    pub fn check(network: &'a OpenNetwork, model: &Model, monitor: &dyn Monitor) -> Result<Self> {
         let nodes = network.nodes();
         let most = network.offered_rates(&vec![0.0; nodes.len()]);
         let finite: Vec<f64> = nodes.iter().map(|node| node.capacity.is_some().into()).collect();

@@ -3,7 +3,7 @@
 use super::choice::Choice;
 use super::sampler::{Sampler, Times};
 use super::{Random, Sums};
-use crate::network::Node;
+use crate::network::open::OpenNode;
 use std::cmp::Ordering;
 use std::collections::{BinaryHeap, VecDeque};
 
@@ -72,7 +72,13 @@ pub(super) struct Station {
 }
 
 impl Station {
-    pub fn new(node: &Node, sampler: Sampler, routes: Routes, long_wait: f64, law: bool) -> Self {
+    pub fn new(
+        node: &OpenNode,
+        sampler: Sampler,
+        routes: Routes,
+        long_wait: f64,
+        law: bool,
+    ) -> Self {
         Self {
             services: Times::new(sampler),
             routes,

@@ -6,10 +6,10 @@ use super::plan::Plan;
 use super::stability::Stability;
 use super::{Length, Monitor, Options, Record, Simulation};
 use crate::Result;
+use crate::diagnostic::warning::SimulationWarning as Doubt;
 use crate::law::Shape;
-use crate::network::Network;
+use crate::network::open::OpenNetwork;
 use crate::results::Warning;
-use crate::results::warning::SimulationWarning as Doubt;
 
 /// The record is lengthened by this many times the precision before it is believed, up to a factor.
 const CONFIRMATION: f64 = 20.0;
@@ -18,7 +18,7 @@ const MAX_CONFIRMATION: f64 = 4.0;
 const HEAVY_TAIL_SHAPE: f64 = 4.0;
 
 pub(super) fn simulate(
-    network: &Network,
+    network: &OpenNetwork,
     options: &Options,
     monitor: &dyn Monitor,
 ) -> Result<Simulation> {
@@ -48,7 +48,6 @@ pub(super) fn simulate(
     let record = experiment.finish();
     let (mut results, margins) = record.results(network, &options.measures);
     results.method = "simulation";
-    results.warnings = network.warnings().to_vec();
     results.warnings.extend(stability.doubts());
     let interrupted = monitor.interrupted().then_some(Doubt::Interrupted { events });
     let doubts = judge.standing(&record).doubts.into_iter().map(|doubt| doubt.after(events));
@@ -118,7 +117,7 @@ impl StoppingRule<'_> {
 
 /// Says whether a record is good enough.
 struct Judge<'a> {
-    network: &'a Network,
+    network: &'a OpenNetwork,
     model: &'a Model,
     precision: f64,
     /// The nodes that jobs can reach.
@@ -148,7 +147,7 @@ impl Shortfall {
 }
 
 impl<'a> Judge<'a> {
-    fn new(network: &'a Network, model: &'a Model, precision: f64) -> Self {
+    fn new(network: &'a OpenNetwork, model: &'a Model, precision: f64) -> Self {
         let rates = network.offered_rates(&vec![0.0; network.nodes().len()]);
         let reached = (0..rates.len()).filter(|&node| rates[node] > 0.0).collect();
         Self { network, model, precision, reached }
@@ -186,7 +185,7 @@ impl<'a> Judge<'a> {
 }
 
 /// What no length of run would mend.
-fn model_doubts(network: &Network) -> impl Iterator<Item = Doubt> {
+fn model_doubts(network: &OpenNetwork) -> impl Iterator<Item = Doubt> {
     let heavy = network.nodes().iter().filter(|node| {
         let queues = node.server_count().is_some() && node.capacity.is_none();
         queues && matches!(*node.service.shape(), Shape::Pareto { shape, .. } if shape <= HEAVY_TAIL_SHAPE)

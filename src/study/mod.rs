@@ -4,4 +4,5 @@ pub mod compare;
 pub mod overview;
 pub mod size;
 pub mod sweep;
-pub mod transient;
+
+pub use crate::transient;

@@ -8,10 +8,10 @@ use super::stream::Stream;
 use super::{Run, at_rate, onward_routes, output};
 use crate::Result;
 use crate::analysis::node::{self, Relaxation, no_fixed_point};
+use crate::diagnostic::warning::SolverWarning;
 use crate::law::Map;
-use crate::network::{Network, Route};
+use crate::network::open::{OpenNetwork, Route};
 use crate::results::Warning;
-use crate::results::warning::SolverWarning;
 
 const MOST_SWEEPS: usize = 200;
 const TOLERANCE: f64 = 1e-8;
@@ -60,7 +60,7 @@ fn decode(code: &[f64]) -> Profile {
 
 /// A strongly connected component. Its nodes go by their places in `nodes`.
 struct Cycle<'a> {
-    network: &'a Network,
+    network: &'a OpenNetwork,
     nodes: &'a [usize],
     /// The streams from outside.
     inboxes: Vec<Vec<Stream>>,

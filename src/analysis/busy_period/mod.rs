@@ -13,11 +13,15 @@ use super::node;
 use super::summary::summarise;
 use crate::Result;
 use crate::law::Map;
-use crate::network::{Network, Route};
+use crate::network::open::{OpenNetwork, Route};
+use crate::network::{Feature, Support};
 use crate::results::{Measures, NodeResults, Results, Trust, Warning};
 use stream::Stream;
 
-pub(super) fn analyze(network: &Network, measures: &Measures) -> Result<Results> {
+pub(super) const SUPPORT: Support =
+    Support::new("busy-period", &[Feature::Capacity, Feature::SourceSchedule]);
+
+pub(super) fn analyze(network: &OpenNetwork, measures: &Measures) -> Result<Results> {
     network.check_lossless_loads()?;
     let count = network.nodes().len();
     let mut run = Run {
@@ -55,7 +59,7 @@ pub(super) fn analyze(network: &Network, measures: &Measures) -> Result<Results>
 
 /// An analysis under way.
 struct Run<'a> {
-    network: &'a Network,
+    network: &'a OpenNetwork,
     measures: &'a Measures,
     /// The streams that have been sent to each node that is not yet solved.
     inboxes: Vec<Vec<Stream>>,
@@ -114,7 +118,7 @@ impl Run<'_> {
 }
 
 /// The routes of the jobs that do not rejoin the node at once, with their shares of those jobs.
-fn onward_routes(network: &Network, index: usize) -> Vec<Route> {
+fn onward_routes(network: &OpenNetwork, index: usize) -> Vec<Route> {
     let leaves = 1.0 - network.self_loop(index);
     let onward = network.node_routes(index).iter().filter(|route| route.to != index);
     onward

@@ -6,7 +6,7 @@ use super::profile::{DISCOUNT, Profile};
 use crate::analysis::node::Model;
 use crate::law::matching::{self, Discrete2, continuous2};
 use crate::law::{Map, PhaseType};
-use crate::network::Node;
+use crate::network::open::OpenNode;
 use crate::numeric::{Matrix, Row};
 use crate::qbd::{Queue, ServerPhases, Solution};
 
@@ -21,7 +21,7 @@ const NEVER_IDLE: f64 = 1e-9;
 
 /// The departures of a solved queue, and whether they are exact for these arrivals.
 pub(super) fn of_queue(
-    node: &Node,
+    node: &OpenNode,
     arrivals: &Map,
     self_loop: f64,
     model: &Model,
@@ -81,7 +81,7 @@ fn through_one_fast_server(
 
 /// The departures of a pure delay. The more jobs overtake each other, the nearer they are to Poisson:
 /// first in single gaps, and then over the horizon of the correlation too.
-pub(super) fn of_delay(node: &Node, arrivals: &Map, self_loop: f64) -> Map {
+pub(super) fn of_delay(node: &OpenNode, arrivals: &Map, self_loop: f64) -> Map {
     let (rate, given) = (arrivals.rate(), Profile::of(arrivals));
     let spread = (node.service.scv() * (1.0 - self_loop) + self_loop).sqrt().min(1.0);
     let overtaken = rate * node.service.mean() / (1.0 - self_loop) * spread;

@@ -3,7 +3,7 @@
 use super::profile::Profile;
 use crate::analysis::node::exact_arrival_order;
 use crate::law::{self, Arrivals, Map};
-use crate::network::Node;
+use crate::network::open::OpenNode;
 
 /// The largest order that a node's arrivals may have, unless they are exact.
 const MOST_ORDER: usize = 32;
@@ -66,7 +66,7 @@ impl Stream {
     }
 
     /// All of `streams` as the arrivals of `node`, taken as independent.
-    pub fn merge(mut streams: Vec<Self>, node: &Node) -> Self {
+    pub fn merge(mut streams: Vec<Self>, node: &OpenNode) -> Self {
         let order =
             streams.iter().fold(1, |order: usize, stream| order.saturating_mul(stream.map.order()));
         let can_be_exact = streams.iter().all(Self::is_exact) && order <= exact_arrival_order(node);

@@ -2,10 +2,10 @@
 
 use super::measures::{add_times, distribution, means};
 use super::{solve, with_service};
+use crate::diagnostic::warning::SolverWarning;
 use crate::law::survival::Curve;
 use crate::law::{Distribution, Map};
-use crate::network::Node;
-use crate::results::warning::SolverWarning;
+use crate::network::open::OpenNode;
 use crate::results::{Measures, NodeResults, QueueDistribution, Warning};
 
 /// The most jobs for which the law of their number is computed.
@@ -13,7 +13,7 @@ const MOST_PLACES: f64 = 2e6;
 
 /// All that `measures` asks of a pure delay. The caller sets `trust`.
 pub(crate) fn delay_results(
-    node: &Node,
+    node: &OpenNode,
     arrivals: &Map,
     self_loop: f64,
     measures: &Measures,
@@ -34,7 +34,7 @@ pub(crate) fn delay_results(
 
 /// The law of the number of jobs, as that of a loss system with so many places that it loses none.
 fn occupancy(
-    node: &Node,
+    node: &OpenNode,
     arrivals: &Map,
     self_loop: f64,
     mean: f64,
@@ -45,7 +45,7 @@ fn occupancy(
     let node = with_service(node, exponential.unwrap_or_else(|| node.service.clone()));
     let mut spare = 10.0 * mean.sqrt() + 20.0;
     while mean + spare < MOST_PLACES {
-        let bounded = node.clone().capacity((mean + spare) as usize);
+        let bounded = OpenNode { capacity: Some((mean + spare) as usize), ..node.clone() };
         let law = solve(&bounded, arrivals, self_loop, |model, solution| {
             (solution.loss_probability < 1e-13)
                 .then(|| (distribution(solution), model.warning.clone()))

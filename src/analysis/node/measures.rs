@@ -1,9 +1,9 @@
 //! A node's results, from the solution of its queue.
 
+use crate::diagnostic::warning::SolverWarning;
 use crate::law::survival::Curve;
-use crate::network::Node;
+use crate::network::open::OpenNode;
 use crate::qbd::Solution;
-use crate::results::warning::SolverWarning;
 use crate::results::{Measures, NodeResults, Percentile, QueueDistribution, Trust, Warning};
 
 /// The law of a queue length is listed until this much probability is left.
@@ -11,7 +11,7 @@ const NEGLIGIBLE_TAIL: f64 = 1e-12;
 
 /// The results that follow from a node's flow, its loss and its mean wait. Percentiles are left open.
 pub(crate) fn means(
-    node: &Node,
+    node: &OpenNode,
     throughput: f64,
     loss: f64,
     wait: f64,
@@ -36,7 +36,7 @@ pub(crate) fn means(
 
 /// All that `measures` asks of a solved node. The caller sets `trust`.
 pub(crate) fn results(
-    node: &Node,
+    node: &OpenNode,
     solution: &Solution,
     measures: &Measures,
     warnings: &mut Vec<Warning>,
@@ -61,7 +61,7 @@ pub(crate) fn distribution(solution: &Solution) -> QueueDistribution {
 /// so the true service law serves here, whatever law the queue was solved with.
 pub(crate) fn add_times(
     results: &mut NodeResults,
-    node: &Node,
+    node: &OpenNode,
     wait: Option<&Curve>,
     measures: &Measures,
     warnings: &mut Vec<Warning>,
@@ -79,7 +79,7 @@ pub(crate) fn add_times(
 }
 
 /// The results of a node that no job reaches: it is empty, and a job would be served at once.
-pub(crate) fn unreached(node: &Node, measures: &Measures) -> NodeResults {
+pub(crate) fn unreached(node: &OpenNode, measures: &Measures) -> NodeResults {
     let mut results = NodeResults { trust: Trust::Exact, ..means(node, 0.0, 0.0, 0.0, measures) };
     add_times(&mut results, node, Some(&Curve::default()), measures, &mut Vec::new());
     let empty = || QueueDistribution { probability: vec![1.0], tail: vec![0.0] };

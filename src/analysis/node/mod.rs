@@ -11,7 +11,7 @@ pub(super) use model::{Model, exact_arrival_order};
 pub(super) use relaxation::{Relaxation, no_fixed_point};
 
 use crate::law::{Distribution, Map};
-use crate::network::Node;
+use crate::network::open::OpenNode;
 use crate::qbd::{Failure, Queue, Solution};
 use crate::results::{Measures, NodeResults, Trust, Warning};
 use crate::{Error, Fault, Result};
@@ -19,7 +19,7 @@ use crate::{Error, Fault, Result};
 /// Solves `node` with the most faithful model of its servers that is small enough and sound, and
 /// hands that model and its solution to `then`. The node has servers or a capacity.
 pub(super) fn solve<T>(
-    node: &Node,
+    node: &OpenNode,
     arrivals: &Map,
     self_loop: f64,
     then: impl FnOnce(&Model, &Solution) -> T,
@@ -38,7 +38,7 @@ pub(super) fn solve<T>(
 }
 
 /// The error for a node whose queue has no solution.
-pub(super) fn unsolved(node: &Node, failure: Failure) -> Error {
+pub(super) fn unsolved(node: &OpenNode, failure: Failure) -> Error {
     let fault = Fault::new(format!("node `{}` could not be solved: {failure}", node.name))
         .help("try `--method two-moment`, or `queuenet simulate`")
         .under(&["nodes", &node.name]);
@@ -47,7 +47,7 @@ pub(super) fn unsolved(node: &Node, failure: Failure) -> Error {
 
 /// The exact results of a stable node of a Jackson network, which `rate` jobs reach per unit of time.
 pub(super) fn product_form(
-    node: &Node,
+    node: &OpenNode,
     rate: f64,
     measures: &Measures,
     warnings: &mut Vec<Warning>,
@@ -63,7 +63,7 @@ pub(super) fn product_form(
 }
 
 /// `node` with another service law.
-pub(super) fn with_service(node: &Node, service: Distribution) -> Node {
+pub(super) fn with_service(node: &OpenNode, service: Distribution) -> OpenNode {
     let mut node = node.clone();
     node.service = service;
     node

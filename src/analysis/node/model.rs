@@ -1,10 +1,10 @@
 //! How finely to model a node's servers.
 
+use crate::diagnostic::warning::SolverWarning;
 use crate::law::PhaseType;
-use crate::network::Node;
+use crate::network::open::OpenNode;
 use crate::qbd::{ServerPhases, Solution};
 use crate::results::Warning;
-use crate::results::warning::SolverWarning;
 
 /// What a node may cost if that makes it exact, and if it is approximate anyway.
 const EXACT: Budget = Budget { states: 512.0, work: 3e9 };
@@ -35,12 +35,12 @@ pub(crate) struct Model {
 }
 
 /// The servers of a node that has servers or a capacity. A pure delay has one for each place.
-fn server_count(node: &Node) -> usize {
+fn server_count(node: &OpenNode) -> usize {
     node.server_count().or(node.capacity).unwrap_or(1)
 }
 
 /// The largest level with which the node keeps to `budget`.
-fn affordable(node: &Node, budget: &Budget) -> f64 {
+fn affordable(node: &OpenNode, budget: &Budget) -> f64 {
     let servers = server_count(node) as f64;
     let places = node.capacity.map_or(servers, |places| places as f64);
     // Waiting places repeat, so that their elimination soon settles.
@@ -49,7 +49,7 @@ fn affordable(node: &Node, budget: &Budget) -> f64 {
 }
 
 /// The largest order of arrivals with which the node is solved exactly; 0 if it never is.
-pub(crate) fn exact_arrival_order(node: &Node) -> usize {
+pub(crate) fn exact_arrival_order(node: &OpenNode) -> usize {
     let states = |phases| ServerPhases::size_of(phases, server_count(node));
     node.service.phase_count().map_or(0.0, |phases| affordable(node, &EXACT) / states(phases))
         as usize
@@ -57,7 +57,7 @@ pub(crate) fn exact_arrival_order(node: &Node) -> usize {
 
 impl Model {
     /// Models for arrivals of this order, the most faithful first. The last is always sound.
-    pub fn candidates(node: &Node, order: usize) -> impl Iterator<Item = Self> {
+    pub fn candidates(node: &OpenNode, order: usize) -> impl Iterator<Item = Self> {
         let count = server_count(node);
         let mut choices = Vec::new();
         let is_exact = order <= exact_arrival_order(node) || node.service.is_phase_type_within(1);
@@ -80,7 +80,7 @@ impl Model {
         choices.into_iter().filter_map(move |(phases, degree)| Self::new(node, phases, degree))
     }
 
-    fn new(node: &Node, max_phases: usize, degree: usize) -> Option<Self> {
+    fn new(node: &OpenNode, max_phases: usize, degree: usize) -> Option<Self> {
         let (count, service) = (server_count(node), node.service.phase_type_fit(max_phases));
         let counts_phases = degree >= count || service.order() == 1;
         let servers = if counts_phases {

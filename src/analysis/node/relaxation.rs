@@ -1,6 +1,6 @@
 //! Iteration of the nodes of a loop to a fixed point.
 
-use crate::network::Node;
+use crate::network::open::OpenNode;
 use crate::{Error, Fault};
 
 /// Damped steps toward x = f(x). The damping follows Aitken's rule in the vector form of Irons and
@@ -35,7 +35,7 @@ impl Relaxation {
 }
 
 /// The error for the loop through `node`, whose iteration did not settle.
-pub(crate) fn no_fixed_point(node: &Node, sweeps: usize) -> Error {
+pub(crate) fn no_fixed_point(node: &OpenNode, sweeps: usize) -> Error {
     let message =
         format!("the loop through node `{}` did not settle in {sweeps} sweeps", node.name);
     let fault = Fault::new(message).help("try another `--method`, or `queuenet simulate`");

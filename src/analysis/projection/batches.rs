@@ -5,7 +5,7 @@
 
 use super::station::short_time_misfit;
 use crate::law::{Distribution, Stream};
-use crate::network::{Network, Route};
+use crate::network::open::{OpenNetwork, Route};
 
 /// The misfit hardly depends on the order of the small law, so it is taken at this one.
 const PHASES: usize = 5;
@@ -13,7 +13,7 @@ const PHASES: usize = 5;
 const MOST_CHANCE: f64 = 0.9;
 
 /// For each node, the relative error of its mean queue length. `flows` are the offered rates.
-pub fn unseen_batches(network: &Network, flows: &[f64]) -> Vec<f64> {
+pub fn unseen_batches(network: &OpenNetwork, flows: &[f64]) -> Vec<f64> {
     let mut errors = vec![0.0; flows.len()];
     // A share `back_to_back` of the gaps of a stream of this `rate` have the law `gap`.
     let mut add = |gap: &Distribution, rate: f64, back_to_back: f64, routes: &[Route]| {

@@ -2,7 +2,7 @@
 
 use super::environment::Doubt;
 use super::reading::Reading;
-use crate::network::Node;
+use crate::network::open::OpenNode;
 
 /// The error, as a share of the wait, that no gap between two orders rules out.
 const FLOOR: f64 = 1e-3;
@@ -34,7 +34,7 @@ impl History {
         self.readings.get(self.chosen).map(|(_, reading)| reading)
     }
 
-    pub fn add(&mut self, node: &Node, mut reading: Reading) {
+    pub fn add(&mut self, node: &OpenNode, mut reading: Reading) {
         if let Some(before) = self.best() {
             // A reduction that fell far short of its order makes a worse reading, not a better one.
             if reading.doubt.shortfall > 2.0 * before.doubt.shortfall + CLOSE {

@@ -12,7 +12,7 @@ use super::round::{Memory, Round};
 use crate::Result;
 use crate::analysis::Options;
 use crate::analysis::node::Relaxation;
-use crate::network::Network;
+use crate::network::open::OpenNetwork;
 use rayon::prelude::*;
 
 const ORDERS: [usize; 7] = [5, 8, 12, 16, 24, 32, 48];
@@ -40,7 +40,7 @@ const HOPELESS_ERROR: f64 = 0.5;
 const CLEAR_OVERLOAD: f64 = 1.1;
 
 pub struct Ladder<'a> {
-    network: &'a Network,
+    network: &'a OpenNetwork,
     options: &'a Options,
     pub roles: Roles,
     outside: Outside,
@@ -58,7 +58,7 @@ pub struct Ladder<'a> {
 
 impl<'a> Ladder<'a> {
     /// `losses` is a first guess of each node's loss probability.
-    pub fn new(network: &'a Network, options: &'a Options, mut losses: Vec<f64>) -> Self {
+    pub fn new(network: &'a OpenNetwork, options: &'a Options, mut losses: Vec<f64>) -> Self {
         let (count, flows) = (losses.len(), network.offered_rates(&losses));
         let roles = Roles::new(network, &flows);
         let outside = Outside::new(network, &roles.roles, &flows);

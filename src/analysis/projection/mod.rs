@@ -1,5 +1,5 @@
 //! The projection method: each node passes on a small process that is close to its true departures
-//! at every time scale, found by balanced truncation. docs/projection.md derives it.
+//! at every time scale, found by balanced truncation. docs/methods/projection.md derives it.
 //!
 //! From the bottom up: `reduction` is the linear algebra, and `station` makes one node small.
 //! `absorb` and `reduce` make a new `environment` of those, in the order that `plan` gives. A `round`
@@ -27,7 +27,8 @@ mod station;
 mod wiring;
 
 use super::{Options, two_moment};
-use crate::network::Network;
+use crate::network::open::OpenNetwork;
+use crate::network::{Feature, Support};
 use crate::results::{Measures, Results};
 use crate::{Error, Fault, Result};
 use ladder::Ladder;
@@ -35,7 +36,10 @@ use ladder::Ladder;
 /// The highest order that may be asked for.
 const HIGHEST_ORDER: usize = 96;
 
-pub(super) fn analyze(network: &Network, options: &Options) -> Result<Results> {
+pub(super) const SUPPORT: Support =
+    Support::new("projection", &[Feature::Capacity, Feature::SourceSchedule]);
+
+pub(super) fn analyze(network: &OpenNetwork, options: &Options) -> Result<Results> {
     check(options)?;
     network.check_lossless_loads()?;
     let mut ladder = Ladder::new(network, options, guessed_losses(network));
@@ -59,7 +63,7 @@ fn check(options: &Options) -> Result<()> {
 }
 
 /// The two-moment method's losses, or else those of the work that a node cannot do.
-fn guessed_losses(network: &Network) -> Vec<f64> {
+fn guessed_losses(network: &OpenNetwork) -> Vec<f64> {
     let none = vec![0.0; network.nodes().len()];
     if network.nodes().iter().all(|node| node.capacity.is_none()) {
         return none;

@@ -9,11 +9,11 @@ use super::roles::Role;
 use crate::Result;
 use crate::analysis::summary::summarise;
 use crate::analysis::{Options, busy_period, node, two_moment};
+use crate::diagnostic::warning::{ProjectionWarning, SolverWarning};
 use crate::law::survival::Curve;
 use crate::law::{Distribution, Map};
-use crate::network::{Network, Node};
+use crate::network::open::{OpenNetwork, OpenNode};
 use crate::qbd::Solution;
-use crate::results::warning::{ProjectionWarning, SolverWarning};
 use crate::results::{Measures, NodeResults, Results, Trust, Warning};
 use rayon::prelude::*;
 
@@ -30,7 +30,7 @@ struct Outcome {
     warnings: Vec<Warning>,
 }
 
-pub fn results(network: &Network, options: &Options, mut ladder: Ladder) -> Result<Results> {
+pub fn results(network: &OpenNetwork, options: &Options, mut ladder: Ladder) -> Result<Results> {
     let (count, measures) = (network.nodes().len(), &options.measures);
     network.check_loads(network.offered_rates(&ladder.losses).into_iter().enumerate())?;
     let unread: Vec<usize> = (0..count).filter(|&node| ladder.has_failed(node)).collect();
@@ -76,7 +76,7 @@ pub fn results(network: &Network, options: &Options, mut ladder: Ladder) -> Resu
 }
 
 fn outcome(
-    network: &Network,
+    network: &OpenNetwork,
     index: usize,
     flow: f64,
     options: &Options,
@@ -129,7 +129,7 @@ fn outcome(
 }
 
 fn final_reading(
-    node: &Node,
+    node: &OpenNode,
     index: usize,
     flow: f64,
     options: &Options,
@@ -160,7 +160,7 @@ fn final_reading(
 }
 
 /// An exponential wait with the right mean, for the share of jobs that the load suggests.
-fn rough_wait(node: &Node, results: &NodeResults) -> Option<Curve> {
+fn rough_wait(node: &OpenNode, results: &NodeResults) -> Option<Curve> {
     if results.mean_waiting_time == 0.0 {
         return Some(Curve::default());
     }
@@ -176,7 +176,7 @@ fn rough_wait(node: &Node, results: &NodeResults) -> Option<Curve> {
 /// Gives the `unread` nodes the figures of a simpler method, unless those bear their reading out.
 /// Returns the method's name and the nodes that took its figures.
 fn fall_back(
-    network: &Network,
+    network: &OpenNetwork,
     unread: &[usize],
     ladder: &mut Ladder,
 ) -> Result<(&'static str, Vec<usize>)> {

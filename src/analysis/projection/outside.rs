@@ -6,7 +6,7 @@ use super::roles::Role;
 use super::round::stream;
 use crate::analysis::node;
 use crate::law::Map;
-use crate::network::Network;
+use crate::network::open::OpenNetwork;
 use crate::qbd::Solution;
 use crate::results::Measures;
 
@@ -16,7 +16,7 @@ pub struct Outside {
 }
 
 impl Outside {
-    pub fn new(network: &Network, roles: &[Role], flows: &[f64]) -> Self {
+    pub fn new(network: &OpenNetwork, roles: &[Role], flows: &[f64]) -> Self {
         let mut outside =
             Self { sources: vec![Vec::new(); roles.len()], poisson_rates: vec![0.0; roles.len()] };
         for source in 0..network.sources().len() {
@@ -41,7 +41,7 @@ impl Outside {
     /// process itself, which must then be Markovian.
     pub fn arrivals(
         &self,
-        network: &Network,
+        network: &OpenNetwork,
         node: usize,
         resolution: Option<&Resolution>,
         largest: usize,
@@ -61,7 +61,7 @@ impl Outside {
     /// The reading of a node that nothing else feeds, if it can be had with no approximation.
     pub fn read_exactly(
         &self,
-        network: &Network,
+        network: &OpenNetwork,
         index: usize,
         measures: &Measures,
     ) -> Option<Reading> {

@@ -6,7 +6,7 @@ use super::reading::{Detail, Feed, Reading};
 use super::roles::Role;
 use super::round::Round;
 use crate::analysis::node;
-use crate::network::Node;
+use crate::network::open::OpenNode;
 use crate::results::{Measures, QueueDistribution};
 
 /// The largest order of merged sources that a node is read with as it is.
@@ -60,7 +60,7 @@ impl Reader<'_> {
     fn read_without_waiting(
         &self,
         index: usize,
-        node: &Node,
+        node: &OpenNode,
         environment: &Environment,
     ) -> Reading {
         let (flow, feed) = (self.round.flows[index], self.feed(index, environment));
@@ -103,7 +103,7 @@ impl Reader<'_> {
     fn read_exactly(
         &self,
         index: usize,
-        node: &Node,
+        node: &OpenNode,
         environment: &Environment,
     ) -> Option<Reading> {
         let Round { resolution, flows, .. } = *self.round;

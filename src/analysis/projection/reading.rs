@@ -7,7 +7,7 @@ use super::station::rational;
 use crate::analysis::node;
 use crate::law::survival::Curve;
 use crate::law::{Distribution, Map, PhaseType};
-use crate::network::Node;
+use crate::network::open::OpenNode;
 use crate::numeric::Matrix;
 use crate::qbd::{self, Queue, ServerPhases, Solution};
 use crate::results::{Measures, QueueDistribution};
@@ -41,7 +41,7 @@ pub struct Detail {
 }
 
 impl Detail {
-    pub fn of(node: &Node, measures: &Measures) -> Self {
+    pub fn of(node: &OpenNode, measures: &Measures) -> Self {
         Self {
             wait: !measures.percentiles().is_empty() || measures.wait_over.is_some(),
             distribution: measures.wants_distribution(node.name()),
@@ -83,7 +83,7 @@ impl Feed {
 impl Reading {
     /// `None` if the queue has no solution, or one that no true queue could have.
     pub fn new(
-        node: &Node,
+        node: &OpenNode,
         feed: &Feed,
         flow: f64,
         resolution: &Resolution,
@@ -103,7 +103,7 @@ impl Reading {
     }
 
     fn with_model(
-        node: &Node,
+        node: &OpenNode,
         feed: &Feed,
         flow: f64,
         (law, degree): (&PhaseType, usize),
@@ -162,7 +162,7 @@ impl Reading {
         Self { mean_wait, run_wait: self.wait, wait, distribution: None, ..self }
     }
 
-    pub fn mean_length(&self, node: &Node) -> f64 {
+    pub fn mean_length(&self, node: &OpenNode) -> f64 {
         self.throughput * (self.mean_wait + node.service.mean())
     }
 }

@@ -2,7 +2,7 @@
 
 use super::reduction::Effort;
 use crate::law::Distribution;
-use crate::network::Node;
+use crate::network::open::OpenNode;
 use crate::qbd::ServerPhases;
 
 /// Two environments are made smaller before they are joined if their product would pass this order.
@@ -77,7 +77,7 @@ impl Resolution {
     }
 
     /// About how many multiplications it takes to absorb the node.
-    pub fn absorbing_cost(&self, node: &Node) -> f64 {
+    pub fn absorbing_cost(&self, node: &OpenNode) -> f64 {
         let servers = node.server_count().or(node.capacity).unwrap_or(usize::MAX);
         let (phases, degree) = self.absorbing_model(&node.service, servers);
         let (states, hats) =

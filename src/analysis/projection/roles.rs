@@ -1,7 +1,7 @@
 //! What the network's structure alone says about each node.
 
 use crate::law::{Distribution, Shape, Stream};
-use crate::network::{Network, Node};
+use crate::network::open::{OpenNetwork, OpenNode};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Role {
@@ -37,7 +37,7 @@ enum Feeder {
 }
 
 impl Roles {
-    pub fn new(network: &Network, flows: &[f64]) -> Self {
+    pub fn new(network: &OpenNetwork, flows: &[f64]) -> Self {
         let (nodes, feeders) = (network.nodes(), feeders(network, flows));
         let product_form = network.product_form_nodes();
         let mut found = Self {
@@ -96,7 +96,7 @@ impl Roles {
     }
 }
 
-fn feeders(network: &Network, flows: &[f64]) -> Vec<Vec<Feeder>> {
+fn feeders(network: &OpenNetwork, flows: &[f64]) -> Vec<Vec<Feeder>> {
     let mut feeders = vec![Vec::new(); flows.len()];
     for source in 0..network.sources().len() {
         network
@@ -121,17 +121,17 @@ fn bounds(law: &Distribution) -> (f64, f64) {
     }
 }
 
-fn least_source_gap(network: &Network, source: usize) -> f64 {
+fn least_source_gap(network: &OpenNetwork, source: usize) -> f64 {
     match network.sources()[source].arrivals.stream() {
         Stream::Renewal(gap) => bounds(gap).0,
         _ => 0.0,
     }
 }
 
-fn is_constant_server(node: &Node) -> bool {
+fn is_constant_server(node: &OpenNode) -> bool {
     node.service.scv() == 0.0 && node.server_count() == Some(1) && node.capacity.is_none()
 }
 
-fn passes_on_all(network: &Network, node: usize) -> bool {
+fn passes_on_all(network: &OpenNetwork, node: usize) -> bool {
     matches!(network.node_routes(node), [only] if only.probability == 1.0)
 }

@@ -10,7 +10,7 @@ use super::roles::{Role, Roles};
 use super::station::{Profile, Station, rational};
 use super::wiring::Place;
 use crate::law::{Arrivals, Map, Stream};
-use crate::network::Network;
+use crate::network::open::OpenNetwork;
 use crate::numeric::{Matrix, dense};
 use rayon::prelude::*;
 
@@ -34,7 +34,7 @@ pub struct Memory {
 }
 
 pub struct Round<'a> {
-    pub network: &'a Network,
+    pub network: &'a OpenNetwork,
     pub plan: &'a Plan,
     pub roles: &'a Roles,
     pub resolution: &'a Resolution,

@@ -6,7 +6,8 @@ mod station;
 use super::node::{self, Relaxation, no_fixed_point};
 use super::summary::summarise;
 use crate::Result;
-use crate::network::Network;
+use crate::network::open::OpenNetwork;
+use crate::network::{Feature, Support};
 use crate::results::{Measures, NodeResults, Results, Trust};
 use station::Station;
 
@@ -31,7 +32,10 @@ impl Inflow {
     }
 }
 
-pub(super) fn analyze(network: &Network, measures: &Measures) -> Result<Results> {
+pub(super) const SUPPORT: Support =
+    Support::new("two-moment", &[Feature::Capacity, Feature::SourceSchedule]);
+
+pub(super) fn analyze(network: &OpenNetwork, measures: &Measures) -> Result<Results> {
     network.check_lossless_loads()?;
     let mut inflows = vec![Inflow::default(); network.nodes().len()];
     for (index, source) in network.sources().iter().enumerate() {
@@ -78,7 +82,7 @@ pub(super) fn analyze(network: &Network, measures: &Measures) -> Result<Results>
 
 /// The stations of one component, at losses that agree with the flows that they leave.
 fn settle<'a>(
-    network: &'a Network,
+    network: &'a OpenNetwork,
     component: &[usize],
     inflows: &[Inflow],
 ) -> Result<Vec<Station<'a>>> {
@@ -96,7 +100,7 @@ fn settle<'a>(
 
 /// Solves the two linear systems, for the rates and for the SCVs, at given losses.
 fn stations<'a>(
-    network: &'a Network,
+    network: &'a OpenNetwork,
     component: &[usize],
     inflows: &[Inflow],
     loss: &[f64],

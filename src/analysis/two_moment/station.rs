@@ -1,9 +1,9 @@
 //! One node, from two moments of its arrivals and of its service.
 
-use crate::network::Node;
+use crate::network::open::OpenNode;
 
 pub(super) struct Station<'a> {
-    pub node: &'a Node,
+    pub node: &'a OpenNode,
     /// The rate and the SCV of the arrivals.
     pub rate: f64,
     pub scv: f64,
@@ -12,7 +12,7 @@ pub(super) struct Station<'a> {
 }
 
 impl<'a> Station<'a> {
-    pub fn new(node: &'a Node, rate: f64) -> Self {
+    pub fn new(node: &'a OpenNode, rate: f64) -> Self {
         let (service_mean, service_scv) = (node.service.mean(), node.service.scv());
         Self { node, rate: rate.max(f64::MIN_POSITIVE), scv: 1.0, service_mean, service_scv }
     }

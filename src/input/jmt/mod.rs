@@ -8,7 +8,7 @@ mod station;
 mod write;
 mod xml;
 
-use crate::error::Faults;
+use crate::diagnostic::Faults;
 use crate::{Error, Fault, Result};
 use station::{Role, Station};
 use std::collections::HashSet;

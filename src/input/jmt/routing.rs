@@ -3,7 +3,7 @@
 use super::Report;
 use super::station::{Role, Station};
 use super::xml::Element;
-use crate::error::brief;
+use crate::digits::brief;
 use crate::{Fault, Result};
 use std::collections::HashMap;
 

@@ -67,8 +67,7 @@ fn routes(station: &Station<'_>, all: &[Station<'_>]) -> String {
 
 /// To 15 digits, which drops the noise of arithmetic such as 1 − 0.7.
 pub(super) fn number(value: f64) -> String {
-    let rounded: f64 = format!("{value:.14e}").parse().unwrap_or(value);
-    format!("{:?}", rounded + 0.0).trim_end_matches(".0").to_lowercase()
+    format!("{:?}", crate::digits::rounded(value, 15) + 0.0).trim_end_matches(".0").to_lowercase()
 }
 
 pub(super) fn list(values: &[f64]) -> String {

@@ -10,10 +10,10 @@ pub use filter::Filter;
 
 use super::table::{Table, quoted};
 use super::text;
+use crate::diagnostic::Warning;
+use crate::diagnostic::warning::FitWarning;
 use crate::fit::Role;
 use crate::law::{Arrivals, Distribution, Shape, Stream, Trace};
-use crate::results::Warning;
-use crate::results::warning::FitWarning;
 use crate::{Error, Fault, Result};
 use choice::Source;
 use scan::{Scan, Series};

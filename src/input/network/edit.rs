@@ -92,11 +92,11 @@ fn matches<'a>(tree: &'a Value, path: &InputPath) -> Result<Vec<Match<'a>>> {
     Ok(found)
 }
 
-pub(super) fn expand(tree: &Value, path: &InputPath) -> Result<Vec<Vec<String>>> {
+pub(in crate::input) fn expand(tree: &Value, path: &InputPath) -> Result<Vec<Vec<String>>> {
     Ok(matches(tree, path)?.into_iter().map(|found| found.keys).collect())
 }
 
-pub(super) fn apply(tree: &mut Value, setting: &Setting) -> Result<()> {
+pub(in crate::input) fn apply(tree: &mut Value, setting: &Setting) -> Result<()> {
     let found =
         matches(tree, &setting.path)?.into_iter().map(|found| (found.keys, found.positions));
     for (keys, positions) in found.collect::<Vec<_>>() {
@@ -171,7 +171,11 @@ fn set_speed(law: &mut Value, key: &str, setting: &Setting) -> Result<()> {
 }
 
 /// The number at `keys`, in the file that gave `network`.
-pub(super) fn describe(tree: &Value, keys: &[String], network: &Network) -> Result<Input> {
+pub(in crate::input) fn describe(
+    tree: &Value,
+    keys: &[String],
+    network: &Network,
+) -> Result<Input> {
     let path = InputPath::from_keys(keys);
     let refuse = |why: String| Fault::new(format!("`{path}` is not a number: {why}"));
     let real = |value| Ok(Input { whole: false, value });

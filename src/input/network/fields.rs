@@ -1,11 +1,11 @@
 //! Typed reading of one table, which notes each fault and goes on.
 
 use super::tree::{Kind, Value};
-use crate::error::{Faults, nearest};
+use crate::diagnostic::{Faults, nearest};
 use crate::{Error, Fault, Result};
 
 /// A table that is being read. Where a getter gives `None`, it has reported why.
-pub(super) struct Fields<'a, 'f> {
+pub(in crate::input) struct Fields<'a, 'f> {
     table: &'a Value,
     path: Vec<&'f str>,
     faults: &'f mut Faults,
@@ -216,7 +216,7 @@ impl<'a, 'f> Fields<'a, 'f> {
     }
 }
 
-pub(super) fn as_whole(value: &Value) -> Option<usize> {
+pub(in crate::input) fn as_whole(value: &Value) -> Option<usize> {
     match value.kind {
         Kind::Number(number) if number >= 0.0 && number.fract() == 0.0 => Some(number as usize),
         _ => None,

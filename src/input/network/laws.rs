@@ -4,12 +4,12 @@ use super::fields::Fields;
 use super::traces::{self, Traces};
 use super::tree::{Kind, Value};
 use crate::Fault;
-use crate::error::nearest;
+use crate::diagnostic::nearest;
 use crate::fit::Role;
 use crate::law::{Arrivals, Distribution, check};
 
 /// One `type` of law.
-pub(super) struct Family {
+pub(in crate::input) struct Family {
     pub name: &'static str,
     pub keys: &'static [&'static str],
     read: Reader,
@@ -68,7 +68,10 @@ impl Family {
     }
 }
 
-pub(super) fn service(law: &mut Fields<'_, '_>, traces: &mut Traces<'_>) -> Option<Distribution> {
+pub(in crate::input) fn service(
+    law: &mut Fields<'_, '_>,
+    traces: &mut Traces<'_>,
+) -> Option<Distribution> {
     let family = family(law)?;
     let time = match family.read {
         Reader::Time(read) => read(law),
@@ -88,7 +91,10 @@ pub(super) fn service(law: &mut Fields<'_, '_>, traces: &mut Traces<'_>) -> Opti
     with_mean_of(law, RESCALE, time)
 }
 
-pub(super) fn arrivals(law: &mut Fields<'_, '_>, traces: &mut Traces<'_>) -> Option<Arrivals> {
+pub(in crate::input) fn arrivals(
+    law: &mut Fields<'_, '_>,
+    traces: &mut Traces<'_>,
+) -> Option<Arrivals> {
     let family = family(law)?;
     let process = match family.read {
         Reader::Time(read) => read(law).map(Arrivals::renewal),
@@ -154,7 +160,7 @@ fn family(law: &mut Fields<'_, '_>) -> Option<&'static Family> {
 }
 
 /// The key under which a setting of `mean` or `rate` waits, as a rate, in a law that has no such key.
-pub(super) const RESCALE: &str = "rescaled rate";
+pub(in crate::input) const RESCALE: &str = "rescaled rate";
 
 fn positive(law: &mut Fields<'_, '_>, key: &str) -> Option<f64> {
     let number = law.number(key)?;

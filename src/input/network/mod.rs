@@ -18,20 +18,20 @@
 //! # Ok::<(), queuenet::Error>(())
 //! ```
 
-mod edit;
-mod fields;
-mod laws;
+pub(super) mod edit;
+pub(super) mod fields;
+pub(super) mod laws;
 mod model;
-mod setting;
-mod traces;
-mod tree;
+pub(super) mod setting;
+pub(super) mod traces;
+pub(super) mod tree;
 
 pub use setting::{InputPath, Setting};
 
 use super::{jmt, text};
+use crate::diagnostic::Warning;
+use crate::diagnostic::warning::ModelWarning;
 use crate::network::Network;
-use crate::results::Warning;
-use crate::results::warning::ModelWarning;
 use crate::{Error, Result};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

@@ -6,7 +6,7 @@ use super::fields::{Fields, as_whole};
 use super::laws;
 use super::traces::Traces;
 use super::tree::{Kind, Value};
-use crate::error::Faults;
+use crate::diagnostic::Faults;
 use crate::law::{Arrivals, Distribution, Shape};
 use crate::network::{Network, Node, Servers, Source};
 use crate::{Fault, Result};

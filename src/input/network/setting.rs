@@ -11,10 +11,10 @@ use std::str::FromStr;
 /// A key may be quoted, as in TOML. `*` stands for every key that is there, `rates.0` or `rates[0]`
 /// is the first element of a list, and `load` is a factor on the rate of every source.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct InputPath(pub(super) Vec<Step>);
+pub struct InputPath(pub(in crate::input) Vec<Step>);
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(super) enum Step {
+pub(in crate::input) enum Step {
     Key(String),
     Every,
 }
@@ -119,8 +119,8 @@ impl fmt::Display for InputPath {
 /// A new value for an input. It parses from `PATH=VALUE`, where the value is TOML or a bare word.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Setting {
-    pub(super) path: InputPath,
-    pub(super) value: Value,
+    pub(in crate::input) path: InputPath,
+    pub(in crate::input) value: Value,
 }
 
 impl Setting {
@@ -131,7 +131,7 @@ impl Setting {
     }
 
     /// The value as a time, a rate or a factor, which messages call `key`.
-    pub(super) fn positive(&self, key: &str) -> Result<f64> {
+    pub(in crate::input) fn positive(&self, key: &str) -> Result<f64> {
         let checked = match self.value.kind {
             Kind::Number(number) => check::positive(key, number).map(|()| number),
             _ => {

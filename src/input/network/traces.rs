@@ -2,20 +2,20 @@
 
 use super::fields::Fields;
 use super::tree::{Kind, Value};
+use crate::diagnostic::Warning;
 use crate::fit::Role;
 use crate::input::measurements::{self, Filter, Measurements, Options};
-use crate::results::Warning;
 use crate::{Error, Fault, Result};
 use std::path::PathBuf;
 use std::str::FromStr;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-pub(super) const KEYS: &[&str] =
+pub(in crate::input) const KEYS: &[&str] =
     &["file", "column", "values", "time_unit", "where", "from", "to", "time_column", "rate"];
 
 /// The measurements that a network file names. Each is read once for all its variants.
 #[derive(Debug)]
-pub(super) struct TraceFiles {
+pub(in crate::input) struct TraceFiles {
     folder: PathBuf,
     read: Mutex<Vec<Entry>>,
 }
@@ -53,7 +53,7 @@ impl TraceFiles {
 }
 
 /// The traces of one network, with what was guessed or left out in reading them.
-pub(super) struct Traces<'a> {
+pub(in crate::input) struct Traces<'a> {
     pub files: &'a TraceFiles,
     pub warnings: Vec<Warning>,
 }

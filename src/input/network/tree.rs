@@ -8,14 +8,14 @@ use std::sync::Arc;
 use toml::de::{DeTable, DeValue};
 
 #[derive(Debug, Clone, PartialEq)]
-pub(super) struct Value {
+pub(in crate::input) struct Value {
     pub kind: Kind,
     pub place: Place,
 }
 
 /// Tables are shared until they are changed, so a variant copies only the way to its setting.
 #[derive(Debug, Clone, PartialEq)]
-pub(super) enum Kind {
+pub(in crate::input) enum Kind {
     Number(f64),
     Text(String),
     List(Vec<Value>),
@@ -24,7 +24,7 @@ pub(super) enum Kind {
 }
 
 #[derive(Debug, Clone, PartialEq)]
-pub(super) enum Place {
+pub(in crate::input) enum Place {
     /// In the file: the value with its key, or just the key of a table that has a header.
     Text(Range<usize>),
     /// In this setting.
@@ -65,7 +65,7 @@ impl Value {
     /// What this is, for a message.
     pub fn description(&self) -> String {
         match &self.kind {
-            Kind::Number(number) => crate::error::brief(*number),
+            Kind::Number(number) => crate::digits::brief(*number),
             Kind::Text(text) => format!("the text \"{text}\""),
             Kind::List(_) => "a list".into(),
             Kind::Table(_) => "a table".into(),
@@ -75,7 +75,7 @@ impl Value {
 }
 
 /// The tree of a document, or the first error of syntax on each line that has one.
-pub(super) fn parse(text: &str) -> Result<Value> {
+pub(in crate::input) fn parse(text: &str) -> Result<Value> {
     check_headers(text)?;
     let (table, errors) = DeTable::parse_recoverable(text);
     if errors.is_empty() {
@@ -120,7 +120,7 @@ fn syntax_fault(error: &toml::de::Error, text: &str) -> Fault {
 }
 
 /// One TOML value, all of whose parts come from `place`.
-pub(super) fn parse_value(text: &str, place: &Place) -> Option<Kind> {
+pub(in crate::input) fn parse_value(text: &str, place: &Place) -> Option<Kind> {
     DeValue::parse(text).ok().map(|value| convert(value.get_ref(), &|_| place.clone()))
 }
 
@@ -152,7 +152,7 @@ fn convert(value: &DeValue<'_>, place: &dyn Fn(Range<usize>) -> Place) -> Kind {
 }
 
 /// Finds sources and nodes by name, so that placing a fault at each of them takes linear time.
-pub(super) struct Index<'a> {
+pub(in crate::input) struct Index<'a> {
     root: &'a Value,
     parts: HashMap<[&'a str; 2], &'a Value>,
 }

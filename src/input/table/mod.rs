@@ -13,13 +13,12 @@ mod number;
 mod record;
 #[cfg(test)]
 mod tests;
-mod unit;
 mod value;
 
+pub use crate::units::TimeUnit;
 pub(crate) use column::Column;
 pub(crate) use date::{DAY, compact_date};
 pub(crate) use number::Precise;
-pub use unit::TimeUnit;
 pub(crate) use value::{Kind, Value};
 
 use crate::{Fault, Result};

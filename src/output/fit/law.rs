@@ -1,5 +1,6 @@
 //! A fitted law in TOML.
 
+use crate::digits::rounded;
 use crate::fit::{Fit, Law};
 use crate::numeric::Matrix;
 
@@ -27,10 +28,6 @@ pub fn law(fit: &Fit) -> String {
             )
         }
     }
-}
-
-fn rounded(value: f64, digits: usize) -> f64 {
-    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
 }
 
 fn list<'a>(values: impl Iterator<Item = &'a f64>) -> String {

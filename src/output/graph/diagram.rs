@@ -1,6 +1,7 @@
 //! What a picture of the network shows.
 
-use crate::network::{Network, Node, Route};
+use crate::network::Network;
+use crate::network::open::{OpenNetwork, OpenNode, Route};
 use crate::output::layout::printable;
 use crate::output::plot::{figure, percent};
 use crate::results::Results;
@@ -48,6 +49,7 @@ const NO_EXIT: f64 = 1e-9;
 
 impl Diagram {
     pub fn new(network: &Network, results: Option<&Results>) -> Self {
+        let network = &OpenNetwork::outline(network);
         let mut diagram = Self { vertices: Vec::new(), edges: Vec::new(), top_flow: 0.0 };
         let first_node = network.sources().len();
         for (index, source) in network.sources().iter().enumerate() {
@@ -147,19 +149,19 @@ impl Edge {
 }
 
 /// Each node's throughput and utilization.
-fn loads(network: &Network, results: Option<&Results>) -> Vec<(f64, f64)> {
+fn loads(network: &OpenNetwork, results: Option<&Results>) -> Vec<(f64, f64)> {
     if let Some(results) = results {
         return results.nodes.iter().map(|node| (node.throughput, node.utilization)).collect();
     }
     let offered = network.offered_rates(&vec![0.0; network.nodes().len()]);
-    let load = |(node, rate): (&Node, f64)| {
+    let load = |(node, rate): (&OpenNode, f64)| {
         let servers = node.server_count().map_or(f64::INFINITY, |count| count as f64);
         (rate, rate * node.service.mean() / servers)
     };
     network.nodes().iter().zip(offered).map(load).collect()
 }
 
-fn detail(node: &Node, utilization: f64) -> String {
+fn detail(node: &OpenNode, utilization: f64) -> String {
     match node.server_count() {
         None => "delay".to_owned(),
         Some(1) => format!("{} busy", percent(utilization)),

@@ -44,7 +44,7 @@ fn saturates(overview: &Overview, saturation: Saturation) -> Markup {
 /// Three digits, or more where that would read as the present load.
 pub(super) fn load(saturation: Saturation) -> String {
     match figure(saturation.load).as_str() {
-        "1" => crate::error::brief(saturation.load),
+        "1" => crate::digits::brief(saturation.load),
         text => text.to_owned(),
     }
 }

@@ -1,7 +1,7 @@
 //! The table of results.
 
 use super::parts::{length, name, table};
-use crate::error::brief;
+use crate::digits::brief;
 use crate::output::layout::{number, percent};
 use crate::output::plot;
 use crate::results::{Figure, NodeResults, Trust};

@@ -59,7 +59,7 @@ fn heading(figure: Figure, measures: &Measures) -> String {
         Figure::MeanResponseTime => "mean\nresponse".into(),
         Figure::ResponseTimePercentile(percent) => format!("p{percent}"),
         Figure::WaitOverProbability => {
-            format!("wait\n> {}", crate::error::brief(measures.wait_over.unwrap_or(0.0)))
+            format!("wait\n> {}", crate::digits::brief(measures.wait_over.unwrap_or(0.0)))
         }
     }
 }

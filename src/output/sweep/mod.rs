@@ -77,6 +77,7 @@ pub(super) fn status(outcome: &Result<Results, Error>) -> &'static str {
         Err(Error::Invalid(_)) => "invalid",
         Err(Error::NoConvergence(_)) => "no_convergence",
         Err(Error::Limit(_)) => "limit",
+        Err(Error::Unsupported(_)) => "unsupported",
     }
 }
 
@@ -92,7 +93,7 @@ pub(super) fn reason(error: &Error) -> String {
 
 /// An input's value to six significant digits, without trailing zeros.
 pub(super) fn value(value: f64) -> String {
-    if value.is_finite() { crate::error::brief(value) } else { "infinite".to_owned() }
+    if value.is_finite() { crate::digits::brief(value) } else { "infinite".to_owned() }
 }
 
 /// An input's value in JSON: a whole number without its point, and no limit as `"infinite"`.

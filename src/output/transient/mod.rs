@@ -141,7 +141,7 @@ fn table(results: &OverTime) -> String {
             };
             table.row([
                 if row == 0 { name.clone() } else { String::new() },
-                crate::error::brief(point.time),
+                crate::digits::brief(point.time),
                 number(node.mean_queue_length)
                     + &half(|half| layout::significant(half.mean_queue_length, 2)),
                 percent(node.utilization) + &half(|half| percent(half.utilization)),

@@ -9,6 +9,7 @@ pub use log::EventLog;
 
 use crate::Result;
 use crate::network::Network;
+use crate::network::open::OpenNetwork;
 use crate::results::{Figure, Measures, QueueDistribution, Results, Warning};
 use crate::simulation::{Margins, Simulation};
 
@@ -167,7 +168,7 @@ impl Comparison {
         measures: &Measures,
         log: EventLog,
     ) -> Result<Self> {
-        let seen = log.measure(network, measures)?;
+        let seen = log.measure(&OpenNetwork::new(network, &log::SUPPORT)?, measures)?;
         let is_known = |place, figure| seen.knows(place, figure);
         let comparison =
             Self::new(seen.reference, analyses, &seen.results, &seen.margins, is_known);

@@ -8,8 +8,8 @@ pub(crate) use what_if::SPEED_UP;
 
 use crate::Result;
 use crate::analysis::{Options, analyze};
+use crate::diagnostic::warning::PlanningWarning;
 use crate::network::Network;
-use crate::results::warning::PlanningWarning;
 use crate::results::{Measures, NetworkResults, NodeResults, Results, Warning};
 
 /// A network's results, its tails, and what would happen if its load or its nodes changed.

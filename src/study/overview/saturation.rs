@@ -4,6 +4,7 @@ use super::{at_load, means_only};
 use crate::Error;
 use crate::analysis::{Options, analyze};
 use crate::network::Network;
+use crate::network::open::OpenNetwork;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Saturation {
@@ -35,12 +36,12 @@ pub(super) fn find(network: &Network, options: &Options) -> Option<Saturation> {
 /// Of the nodes with a capacity, or of those without, the first whose servers would all be busy
 /// if no job were lost.
 fn first_to_fill(network: &Network, overflows: bool) -> Option<Saturation> {
-    let offered = network.offered_rates(&vec![0.0; network.nodes().len()]);
+    let offered = OpenNetwork::outline(network).offered_rates(&vec![0.0; network.nodes().len()]);
     let nodes = network.nodes().iter().enumerate();
     let candidates = nodes.filter(|(_, node)| node.capacity.is_some() == overflows);
     let loads = candidates.filter_map(|(index, node)| {
         let servers = node.server_count()? as f64;
-        let load = servers / (offered[index] * node.service.mean());
+        let load = servers / (offered[index] * node.service().mean());
         load.is_finite().then_some(Saturation { load, node: index, overflows })
     });
     // Nodes that differ only by rounding tie, and the first is named.
@@ -55,8 +56,8 @@ fn behind_losses(network: &Network, options: &Options, lossless: Saturation) -> 
         let Err(Error::Unstable(faults)) = analyze(&at_load(network, load), &options) else {
             return None;
         };
-        let name = faults.first().and_then(|fault| fault.path.get(1));
-        let named = network.nodes().iter().position(|node| Some(&node.name) == name);
+        let name = faults.first().and_then(|fault| fault.node());
+        let named = network.nodes().iter().position(|node| Some(node.name()) == name);
         Some(Saturation { load, node: named.unwrap_or(lossless.node), overflows: false })
     };
     let mut stable = lossless.load;

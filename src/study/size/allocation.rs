@@ -4,6 +4,7 @@
 use super::trial::{Judge, NEGLIGIBLE, Trial, tolerance};
 use crate::Error;
 use crate::network::Network;
+use crate::network::open::OpenNetwork;
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 
@@ -33,10 +34,10 @@ impl<'a> Allocation<'a> {
         // The least that each node can be offered: all is lost wherever some can be.
         let nodes = network.nodes();
         let loss: Vec<f64> = nodes.iter().map(|node| f64::from(node.capacity.is_some())).collect();
-        let offered = network.offered_rates(&loss);
+        let offered = OpenNetwork::outline(network).offered_rates(&loss);
         let least = |name: &String| match nodes.iter().position(|node| node.name() == name) {
             Some(at) if nodes[at].capacity.is_none() => {
-                ((offered[at] * nodes[at].service.mean()) as usize).saturating_add(1)
+                ((offered[at] * nodes[at].service().mean()) as usize).saturating_add(1)
             }
             _ => 1,
         };
@@ -104,8 +105,8 @@ impl<'a> Allocation<'a> {
         loop {
             self.try_all(std::slice::from_ref(&counts));
             let Err(Error::Unstable(faults)) = &self.trials[&counts].outcome else { return counts };
-            let sized = |name: &String| self.names.iter().position(|sized| sized == name);
-            let nodes = faults.iter().map(|fault| fault.path.get(1).and_then(sized));
+            let sized = |name: &str| self.names.iter().position(|sized| sized == name);
+            let nodes = faults.iter().map(|fault| fault.node().and_then(sized));
             let Some(nodes) = nodes.collect::<Option<Vec<usize>>>() else { return counts };
             nodes.into_iter().for_each(|node| counts[node] += 1);
         }

@@ -2,7 +2,7 @@
 
 use super::trial::Trial;
 use super::{Found, Kind, Target};
-use crate::results::warning::PlanningWarning;
+use crate::diagnostic::warning::PlanningWarning;
 use crate::results::{Results, Warning};
 
 /// Errors below this are rounding.

@@ -30,9 +30,9 @@ pub use target::Target;
 
 use super::sweep::{Point, select};
 use crate::analysis::Options;
+use crate::diagnostic::warning::PlanningWarning;
 use crate::network::Network;
 use crate::results::Warning;
-use crate::results::warning::PlanningWarning;
 use crate::{Error, Fault, Result};
 use allocation::Allocation;
 use grid::Grid;

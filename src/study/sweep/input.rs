@@ -78,5 +78,5 @@ impl Input {
 
 /// Drops what binary rounding adds, so that 0.1 + 0.2 is the 0.3 that a user would type.
 fn tidy(value: f64) -> f64 {
-    format!("{value:.13e}").parse().unwrap_or(value)
+    crate::digits::rounded(value, 14)
 }

@@ -2,7 +2,7 @@
 //!
 //! A block holds `$ queuenet …` or `$ cat FILE` lines, each followed by its output, where a line
 //! `...` stands for any lines. `UPDATE_DOCS=1` rewrites the shown output. `DOCS=word` takes only the
-//! pages whose name holds the word.
+//! pages whose path holds the word.
 
 mod shell;
 mod shown;
@@ -12,11 +12,14 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 fn pages() -> Vec<PathBuf> {
-    let docs = fs::read_dir(root().join("docs")).unwrap().map(|entry| entry.unwrap().path());
+    let entries = |folder: PathBuf| {
+        fs::read_dir(folder).into_iter().flatten().map(|entry| entry.unwrap().path())
+    };
+    let docs = entries(root().join("docs")).flat_map(|path| entries(path.clone()).chain([path]));
     let wanted = std::env::var("DOCS").unwrap_or_default();
     docs.chain([root().join("README.md")])
         .filter(|page| page.is_file() && page.extension().is_some_and(|ending| ending == "md"))
-        .filter(|page| page.file_name().unwrap().to_string_lossy().contains(&wanted))
+        .filter(|page| page.strip_prefix(root()).unwrap().to_string_lossy().contains(&wanted))
         .collect()
 }
 

@@ -10,7 +10,7 @@ mod covariance;
 use super::links::Link;
 use crate::law::Distribution;
 use crate::law::survival::Curve;
-use crate::network::{Network, Node};
+use crate::network::open::{OpenNetwork, OpenNode};
 use crate::results::{Measures, NodeResults, Results};
 
 /// A job's time at one node.
@@ -27,7 +27,7 @@ pub struct Visit {
 
 impl Visit {
     pub fn new(
-        node: &Node,
+        node: &OpenNode,
         wait: Option<Curve>,
         length_variance: f64,
         links: Vec<Link>,
@@ -50,7 +50,7 @@ impl Visit {
 
 /// The paths of the jobs that are not lost.
 struct Paths<'a> {
-    network: &'a Network,
+    network: &'a OpenNetwork,
     nodes: &'a [NodeResults],
     visits: &'a [Visit],
     /// For each node, the chance that such a job goes on to each next one, enters here, and leaves from here.
@@ -62,7 +62,12 @@ struct Paths<'a> {
 }
 
 /// Adds the end-to-end percentiles to `results`, and corrects their mean for who is lost.
-pub fn complete(network: &Network, visits: &[Visit], measures: &Measures, results: &mut Results) {
+pub fn complete(
+    network: &OpenNetwork,
+    visits: &[Visit],
+    measures: &Measures,
+    results: &mut Results,
+) {
     let paths = Paths::new(network, visits, results);
     let shift = covariance::shift_by_losses(&paths).max(-results.network.mean_response_time / 2.0);
     let is_known = results
@@ -80,7 +85,7 @@ pub fn complete(network: &Network, visits: &[Visit], measures: &Measures, result
 }
 
 impl<'a> Paths<'a> {
-    fn new(network: &'a Network, visits: &'a [Visit], results: &'a Results) -> Self {
+    fn new(network: &'a OpenNetwork, visits: &'a [Visit], results: &'a Results) -> Self {
         let (nodes, throughput) = (&results.nodes[..], results.network.throughput);
         let losses: Vec<f64> = nodes.iter().map(|node| node.loss_probability).collect();
         let survival = network.survival_chances(&losses);

@@ -1,6 +1,6 @@
 //! The order in which nodes are absorbed, and which loops are kept whole.
 
-use crate::network::Network;
+use crate::network::open::OpenNetwork;
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 
@@ -22,7 +22,7 @@ pub struct Blocks {
 impl Blocks {
     /// Ties go by name, so the file's order changes nothing.
     pub fn new(
-        network: &Network,
+        network: &OpenNetwork,
         flows: &[f64],
         is_planned: impl Fn(usize) -> bool,
         poisson_rates: &[f64],
@@ -98,7 +98,7 @@ pub fn natural(name: &str) -> (usize, &str) {
 }
 
 /// A depth-first topological order, which keeps few streams open at a time.
-fn components_in_order(network: &Network) -> Vec<Vec<usize>> {
+fn components_in_order(network: &OpenNetwork) -> Vec<Vec<usize>> {
     let components = network.components();
     let mut component_of = vec![0; network.nodes().len()];
     for (index, component) in components.iter().enumerate() {
@@ -134,7 +134,7 @@ fn components_in_order(network: &Network) -> Vec<Vec<usize>> {
 
 /// Takes next the node that gets the largest share of its flow from those already taken.
 fn along_the_flow(
-    network: &Network,
+    network: &OpenNetwork,
     component: &[usize],
     flows: &[f64],
     arrived: &mut [f64],

@@ -7,7 +7,7 @@ mod planner;
 pub use blocks::Cut;
 
 use super::roles::{Role, Roles};
-use crate::network::Network;
+use crate::network::open::OpenNetwork;
 use blocks::{Blocks, natural};
 use planner::Planner;
 
@@ -82,7 +82,7 @@ pub struct Plan {
 
 impl Plan {
     /// `poisson_rates` is what each node gets from Jackson networks, which need no plan themselves.
-    pub fn new(network: &Network, flows: &[f64], roles: &Roles, poisson_rates: &[f64]) -> Self {
+    pub fn new(network: &OpenNetwork, flows: &[f64], roles: &Roles, poisson_rates: &[f64]) -> Self {
         let is_planned =
             |node: usize| !matches!(roles.roles[node], Role::Unreached | Role::ProductForm);
         let size = usize::from(network.nodes().len() > SMALL_NETWORK);

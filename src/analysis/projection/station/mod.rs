@@ -11,7 +11,7 @@ pub use rational::{rational, short_time_misfit};
 
 use super::reduction::spectrum;
 use super::resolution::Resolution;
-use crate::network::Node;
+use crate::network::open::OpenNode;
 use modes::Modes;
 
 /// An unlimited queue gets its grid as if its load were at most this, even while flows are a guess.
@@ -38,7 +38,12 @@ pub struct Station {
 
 impl Station {
     /// `flow` is the rate at which jobs are offered to it.
-    pub fn new(node: &Node, flow: f64, never_waits: bool, resolution: &Resolution) -> Option<Self> {
+    pub fn new(
+        node: &OpenNode,
+        flow: f64,
+        never_waits: bool,
+        resolution: &Resolution,
+    ) -> Option<Self> {
         let count = |count: Option<usize>| count.map_or(f64::INFINITY, |count| count as f64);
         let (capacity, mean_service) = (count(node.capacity), node.service.mean());
         let servers = count(node.server_count()).min(capacity);

@@ -2,7 +2,7 @@
 
 use super::moments::Gaps;
 use super::{Entry, Journeys, Window};
-use crate::network::Network;
+use crate::network::open::OpenNetwork;
 use crate::simulation::Ratio;
 use petgraph::unionfind::UnionFind;
 use std::collections::BTreeMap;
@@ -38,7 +38,7 @@ impl Stream {
 pub(super) fn streams(
     entries: &[Entry],
     window: &Window,
-    network: &Network,
+    network: &OpenNetwork,
     journeys: Option<&Journeys>,
 ) -> Vec<Stream> {
     let nodes = network.nodes().len();
@@ -66,7 +66,7 @@ pub(super) fn streams(
     streams
 }
 
-fn group(network: &Network, window: &Window) -> Vec<Stream> {
+fn group(network: &OpenNetwork, window: &Window) -> Vec<Stream> {
     let sources = network.sources().len();
     let mut sets = UnionFind::new(sources + network.nodes().len());
     for source in 0..sources {

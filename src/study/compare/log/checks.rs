@@ -8,7 +8,7 @@ use super::arrivals::Stream;
 use super::moments::{Gaps, Moments};
 use super::{Doubt, Journeys};
 use crate::law::Stream as Process;
-use crate::network::Network;
+use crate::network::open::OpenNetwork;
 use crate::simulation::{Draws, Ratio, Record};
 use crate::study::compare::{Input, InputCheck};
 use std::collections::BTreeMap;
@@ -32,7 +32,7 @@ const WHOLE: f64 = 1.0 - 1e-9;
 const UNIT_RATIO: f64 = 20.0;
 
 pub(super) fn check(
-    network: &Network,
+    network: &OpenNetwork,
     record: &Record,
     services: &[Moments],
     streams: &[Stream],
@@ -94,11 +94,11 @@ fn scv(times: &Gaps) -> f64 {
     times.single.scv().value
 }
 
-fn source_names(network: &Network, stream: &Stream) -> Vec<String> {
+fn source_names(network: &OpenNetwork, stream: &Stream) -> Vec<String> {
     stream.sources.iter().map(|&source| network.sources()[source].name().to_owned()).collect()
 }
 
-fn arrivals(network: &Network, stream: &Stream, streams: usize) -> Vec<InputCheck> {
+fn arrivals(network: &OpenNetwork, stream: &Stream, streams: usize) -> Vec<InputCheck> {
     let process = |&source: &usize| {
         let entering = network.source_routes(source).iter().map(|route| route.probability);
         (&network.sources()[source].arrivals, entering.sum::<f64>())
@@ -146,7 +146,7 @@ fn arrivals(network: &Network, stream: &Stream, streams: usize) -> Vec<InputChec
     checks
 }
 
-fn service(network: &Network, node: usize, times: &Moments) -> Vec<InputCheck> {
+fn service(network: &OpenNetwork, node: usize, times: &Moments) -> Vec<InputCheck> {
     let (law, name) = (&network.nodes()[node].service, || network.nodes()[node].name().to_owned());
     let length = times.count().min(MODEL_SERVICES);
     let like_model =
@@ -182,7 +182,7 @@ fn shares<K: Ord + Copy>(
     if total > 0.0 { outcomes.into_iter().map(check).collect() } else { Vec::new() }
 }
 
-fn entry_shares(network: &Network, stream: &Stream) -> Vec<InputCheck> {
+fn entry_shares(network: &OpenNetwork, stream: &Stream) -> Vec<InputCheck> {
     let rates = network.external_rates();
     let total: f64 = stream.nodes.iter().map(|&node| rates[node]).sum();
     let model = stream.nodes.iter().map(|&node| (node, rates[node] / total)).collect();
@@ -196,7 +196,11 @@ fn entry_shares(network: &Network, stream: &Stream) -> Vec<InputCheck> {
     checks
 }
 
-fn routes(network: &Network, node: usize, moves: &BTreeMap<Option<usize>, f64>) -> Vec<InputCheck> {
+fn routes(
+    network: &OpenNetwork,
+    node: usize,
+    moves: &BTreeMap<Option<usize>, f64>,
+) -> Vec<InputCheck> {
     let name = |node: usize| network.nodes()[node].name().to_owned();
     let mut model: BTreeMap<Option<usize>, f64> =
         network.node_routes(node).iter().map(|route| (Some(route.to), route.probability)).collect();
@@ -214,7 +218,7 @@ fn routes(network: &Network, node: usize, moves: &BTreeMap<Option<usize>, f64>) 
 /// For each node whose arrivals no other check explains, their rate beside the rate that the
 /// model's routes make of the throughputs in the log.
 fn inflows(
-    network: &Network,
+    network: &OpenNetwork,
     record: &Record,
     streams: &[Stream],
     journeys: Option<&Journeys>,

@@ -1,7 +1,7 @@
 //! Each job's way through the network.
 
 use super::{Entry, Window};
-use crate::network::Network;
+use crate::network::open::OpenNetwork;
 use crate::simulation::{Histogram, Sums};
 use rayon::slice::ParallelSliceMut;
 use std::collections::BTreeMap;
@@ -19,7 +19,7 @@ pub(super) struct Journeys {
 }
 
 /// Puts each job's visits together and in order. Where rounded times tie, the flow decides.
-pub(super) fn sort(entries: &mut [Entry], network: &Network) {
+pub(super) fn sort(entries: &mut [Entry], network: &OpenNetwork) {
     let mut rank = vec![0; network.nodes().len()];
     for (position, node) in network.components().into_iter().flatten().enumerate() {
         rank[node] = position;
@@ -34,7 +34,7 @@ pub(super) fn sort(entries: &mut [Entry], network: &Network) {
 
 impl Journeys {
     /// Follows the jobs in `entries`, which [`sort`] has ordered.
-    pub fn follow(entries: &[Entry], window: &Window, network: &Network) -> Self {
+    pub fn follow(entries: &[Entry], window: &Window, network: &OpenNetwork) -> Self {
         let mut journeys = Self {
             sums: vec![Sums::default(); window.batches],
             times: vec![Histogram::default(); window.batches],

@@ -9,14 +9,18 @@ mod window;
 
 use super::{InputCheck, Reference};
 use crate::Result;
-use crate::network::Network;
-use crate::results::warning::SimulationWarning as Doubt;
+use crate::diagnostic::warning::SimulationWarning as Doubt;
+use crate::network::open::OpenNetwork;
+use crate::network::{Feature, Support};
 use crate::results::{Figure, Measures, Results, Warning};
 use crate::simulation::Margins;
 use journeys::Journeys;
 use rayon::slice::ParallelSliceMut;
 use visits::Visits;
 use window::Window;
+
+pub(super) const SUPPORT: Support =
+    Support::new("log comparison", &[Feature::Capacity, Feature::SourceSchedule]);
 
 /// The visits that were measured on a network. [`crate::input::event_log`] reads one.
 #[derive(Debug, Clone, Default)]
@@ -81,7 +85,7 @@ impl Seen {
 }
 
 impl EventLog {
-    pub(super) fn measure(mut self, network: &Network, measures: &Measures) -> Result<Seen> {
+    pub(super) fn measure(mut self, network: &OpenNetwork, measures: &Measures) -> Result<Seen> {
         if self.nodes != network.nodes().len() {
             return Err(crate::Fault::new("the log was read for another network").into());
         }
@@ -121,7 +125,7 @@ impl EventLog {
     }
 
     /// The nodes that jobs reach in the model and that no row names.
-    fn absent_nodes(&self, network: &Network) -> impl Iterator<Item = usize> {
+    fn absent_nodes(&self, network: &OpenNetwork) -> impl Iterator<Item = usize> {
         let mut rates = network.offered_rates(&vec![0.0; self.nodes]);
         self.entries.iter().for_each(|entry| rates[entry.node()] = 0.0);
         (0..self.nodes).filter(move |&node| rates[node] > 0.0)

@@ -2,7 +2,7 @@
 
 use super::moments::Moments;
 use super::{Entry, Journeys, Window};
-use crate::network::Network;
+use crate::network::open::OpenNetwork;
 use crate::results::Measures;
 use crate::simulation::{Batch, Histogram, Record, Sums, long_wait, marks};
 
@@ -17,7 +17,7 @@ impl Visits {
     pub fn count(
         entries: &[Entry],
         window: &Window,
-        network: &Network,
+        network: &OpenNetwork,
         measures: &Measures,
         journeys: Option<&Journeys>,
     ) -> Self {
@@ -96,7 +96,7 @@ fn scale_to_all(sums: &mut Sums, timed: f64) {
 pub(super) fn occupancy(
     entries: &[Entry],
     window: &Window,
-    network: &Network,
+    network: &OpenNetwork,
     measures: &Measures,
 ) -> Vec<Vec<f64>> {
     let of_node = |node: usize| {

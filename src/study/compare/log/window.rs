@@ -6,7 +6,7 @@
 //! journeys lack their first visits and queues the jobs that were there before.
 
 use super::{Doubt, Entry, EventLog};
-use crate::network::Network;
+use crate::network::open::OpenNetwork;
 use crate::{Fault, Result};
 
 /// A log with fewer rows is taken whole, as one batch.
@@ -26,7 +26,7 @@ pub(super) struct Window {
 
 impl Window {
     /// Where the log has jobs, its entries are in the order of their journeys.
-    pub fn new(log: &EventLog, network: &Network) -> Result<Self> {
+    pub fn new(log: &EventLog, network: &OpenNetwork) -> Result<Self> {
         let entries = &log.entries;
         let first = entries.iter().map(|entry| entry.arrival).fold(f64::INFINITY, f64::min);
         let last = last_entry(entries, network);
@@ -69,7 +69,7 @@ impl Window {
 
 /// The last arrival at a node that a source feeds. After it, the log may only show the network
 /// draining.
-fn last_entry(entries: &[Entry], network: &Network) -> f64 {
+fn last_entry(entries: &[Entry], network: &OpenNetwork) -> f64 {
     let outside = network.external_rates();
     let fed = entries.iter().filter(|entry| outside[entry.node()] > 0.0);
     let last = fed.map(|entry| entry.arrival).reduce(f64::max);

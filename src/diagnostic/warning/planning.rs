@@ -1,0 +1,66 @@
+//! Doubts about a sizing or a report.
+
+use super::{Concern, Place};
+use crate::Error;
+
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+pub(crate) enum PlanningWarning {
+    #[error(
+        "the margin on `{target}`, {}, is within the method's estimated error of {}; \
+         confirm with `simulate`, or go one step further",
+        percent(*margin), percent(*error)
+    )]
+    NarrowlyMet { target: String, margin: f64, error: f64 },
+    #[error(
+        "at {value}, the margin by which `{target}` is missed, {}, is within the method's \
+         estimated error of {}; `simulate` can tell whether it would do",
+        percent(*margin), percent(*error)
+    )]
+    NarrowlyMissed { value: f64, target: String, margin: f64, error: f64 },
+    #[error(
+        "the margin on `{target}` is within the method's estimated error of {}, which could move \
+         the value by {}; leave that much room",
+        percent(*error), percent(*spread)
+    )]
+    UncertainValue { target: String, error: f64, spread: f64 },
+    #[error(
+        "the {method} method has no estimate of its error here, so the margin may be within it; \
+         confirm with `simulate`"
+    )]
+    NoEstimate { method: &'static str },
+    #[error(
+        "the targets are met at {value} and come no nearer to being missed beyond it, so they do \
+         not limit this input; bound a result that it affects"
+    )]
+    Unbounded { value: f64 },
+    #[error("at {value} there is no answer, so the targets may yet be met there: {reason}")]
+    Unknown { value: f64, reason: Error },
+    #[error(
+        "there are too many ways to place fewer servers to try them all; none was found by \
+         removing or moving servers one at a time"
+    )]
+    NotExhaustive,
+    #[error("the report leaves out {what}: {reason}")]
+    LeftOut { what: String, reason: Error },
+}
+
+impl Concern for PlanningWarning {
+    fn identify(&self) -> (&'static str, Option<Place>) {
+        match self {
+            Self::NarrowlyMet { .. } => ("narrowly-met", None),
+            Self::NarrowlyMissed { .. } => ("narrowly-missed", None),
+            Self::UncertainValue { .. } => ("uncertain-value", None),
+            Self::NoEstimate { .. } => ("no-estimate", None),
+            Self::Unbounded { .. } => ("unbounded", None),
+            Self::Unknown { .. } => ("unknown-point", None),
+            Self::NotExhaustive { .. } => ("not-exhaustive", None),
+            Self::LeftOut { .. } => ("left-out", None),
+        }
+    }
+}
+
+/// Two significant digits, down to a millionth.
+fn percent(share: f64) -> String {
+    let decimals = (1.0 - (100.0 * share).log10().floor()).clamp(0.0, 4.0) as usize;
+    format!("{:.decimals$}%", 100.0 * share)
+}

@@ -1,0 +1,61 @@
+//! The order in which jobs flow through the nodes.
+
+use super::{OpenNetwork, OpenNode};
+use crate::law::Stream;
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+
+impl OpenNetwork {
+    /// The strongly connected components, each after all that feed it.
+    pub(crate) fn components(&self) -> Vec<Vec<usize>> {
+        let mut graph = DiGraph::<(), ()>::new();
+        let vertices: Vec<NodeIndex> = self.nodes.iter().map(|_| graph.add_node(())).collect();
+        for (from, OpenNode { routes, .. }) in self.nodes.iter().enumerate() {
+            graph
+                .extend_with_edges(routes.iter().map(|route| (vertices[from], vertices[route.to])));
+        }
+        // Kosaraju's algorithm is the one in petgraph that does not recurse.
+        let sorted = |component: Vec<NodeIndex>| {
+            let mut nodes: Vec<usize> = component.into_iter().map(NodeIndex::index).collect();
+            nodes.sort_unstable();
+            nodes
+        };
+        kosaraju_scc(&graph).into_iter().rev().map(sorted).collect()
+    }
+
+    /// Marks also every node that a marked node feeds, directly or not.
+    pub(crate) fn spread_downstream(&self, mut marked: Vec<bool>) -> Vec<bool> {
+        let mut pending: Vec<usize> = (0..marked.len()).filter(|&node| marked[node]).collect();
+        while let Some(node) = pending.pop() {
+            for route in self.node_routes(node) {
+                if !std::mem::replace(&mut marked[route.to], true) {
+                    pending.push(route.to);
+                }
+            }
+        }
+        marked
+    }
+
+    /// Which nodes have the product form of a Jackson network: they and all that feed them have
+    /// unlimited room, Poisson sources only, and exponential service unless they are pure delays.
+    ///
+    /// Each behaves as if its arrivals were Poisson, and the streams from these nodes to the others
+    /// are Poisson and independent.
+    pub(crate) fn product_form_nodes(&self) -> Vec<bool> {
+        let rates = self.offered_rates(&vec![0.0; self.nodes.len()]);
+        let breaks_form = |(node, rate): (&OpenNode, f64)| {
+            let insensitive = node.server_count().is_none() || node.service.is_phase_type_within(1);
+            rate > 0.0 && (node.capacity.is_some() || !insensitive)
+        };
+        let mut broken: Vec<bool> = self.nodes.iter().zip(rates).map(breaks_form).collect();
+        for source in &self.sources {
+            let is_poisson = match source.arrivals.stream() {
+                Stream::Renewal(gap) => gap.is_phase_type_within(1),
+                Stream::Markovian(map) => map.order() == 1,
+                Stream::Trace(_) => false,
+            };
+            source.routes.iter().for_each(|route| broken[route.to] |= !is_poisson);
+        }
+        self.spread_downstream(broken).into_iter().map(|broken| !broken).collect()
+    }
+}

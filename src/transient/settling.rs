@@ -1,0 +1,130 @@
+//! When each node's mean queue length has come within 5 % of its steady state, to stay.
+//!
+//! The steady state is that of `analyze` where that is exact. Elsewhere it is the curve's own
+//! limit, so that a difference between two approximations does not pass for a slow approach.
+
+use super::timeline::Timeline;
+use crate::analysis::{Options, analyze};
+use crate::diagnostic::warning::TransientWarning;
+use crate::law::Arrivals;
+use crate::network::Network;
+use crate::results::{Settling, TimePoint, Trust};
+
+const BAND: f64 = 0.05;
+/// A curve is at its limit if it moved less than this over the last quarter of its time.
+const FLAT: f64 = 0.003;
+
+pub(super) struct Steady(Vec<Target>);
+
+struct Target {
+    length: f64,
+    exact: bool,
+    /// A time in which this node can hardly have settled, whatever its curve shows.
+    least_time: f64,
+}
+
+impl Target {
+    /// What the band is a share of. A node that drains for good settles at 0.05 jobs.
+    fn scale(length: f64) -> f64 {
+        if length > 0.0 { length } else { 1.0 }
+    }
+}
+
+impl Steady {
+    /// The steady state under the schedules' last factors, or why there is none.
+    pub fn new(network: &Network) -> Result<Self, String> {
+        const IDLE: f64 = 1e-13;
+        let factor =
+            |source: usize| network.sources()[source].schedule.last().map_or(1.0, |step| step.1);
+        let last = network.clone().with_arrivals(|source, arrivals| match factor(source) {
+            0.0 => Arrivals::poisson(IDLE * arrivals.rate()).unwrap_or_else(|_| arrivals.clone()),
+            factor => arrivals.faster(factor),
+        });
+        let results = analyze(&last, &Options::default())
+            .map_err(|error| error.faults()[0].message.clone())?;
+        let target = |(found, node): (&crate::results::NodeResults, &crate::network::Node)| {
+            let waiting = found.throughput * found.mean_waiting_time;
+            let servers = node.server_count().map_or(f64::INFINITY, |servers| servers as f64);
+            Target {
+                length: if found.mean_queue_length > 1e4 * IDLE {
+                    found.mean_queue_length
+                } else {
+                    0.0
+                },
+                exact: found.trust == Trust::Exact,
+                least_time: node.service().mean()
+                    * (2.0 + (1.0 + waiting).powi(2).min(100.0) / servers),
+            }
+        };
+        Ok(Self(results.nodes.iter().zip(network.nodes()).map(target).collect()))
+    }
+
+    /// Whether `curve`, whose rates last changed at `since`, has gone far enough.
+    pub fn is_reached(&self, curve: &[TimePoint], since: f64) -> bool {
+        let recent = last_quarter(curve, since);
+        self.0.iter().enumerate().all(|(node, target)| {
+            let near =
+                |length: f64| (length - target.length).abs() <= BAND * Target::scale(target.length);
+            let known = target.exact || target.length == 0.0;
+            curve[curve.len() - 1].time - since >= target.least_time
+                && (known && lengths(recent, node).all(near)
+                    || self.own_limit(recent, node).is_some())
+        })
+    }
+
+    /// Where the curve has levelled off, unless that is a plateau far from the steady state.
+    fn own_limit(&self, recent: &[TimePoint], node: usize) -> Option<f64> {
+        let (last, expected) = (lengths(recent, node).last()?, self.0[node].length);
+        let flat = recent.len() > 1
+            && lengths(recent, node).all(|length| (length - last).abs() <= FLAT * last);
+        (flat && last > expected / 5.0 && last < expected * 5.0).then_some(last)
+    }
+
+    pub fn settle(
+        &self,
+        curve: &[TimePoint],
+        timeline: &Timeline,
+        network: &Network,
+        warnings: &mut Vec<TransientWarning>,
+    ) -> Vec<Settling> {
+        let (since, end) = (timeline.last_change(), curve[curve.len() - 1].time);
+        let recent = last_quarter(curve, since);
+        let settle = |(node, target): (usize, &Target)| {
+            let differs = |own: &f64| {
+                !target.exact || (own - target.length).abs() > BAND / 2.0 * target.length
+            };
+            let length = self.own_limit(recent, node).filter(differs).unwrap_or(target.length);
+            let time = last_entry(curve, node, length).filter(|_| end > since);
+            if time.is_none() {
+                warnings.push(TransientWarning::Unsettled {
+                    node: network.nodes()[node].name().into(),
+                    time: end,
+                });
+            }
+            Settling { steady_queue_length: Some(length), time }
+        };
+        self.0.iter().enumerate().map(settle).collect()
+    }
+}
+
+/// The points that span the last quarter of the time after `since`.
+fn last_quarter(curve: &[TimePoint], since: f64) -> &[TimePoint] {
+    let from = since + 0.75 * (curve[curve.len() - 1].time - since);
+    &curve[curve.partition_point(|point| point.time <= from).saturating_sub(1)..]
+}
+
+fn lengths(points: &[TimePoint], node: usize) -> impl Iterator<Item = f64> {
+    points.iter().map(move |point| point.nodes[node].mean_queue_length)
+}
+
+/// The time at which the curve last enters the band around `steady`, if it ends inside.
+fn last_entry(curve: &[TimePoint], node: usize, steady: f64) -> Option<f64> {
+    let band = BAND * Target::scale(steady);
+    let gap = |point: &TimePoint| point.nodes[node].mean_queue_length - steady;
+    let Some(at) = curve.iter().rposition(|point| gap(point).abs() > band) else {
+        return Some(0.0);
+    };
+    let (outside, inside) = (&curve[at], curve.get(at + 1)?);
+    let share = (gap(outside) - band.copysign(gap(outside))) / (gap(outside) - gap(inside));
+    Some(outside.time + share * (inside.time - outside.time))
+}
