@@ -3,6 +3,7 @@
 mod analysis;
 mod chain;
 mod compare;
+mod exact;
 mod fit;
 mod planning;
 mod projection;

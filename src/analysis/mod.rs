@@ -1,7 +1,9 @@
 //! Steady-state results without simulation.
 
 mod busy_period;
+mod markov_chain;
 mod node;
+mod product_form;
 mod projection;
 mod summary;
 mod traces;

@@ -25,9 +25,9 @@ pub(super) fn summarise(
         // Little's law, over the jobs that will not be lost.
         mean_response_time: surviving_jobs / throughput,
         response_time_percentiles: percentiles(network, &nodes),
-        half_width: None,
+        ..NetworkResults::default()
     };
-    Results { method: "", nodes, network, warnings }
+    Results { method: "", nodes, network, warnings, ..Results::default() }
 }
 
 fn percentiles(network: &OpenNetwork, nodes: &[NodeResults]) -> Vec<Percentile> {

@@ -9,6 +9,7 @@ mod fit;
 mod graph;
 mod import;
 mod init;
+mod log_args;
 mod report;
 mod simulate;
 mod size;

@@ -5,5 +5,6 @@ pub mod event_log;
 mod jmt;
 pub mod measurements;
 pub mod network;
+pub mod petri;
 mod table;
 mod text;

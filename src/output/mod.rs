@@ -11,6 +11,7 @@ mod layout;
 mod plot;
 pub mod report;
 pub mod size;
+pub mod staffing;
 pub mod steady;
 pub mod sweep;
 pub mod transient;

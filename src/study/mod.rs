@@ -3,6 +3,7 @@
 pub mod compare;
 pub mod overview;
 pub mod size;
+pub mod staffing;
 pub mod sweep;
 
 pub use crate::transient;

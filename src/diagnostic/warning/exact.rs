@@ -1,0 +1,1 @@
+//! Doubts of the exact methods.

@@ -1,0 +1,1 @@
+//! Servers for each step of a schedule, as text.

@@ -1,0 +1,1 @@
+//! Transient and reward measures of Petri nets with general timers.

@@ -1,0 +1,1 @@
+//! The reachable states of a model, as a Markov chain.

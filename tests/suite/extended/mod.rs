@@ -1,0 +1,1 @@
+//! The projection beyond plain nodes.
