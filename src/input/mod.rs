@@ -6,5 +6,6 @@ mod jmt;
 pub mod measurements;
 pub mod network;
 pub mod petri;
+mod log;
 mod table;
 mod text;

@@ -1,0 +1,1 @@
+//! The reader of logs that `fit`, `trace` laws and `compare` share.
