@@ -3,9 +3,9 @@
 pub mod chain;
 pub mod event_log;
 mod jmt;
+mod log;
 pub mod measurements;
 pub mod network;
 pub mod petri;
-mod log;
 mod table;
 mod text;

@@ -66,6 +66,7 @@ impl Record {
             mean_response_time: response.value,
             response_time_percentiles,
             half_width: response.half_width,
+            ..NetworkResults::default()
         };
         let mut margins = vec![
             (Figure::Throughput, throughput.half_width),
@@ -97,6 +98,7 @@ impl Record {
             wait_over_probability: long_waits.map(|share| share.value),
             distribution: distribution(&self.occupancy[place]),
             trust: Trust::Measured(queue.half_width),
+            ..NodeResults::default()
         };
         margins.extend([
             (Figure::Utilization, utilization.half_width),

@@ -1,34 +1,32 @@
 //! Results by discrete-event simulation of the true laws.
 //!
-//! A simulation is a fixed number of independent runs, called lanes, that advance in rounds on
-//! rayon's current thread pool. The lanes depend on the network and the [`Options`] alone, so a
+//! A simulation is a fixed number of independent runs, called replications, that advance in rounds on
+//! rayon's current thread pool. The replications depend on the network and the [`Options`] alone, so a
 //! seed gives the same results with any number of threads.
 
 mod batch;
 mod calendar;
-mod choice;
-mod draws;
 mod experiment;
 mod histogram;
 mod interval;
-mod lane;
 mod measurement;
 mod model;
+mod node;
 mod over_time;
 mod plan;
-mod residual;
-mod sampler;
+mod replication;
+mod sampling;
 mod snapshots;
 mod stability;
-mod station;
 mod steady;
-mod walk;
 
 pub(crate) use batch::{Batch, Sums, long_wait, marks};
-pub(crate) use draws::Draws;
 pub(crate) use histogram::Histogram;
 pub(crate) use interval::Ratio;
 pub(crate) use measurement::{Margins, Record};
+pub(crate) use sampling::{Draws, Random};
+#[allow(unused_imports)]
+pub(crate) use sampling::{Sampler, Times};
 
 use crate::network::open::OpenNetwork;
 use crate::network::{Feature, Network, Support};
@@ -36,8 +34,6 @@ use crate::results::{Measures, OverTime, Results, Start};
 use crate::{Fault, Result};
 
 const SUPPORT: Support = Support::new("simulation", &[Feature::Capacity, Feature::SourceSchedule]);
-
-type Random = rand_xoshiro::Xoshiro256PlusPlus;
 
 /// How to simulate. Start from `Options::default()` and set what differs.
 #[derive(Debug, Clone, PartialEq)]
@@ -91,7 +87,7 @@ pub enum Length {
 }
 
 /// The steady state as simulated.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Default)]
 #[non_exhaustive]
 pub struct Simulation {
     /// The figures, with the intervals of the means.
@@ -131,7 +127,7 @@ pub trait Monitor: Sync {
         false
     }
 
-    /// Whether to call [`Self::visited`]. The simulation is then a single lane, which starts empty
+    /// Whether to call [`Self::visited`]. The simulation is then a single replication, which starts empty
     /// at time 0. After the last counted event, the jobs that are left are served to their end.
     fn watches_visits(&self) -> bool {
         false

@@ -1,8 +1,8 @@
 //! A network in the form that the event loop runs.
 
-use super::choice::Choice;
-use super::sampler::{Sampler, Times};
-use super::station::{Routes, Station};
+use super::node::{NodeState, Routes};
+use super::sampling::Choice;
+use super::sampling::{Sampler, Times};
 use super::{Random, Record, long_wait};
 use crate::network::open::{OpenNetwork, Route};
 use crate::results::Measures;
@@ -15,14 +15,14 @@ const ROUNDING: f64 = 1e-12;
 
 /// A source of a running network.
 #[derive(Debug, Clone)]
-pub(super) struct Feed {
+pub(super) struct SourceState {
     pub gaps: Times,
     pub routes: Routes,
     /// From each time on, the speed of the source's clock. Empty for a steady speed of 1.
     pub schedule: Vec<(f64, f64)>,
 }
 
-impl Feed {
+impl SourceState {
     /// The time of the arrival that follows one at `now`.
     #[inline]
     pub fn next_arrival(&mut self, now: f64, random: &mut Random) -> f64 {
@@ -55,54 +55,55 @@ impl Feed {
 /// An empty network, which each run copies.
 #[derive(Debug, Clone)]
 pub(super) struct Model {
-    pub feeds: Vec<Feed>,
-    pub stations: Vec<Station>,
+    pub sources: Vec<SourceState>,
+    pub nodes: Vec<NodeState>,
 }
 
 impl Model {
     /// The model of `network` without its schedules.
     pub fn new(network: &OpenNetwork, measures: &Measures) -> Result<Self> {
-        let feeds = network.sources().iter().enumerate().map(|(index, source)| {
+        let sources = network.sources().iter().enumerate().map(|(index, source)| {
             let place = ["sources", source.name(), "arrivals"];
             let gaps = Times::new(affordable(Sampler::of_arrivals(&source.arrivals), &place)?);
-            Ok(Feed { gaps, routes: routes(network.source_routes(index)), schedule: Vec::new() })
+            Ok(SourceState {
+                gaps,
+                routes: routes(network.source_routes(index)),
+                schedule: Vec::new(),
+            })
         });
         let long_wait = long_wait(measures);
-        let stations = network.nodes().iter().enumerate().map(|(index, node)| {
+        let nodes = network.nodes().iter().enumerate().map(|(index, node)| {
             let place = ["nodes", node.name(), "service"];
             let sampler = affordable(Sampler::of_time(&node.service), &place)?;
             let law = measures.wants_distribution(node.name());
-            Ok(Station::new(node, sampler, routes(network.node_routes(index)), long_wait, law))
+            Ok(NodeState::new(node, sampler, routes(network.node_routes(index)), long_wait, law))
         });
-        Ok(Self {
-            feeds: feeds.collect::<Result<_>>()?,
-            stations: stations.collect::<Result<_>>()?,
-        })
+        Ok(Self { sources: sources.collect::<Result<_>>()?, nodes: nodes.collect::<Result<_>>()? })
     }
 
     pub fn follow_schedules(&mut self, network: &OpenNetwork) {
-        for (feed, source) in self.feeds.iter_mut().zip(network.sources()) {
-            feed.schedule.clone_from(&source.schedule);
+        for (state, source) in self.sources.iter_mut().zip(network.sources()) {
+            state.schedule.clone_from(&source.schedule);
         }
     }
 
     pub fn samplers(&self) -> impl Iterator<Item = &Sampler> {
-        let gaps = self.feeds.iter().map(|feed| &feed.gaps.sampler);
-        gaps.chain(self.stations.iter().map(|station| &station.services.sampler))
+        let gaps = self.sources.iter().map(|state| &state.gaps.sampler);
+        gaps.chain(self.nodes.iter().map(|queue| &queue.services.sampler))
     }
 
     /// Whether two runs can differ.
     pub fn is_random(&self) -> bool {
         self.samplers().any(|sampler| !sampler.is_fixed())
-            || self.feeds.iter().any(|feed| feed.routes.is_random())
-            || self.stations.iter().any(|station| station.routes.is_random())
+            || self.sources.iter().any(|state| state.routes.is_random())
+            || self.nodes.iter().any(|queue| queue.routes.is_random())
     }
 
     /// Whether `record` is long enough to hold every phase or replayed gap of every source.
     pub fn sources_are_seen(&self, network: &OpenNetwork, record: &Record) -> bool {
         let time: f64 = record.runs.iter().flatten().map(|batch| batch.time).sum();
-        self.feeds.iter().zip(network.sources()).all(|(feed, source)| {
-            time * source.arrivals.rate() >= feed.gaps.sampler.draws_needed(record.runs.len())
+        self.sources.iter().zip(network.sources()).all(|(state, source)| {
+            time * source.arrivals.rate() >= state.gaps.sampler.draws_needed(record.runs.len())
         })
     }
 

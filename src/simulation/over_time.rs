@@ -1,12 +1,12 @@
 //! Results at chosen times, as averages of independent runs from one start.
 
 use super::experiment::{MAX_JOBS, STRIDE, check_jobs};
-use super::lane::{Begin, Lane};
 use super::model::Model;
 use super::plan::BUDGET;
+use super::replication::{Begin, Replication};
 use super::snapshots::{Looks, Snapshots};
 use super::{Length, Monitor, Options, Random};
-use crate::diagnostic::warning::SimulationWarning as Doubt;
+use crate::diagnostic::warning::SimulationWarning;
 use crate::network::open::OpenNetwork;
 use crate::results::{OverTime, Warning, checked_times};
 use crate::{Error, Fault, Result};
@@ -89,25 +89,25 @@ impl Runner<'_> {
     /// Adds one run to `sums`, unless it is interrupted.
     fn run(&self, number: u64, sums: &mut Snapshots) -> Result<()> {
         let random = Random::seed_from_u64(self.first_seed.wrapping_add(number));
-        let mut lane = Lane::new(&self.model, Begin::AnyMoment, random);
-        lane.fill(&self.start);
+        let mut replication = Replication::new(&self.model, Begin::AnyMoment, random);
+        replication.fill(&self.start);
         let stride = (STRIDE / self.model.event_cost()) as u64;
         let mut seen = self.looks.blank();
         // Setting up and looking cost about an event each, and a run may have no other.
         let mut events = (self.looks.steps().len() + self.start.iter().sum::<usize>()) as u64;
         for step in self.looks.steps() {
             loop {
-                let done = lane.run_until(step.time, stride);
+                let done = replication.run_until(step.time, stride);
                 events += done;
                 if done < stride {
                     break;
                 }
-                check_jobs(&lane, self.network, MAX_JOBS / 2)?;
+                check_jobs(&replication, self.network, MAX_JOBS / 2)?;
                 if self.monitor.interrupted() {
                     return Ok(());
                 }
             }
-            self.looks.take(step, &lane, &mut seen);
+            self.looks.take(step, &replication, &mut seen);
         }
         self.monitor.advanced(events);
         sums.add(&seen, events);
@@ -147,13 +147,13 @@ impl Runner<'_> {
         }
         let (mut over_time, events) = (self.figures(all), all.events);
         if self.monitor.interrupted() {
-            over_time.warnings.push(Warning::new(Doubt::Interrupted { events }));
+            over_time.warnings.push(Warning::new(SimulationWarning::Interrupted { events }));
         }
         let (node, reached) = self.least_precise(&over_time);
         if reached > wanted {
             let (node, needed) =
                 (over_time.names[node].clone(), events as f64 * (reached / wanted).powi(2));
-            over_time.warnings.push(Warning::new(Doubt::Imprecise {
+            over_time.warnings.push(Warning::new(SimulationWarning::Imprecise {
                 events,
                 node,
                 reached,

@@ -1,21 +1,21 @@
-//! How a simulation is cut into lanes and batches. The number of threads plays no part in it.
+//! How a simulation is cut into replications and batches. The number of threads plays no part in it.
 
 use super::model::Model;
-use super::sampler::Sampler;
+use super::sampling::Sampler;
 use super::{Length, Options};
 use crate::network::open::OpenNetwork;
 
 pub(super) const BUDGET: f64 = 2e9;
 /// The budget when every visit is written down.
 const WATCHED_BUDGET: f64 = 1e7;
-const MAX_LANES: f64 = 64.0;
-/// Each lane has its own warm-up, so it needs this many events, in all and for each node.
-const LANE_EVENTS: f64 = 1e6;
-const LANE_EVENTS_PER_NODE: f64 = 5e4;
+const MAX_REPLICATIONS: f64 = 64.0;
+/// Each replication has its own warm-up, so it needs this many events, in all and for each node.
+const REPLICATION_EVENTS: f64 = 1e6;
+const REPLICATION_EVENTS_PER_NODE: f64 = 5e4;
 /// And this many cycles of a replayed source.
-const LANE_CYCLES: f64 = 32.0;
-/// Lanes are fewer where together they would hold more jobs than this.
-const JOBS_IN_ALL_LANES: f64 = 1e6;
+const REPLICATION_CYCLES: f64 = 32.0;
+/// Replications are fewer where together they would hold more jobs than this.
+const JOBS_IN_ALL_REPLICATIONS: f64 = 1e6;
 /// A shorter batch would cost more to sum up than to run.
 const FIRST_BATCH_PER_NODE: f64 = 256.0;
 /// The share of the budget that the warm-up may take.
@@ -23,11 +23,11 @@ const WARM_UP_SHARE: f64 = 0.2;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Plan {
-    pub lanes: usize,
-    /// The most events, over all lanes.
+    pub replications: usize,
+    /// The most events, over all replications.
     pub budget: u64,
     pub warm_up_budget: u64,
-    /// The events in each of a lane's first batches.
+    /// The events in each of a replication's first batches.
     pub first_batch: f64,
 }
 
@@ -40,31 +40,32 @@ impl Plan {
         };
         let rates = network.offered_rates(&vec![0.0; network.nodes().len()]);
         let (nodes, cycle) = (rates.len() as f64, replay_cycle(network, model, &rates));
-        let lane_events =
-            LANE_EVENTS.max(LANE_EVENTS_PER_NODE * nodes).max(LANE_CYCLES * cycle.unwrap_or(0.0));
-        let lanes = if watched || !model.is_random() {
+        let own_events = REPLICATION_EVENTS
+            .max(REPLICATION_EVENTS_PER_NODE * nodes)
+            .max(REPLICATION_CYCLES * cycle.unwrap_or(0.0));
+        let replications = if watched || !model.is_random() {
             1.0
         } else {
-            // A loose precision is reached after few events, too few to share among many lanes.
-            MAX_LANES
-                .min(MAX_LANES * 0.01 / options.precision)
-                .min(budget as f64 / lane_events)
-                .min(JOBS_IN_ALL_LANES / population(network, &rates))
+            // A loose precision is reached after few events, too few to share among many replications.
+            MAX_REPLICATIONS
+                .min(MAX_REPLICATIONS * 0.01 / options.precision)
+                .min(budget as f64 / own_events)
+                .min(JOBS_IN_ALL_REPLICATIONS / population(network, &rates))
         };
-        let lanes = 1 << (lanes as usize).max(1).ilog2();
+        let replications = 1 << (replications as usize).max(1).ilog2();
         let warm_up_budget = WARM_UP_SHARE * budget as f64;
-        let longest = warm_up_budget / (lanes * Self::batches(lanes)) as f64;
+        let longest = warm_up_budget / (replications * Self::batches(replications)) as f64;
         let mut first_batch = (FIRST_BATCH_PER_NODE * nodes).min(longest).max(1.0);
         if let Some(cycle) = cycle {
             // Batches double, and are alike once they hold whole cycles.
             first_batch = cycle * (first_batch / cycle).log2().floor().exp2();
         }
-        Self { lanes, budget, warm_up_budget: warm_up_budget as u64, first_batch }
+        Self { replications, budget, warm_up_budget: warm_up_budget as u64, first_batch }
     }
 
-    /// The fewest batches of each of `lanes` lanes that are judged together.
-    pub fn batches(lanes: usize) -> usize {
-        (64 / lanes).max(8)
+    /// The fewest batches of each of `replications` replications that are judged together.
+    pub fn batches(replications: usize) -> usize {
+        (64 / replications).max(8)
     }
 }
 
@@ -73,7 +74,7 @@ fn replay_cycle(network: &OpenNetwork, model: &Model, rates: &[f64]) -> Option<f
     let sources = network.sources().iter().map(|source| source.arrivals.rate());
     let event_rate = sources.clone().sum::<f64>() + rates.iter().sum::<f64>();
     let cycles =
-        model.feeds.iter().zip(sources).filter_map(|(feed, rate)| match &feed.gaps.sampler {
+        model.sources.iter().zip(sources).filter_map(|(state, rate)| match &state.gaps.sampler {
             Sampler::Replay { trace, .. } => Some(trace.samples().len() as f64 * event_rate / rate),
             _ => None,
         });

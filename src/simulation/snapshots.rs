@@ -1,7 +1,7 @@
 //! What runs look like at chosen times, summed over runs.
 
 use super::interval::t_quantile;
-use super::lane::Lane;
+use super::replication::Replication;
 use crate::law::{Shape, Stream};
 use crate::network::open::OpenNetwork;
 use crate::results::{HalfWidths, NodeAtTime, TimePoint};
@@ -81,16 +81,17 @@ impl Looks {
         vec![Seen::default(); self.times.len() * self.counted.len()]
     }
 
-    pub fn take(&self, step: &Step, lane: &Lane, seen: &mut [Seen]) {
+    pub fn take(&self, step: &Step, replication: &Replication, seen: &mut [Seen]) {
         let seen = &mut seen[step.point * self.counted.len()..];
-        for ((seen, station), &counted) in seen.iter_mut().zip(&lane.stations).zip(&self.counted) {
-            let (arrivals, lost) = (station.sums.arrivals as u64, station.sums.lost as u64);
+        for ((seen, queue), &counted) in seen.iter_mut().zip(&replication.nodes).zip(&self.counted)
+        {
+            let (arrivals, lost) = (queue.sums.arrivals as u64, queue.sums.lost as u64);
             match step.look {
                 Look::State => {
-                    seen.jobs = station.jobs as u64;
-                    seen.busy = station.jobs.min(station.servers) as u64;
+                    seen.jobs = queue.jobs as u64;
+                    seen.busy = queue.jobs.min(queue.servers) as u64;
                     if !counted {
-                        (seen.arrivals, seen.lost) = (1, station.is_full().into());
+                        (seen.arrivals, seen.lost) = (1, queue.is_full().into());
                     }
                 }
                 Look::OpenCount if counted => (seen.arrivals, seen.lost) = (arrivals, lost),

@@ -12,7 +12,7 @@ use crate::diagnostic::warning::SimulationWarning;
 use crate::network::open::OpenNetwork;
 use crate::results::Warning;
 
-const PROBE_LANES: usize = 4;
+const PROBE_REPLICATIONS: usize = 4;
 const PROBE_EVENTS: f64 = 2e7;
 /// A load this close to 1 is 1.
 const ROUNDING: f64 = 1e-12;
@@ -61,8 +61,9 @@ impl<'a> Stability<'a> {
 
     fn probe(&mut self, model: &Model, monitor: &dyn Monitor) -> Result<()> {
         let budget = (PROBE_EVENTS / model.event_cost()) as u64;
-        let first_batch = (32.0 * model.stations.len() as f64).max(2048.0);
-        let plan = Plan { lanes: PROBE_LANES, budget, warm_up_budget: budget, first_batch };
+        let first_batch = (32.0 * model.nodes.len() as f64).max(2048.0);
+        let plan =
+            Plan { replications: PROBE_REPLICATIONS, budget, warm_up_budget: budget, first_batch };
         let mut probe = Experiment::new(self.network, model, &plan, 0, &[], monitor);
         while self.suspects.iter().any(|&(_, cleared)| !cleared) && !probe.must_stop(budget) {
             probe.next_epoch(budget)?;
@@ -82,7 +83,7 @@ impl<'a> Stability<'a> {
         for (node, cleared) in &mut self.suspects {
             let rate = record.ratio(*node, |sums, time| (sums.arrivals, time));
             let Some(margin) = rate.half_width.map(|width| CLEARANCE * width) else { continue };
-            // Counts in whole jobs are off by one at each end of a lane.
+            // Counts in whole jobs are off by one at each end of a replication.
             let edges = record.runs.len() as f64 * rate.value / record.total(*node, |s| s.arrivals);
             let margin = margin + edges.max(0.0);
             *cleared = self.network.load(*node, rate.value + margin) < 1.0;

@@ -6,7 +6,7 @@ use super::plan::Plan;
 use super::stability::Stability;
 use super::{Length, Monitor, Options, Record, Simulation};
 use crate::Result;
-use crate::diagnostic::warning::SimulationWarning as Doubt;
+use crate::diagnostic::warning::SimulationWarning;
 use crate::law::Shape;
 use crate::network::open::OpenNetwork;
 use crate::results::Warning;
@@ -49,7 +49,7 @@ pub(super) fn simulate(
     let (mut results, margins) = record.results(network, &options.measures);
     results.method = "simulation";
     results.warnings.extend(stability.doubts());
-    let interrupted = monitor.interrupted().then_some(Doubt::Interrupted { events });
+    let interrupted = monitor.interrupted().then_some(SimulationWarning::Interrupted { events });
     let doubts = judge.standing(&record).doubts.into_iter().map(|doubt| doubt.after(events));
     let doubts = interrupted.into_iter().chain(doubts).chain(model_doubts(network));
     results.warnings.extend(doubts.map(Warning::new));
@@ -60,7 +60,7 @@ pub(super) fn simulate(
 /// then outlast the network's memory, so the empty start lies many memories back. Gives the number
 /// of events that are discarded.
 fn warm_up(experiment: &mut Experiment, plan: &Plan, stability: &mut Stability) -> Result<u64> {
-    let places = experiment.model.stations.len() + 1;
+    let places = experiment.model.nodes.len() + 1;
     loop {
         let before = experiment.events;
         experiment.next_epoch(plan.warm_up_budget)?;
@@ -132,15 +132,19 @@ struct Standing {
 
 enum Shortfall {
     Imprecise { node: String, reached: f64, wanted: f64, growth: f64 },
-    Other(Doubt),
+    Other(SimulationWarning),
 }
 
 impl Shortfall {
-    fn after(self, events: u64) -> Doubt {
+    fn after(self, events: u64) -> SimulationWarning {
         match self {
-            Self::Imprecise { node, reached, wanted, growth } => {
-                Doubt::Imprecise { events, node, reached, wanted, needed: events as f64 * growth }
-            }
+            Self::Imprecise { node, reached, wanted, growth } => SimulationWarning::Imprecise {
+                events,
+                node,
+                reached,
+                wanted,
+                needed: events as f64 * growth,
+            },
             Self::Other(doubt) => doubt,
         }
     }
@@ -169,26 +173,26 @@ impl<'a> Judge<'a> {
             doubts.push(Shortfall::Imprecise { node: name(node), reached, wanted, growth });
         }
         if let Some(&(node, _)) = queues.iter().find(|(_, queue)| queue.drifts) {
-            doubts.push(Shortfall::Other(Doubt::Unsettled { node: name(node) }));
+            doubts.push(Shortfall::Other(SimulationWarning::Unsettled { node: name(node) }));
         }
         let unseen = queues.iter().find(|&&(node, queue)| {
-            let needed = self.model.stations[node].services.sampler.draws_needed(record.runs.len());
+            let needed = self.model.nodes[node].services.sampler.draws_needed(record.runs.len());
             queue.half_width.is_none() || record.total(node, |sums| sums.served) < needed
         });
         if let Some(&(node, _)) = unseen {
-            doubts.push(Shortfall::Other(Doubt::FewVisits { node: name(node) }));
+            doubts.push(Shortfall::Other(SimulationWarning::FewVisits { node: name(node) }));
         } else if !self.model.sources_are_seen(self.network, record) {
-            doubts.push(Shortfall::Other(Doubt::FewArrivals));
+            doubts.push(Shortfall::Other(SimulationWarning::FewArrivals));
         }
         Standing { doubts, growth }
     }
 }
 
 /// What no length of run would mend.
-fn model_doubts(network: &OpenNetwork) -> impl Iterator<Item = Doubt> {
+fn model_doubts(network: &OpenNetwork) -> impl Iterator<Item = SimulationWarning> {
     let heavy = network.nodes().iter().filter(|node| {
         let queues = node.server_count().is_some() && node.capacity.is_none();
         queues && matches!(*node.service.shape(), Shape::Pareto { shape, .. } if shape <= HEAVY_TAIL_SHAPE)
     });
-    heavy.map(|node| Doubt::HeavyTail { node: node.name().to_owned() })
+    heavy.map(|node| SimulationWarning::HeavyTail { node: node.name().to_owned() })
 }

@@ -1,7 +1,7 @@
 //! One node of a running network.
 
-use super::choice::Choice;
-use super::sampler::{Sampler, Times};
+use super::sampling::Choice;
+use super::sampling::{Sampler, Times};
 use super::{Random, Sums};
 use crate::network::open::OpenNode;
 use std::cmp::Ordering;
@@ -51,7 +51,7 @@ impl Eq for Service {}
 /// few cache lines for each node.
 #[derive(Debug, Clone)]
 #[repr(C, align(64))]
-pub(super) struct Station {
+pub(super) struct NodeState {
     /// `usize::MAX` where there is no limit.
     pub servers: usize,
     capacity: usize,
@@ -71,7 +71,7 @@ pub(super) struct Station {
     pub services: Times,
 }
 
-impl Station {
+impl NodeState {
     pub fn new(
         node: &OpenNode,
         sampler: Sampler,

@@ -1,6 +1,6 @@
 //! A random pick among weighted outcomes.
 
-use super::Random;
+use super::variates::Random;
 use rand::Rng;
 
 /// Up to this many bounds, counting them beats a binary search.
@@ -8,7 +8,7 @@ const SHORT: usize = 8;
 
 /// A discrete law.
 #[derive(Debug, Clone)]
-pub(super) struct Choice<T> {
+pub(crate) struct Choice<T> {
     /// The cumulative shares of all outcomes but the last, times 2⁶⁴.
     bounds: Box<[u64]>,
     outcomes: Box<[T]>,

@@ -3,8 +3,8 @@
 //! An arbitrary moment falls into a gap with a chance in proportion to its length, and anywhere
 //! within it. A source that starts so has its mean rate from time 0 on.
 
-use super::Random;
-use super::sampler::{Sampler, exponential, normal, positive_normal};
+use super::sampler::Sampler;
+use super::variates::{Random, exponential, normal, positive_normal};
 use rand::RngExt;
 use rand_distr::Gamma;
 

@@ -1,8 +1,7 @@
 //! Phase-type times and Markovian arrivals, sampled by following their chain jump by jump.
 
-use super::Random;
 use super::choice::Choice;
-use super::sampler::exponential;
+use super::variates::{Random, exponential};
 use crate::law::{Map, PhaseType};
 use crate::numeric::{Matrix, Row};
 
@@ -26,7 +25,7 @@ struct Phase {
 
 /// A Markov chain, some of whose jumps end a time.
 #[derive(Debug)]
-pub(super) struct Walk {
+pub(crate) struct Walk {
     /// The phase in which a time begins, and the phase at an arbitrary moment.
     first: Choice<usize>,
     any: Choice<usize>,

@@ -1,11 +1,11 @@
 //! Draws times from the true laws.
 
-use super::Random;
+use super::variates::{Random, exponential, normal, positive_normal};
 use super::walk::Walk;
 use crate::law::survival::weibull_parameters;
 use crate::law::{Arrivals, Distribution, Shape, Stream, Trace};
 use rand::RngExt;
-use rand_distr::{Distribution as _, Exp1, Gamma, StandardNormal};
+use rand_distr::{Distribution as _, Gamma};
 use std::sync::Arc;
 
 /// The most times that are drawn ahead.
@@ -20,7 +20,7 @@ const FEWEST_DRAWS: f64 = 200.0;
 /// Times are drawn a block ahead, which keeps the choice of law out of the event loop.
 #[derive(Debug, Clone)]
 #[repr(C)]
-pub(super) struct Times {
+pub(crate) struct Times {
     /// The times from `next` up to `drawn` are still to come.
     next: usize,
     drawn: usize,
@@ -47,7 +47,7 @@ impl Times {
 
 /// A law in the form in which it is sampled.
 #[derive(Debug, Clone)]
-pub(super) enum Sampler {
+pub(crate) enum Sampler {
     Exponential { mean: f64 },
     Erlang { phases: usize, phase_mean: f64 },
     PhaseType(Arc<Walk>),
@@ -173,42 +173,14 @@ impl Sampler {
         }
     }
 
-    /// How many draws, over all of `lanes`, it takes to have seen what the law can do.
-    pub fn draws_needed(&self, lanes: usize) -> f64 {
+    /// How many draws, over all of `replications`, it takes to have seen what the law can do.
+    pub fn draws_needed(&self, replications: usize) -> f64 {
         match *self {
             Self::PhaseType(ref walk) | Self::Markovian { ref walk, .. } => walk.draws_needed,
-            Self::Replay { ref trace, .. } => (trace.samples().len() * lanes) as f64,
+            Self::Replay { ref trace, .. } => (trace.samples().len() * replications) as f64,
             // Most of the variance lies beyond the normal score 2σ.
             Self::Lognormal { spread, .. } => FEWEST_DRAWS * (2.0 * spread * spread).exp(),
             _ => FEWEST_DRAWS,
-        }
-    }
-}
-
-#[inline(always)]
-pub(super) fn exponential(random: &mut Random) -> f64 {
-    Exp1.sample(random)
-}
-
-pub(super) fn normal(random: &mut Random) -> f64 {
-    StandardNormal.sample(random)
-}
-
-/// A normal time, given that it is positive.
-pub(super) fn positive_normal(location: f64, spread: f64, random: &mut Random) -> f64 {
-    let cut = -location / spread;
-    loop {
-        if cut < 1.0 {
-            let time = location + spread * normal(random);
-            if time >= 0.0 {
-                return time;
-            }
-        } else {
-            // Far in the tail nearly every draw would be negative: reject from an exponential.
-            let excess = exponential(random) / cut;
-            if 2.0 * exponential(random) > excess * excess {
-                return spread * excess;
-            }
         }
     }
 }

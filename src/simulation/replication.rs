@@ -2,9 +2,9 @@
 
 use super::calendar::Calendar;
 use super::histogram::Histograms;
-use super::model::{Feed, Model};
-use super::sampler::Sampler;
-use super::station::{Job, Station};
+use super::model::{Model, SourceState};
+use super::node::{Job, NodeState};
+use super::sampling::Sampler;
 use super::{Batch, Random, Sums, Visit};
 use rand::RngExt;
 use std::mem::take;
@@ -23,12 +23,12 @@ pub(super) enum Begin {
     AnyMoment,
 }
 
-/// One run. Aligned so that lanes on different threads share no cache line.
+/// One run. Aligned so that replications on different threads share no cache line.
 #[derive(Debug, Clone)]
 #[repr(align(128))]
-pub(super) struct Lane {
-    pub stations: Vec<Station>,
-    feeds: Vec<Feed>,
+pub(super) struct Replication {
+    pub nodes: Vec<NodeState>,
+    sources: Vec<SourceState>,
     /// The next end of service at each node, and the next arrival from each source.
     ends: Calendar,
     arrivals: Calendar,
@@ -49,28 +49,28 @@ pub(super) struct Lane {
     pub log: Option<Vec<Visit>>,
 }
 
-impl Lane {
+impl Replication {
     /// An empty network at time 0.
     pub fn new(model: &Model, begin: Begin, mut random: Random) -> Self {
-        let Model { mut feeds, mut stations } = model.clone();
+        let Model { mut sources, mut nodes } = model.clone();
         let share = match begin {
             Begin::Fresh { share } => share,
             Begin::AnyMoment => random.random(),
         };
-        let mut arrivals = Calendar::new(feeds.len());
-        for (index, feed) in feeds.iter_mut().enumerate() {
-            feed.gaps.sampler.begin(share, &mut random);
+        let mut arrivals = Calendar::new(sources.len());
+        for (index, state) in sources.iter_mut().enumerate() {
+            state.gaps.sampler.begin(share, &mut random);
             let first = match begin {
-                Begin::Fresh { .. } => feed.next_arrival(0.0, &mut random),
-                Begin::AnyMoment => feed.first_arrival(&mut random),
+                Begin::Fresh { .. } => state.next_arrival(0.0, &mut random),
+                Begin::AnyMoment => state.first_arrival(&mut random),
             };
             arrivals.set(index, first);
         }
-        stations.iter_mut().for_each(|station| station.services.sampler.begin(share, &mut random));
+        nodes.iter_mut().for_each(|queue| queue.services.sampler.begin(share, &mut random));
         Self {
-            ends: Calendar::new(stations.len()),
-            stations,
-            feeds,
+            ends: Calendar::new(nodes.len()),
+            nodes,
+            sources,
             arrivals,
             random,
             now: 0.0,
@@ -97,7 +97,7 @@ impl Lane {
 
     /// The jobs in the network.
     pub fn jobs(&self) -> usize {
-        self.stations.iter().map(|station| station.jobs).sum()
+        self.nodes.iter().map(|queue| queue.jobs).sum()
     }
 
     /// Runs `events` events, and the rest of the last one's instant. Gives their number.
@@ -105,7 +105,7 @@ impl Lane {
         let mut done = 0;
         while done < events {
             // Setting the clock back visits every job, so a full network does it less often.
-            let stretch = REBASE_EVENTS.max(64 * (self.jobs() + self.stations.len()) as u64);
+            let stretch = REBASE_EVENTS.max(64 * (self.jobs() + self.nodes.len()) as u64);
             match self.run_until(f64::MAX, stretch.min(events - done)) {
                 0 => break,
                 more => done += more,
@@ -179,9 +179,9 @@ impl Lane {
 
     #[inline(always)]
     fn emit(&mut self, source: usize) {
-        let feed = &mut self.feeds[source];
-        self.arrivals.set(source, feed.next_arrival(self.now, &mut self.random));
-        if let Some(node) = feed.routes.pick(&mut self.random) {
+        let state = &mut self.sources[source];
+        self.arrivals.set(source, state.next_arrival(self.now, &mut self.random));
+        if let Some(node) = state.routes.pick(&mut self.random) {
             let job = self.new_job();
             self.arrive(node as usize, job);
         }
@@ -195,7 +195,7 @@ impl Lane {
 
     #[inline(always)]
     fn finish(&mut self, node: usize) -> Job {
-        let (service, next_end) = self.stations[node].finish(self.now, &mut self.random);
+        let (service, next_end) = self.nodes[node].finish(self.now, &mut self.random);
         self.ends.set(node, next_end);
         self.responses.record(node, self.now - service.job.arrived);
         if let Some(log) = &mut self.log {
@@ -207,26 +207,25 @@ impl Lane {
 
     #[inline(always)]
     fn route(&mut self, from: usize, job: Job) {
-        if let Some(node) = self.stations[from].routes.pick(&mut self.random) {
+        if let Some(node) = self.nodes[from].routes.pick(&mut self.random) {
             self.arrive(node as usize, job);
         } else {
             self.journeys.served += 1.0;
             self.journeys.response += self.now - job.entered;
-            self.responses.record(self.stations.len(), self.now - job.entered);
+            self.responses.record(self.nodes.len(), self.now - job.entered);
         }
     }
 
     #[inline(always)]
     fn arrive(&mut self, node: usize, job: Job) {
-        let station = &mut self.stations[node];
-        station.sums.arrivals += 1.0;
-        if station.is_full() {
-            station.sums.lost += 1.0;
+        let queue = &mut self.nodes[node];
+        queue.sums.arrivals += 1.0;
+        if queue.is_full() {
+            queue.sums.lost += 1.0;
             if let Some(log) = &mut self.log {
                 log.push(Visit { job: job.id, node, arrival: self.now, service: None });
             }
-        } else if let Some(end) = station.admit(Job { arrived: self.now, ..job }, &mut self.random)
-        {
+        } else if let Some(end) = queue.admit(Job { arrived: self.now, ..job }, &mut self.random) {
             self.ends.set(node, end);
         }
     }
@@ -237,23 +236,23 @@ impl Lane {
         self.batch_start -= origin;
         self.ends.rebase(origin);
         self.arrivals.rebase(origin);
-        self.stations.iter_mut().for_each(|station| station.rebase(origin));
+        self.nodes.iter_mut().for_each(|queue| queue.rebase(origin));
     }
 
     /// Stops the sources.
     pub fn close(&mut self) {
-        self.arrivals = Calendar::new(self.feeds.len());
+        self.arrivals = Calendar::new(self.sources.len());
     }
 
     /// What was counted since the last call.
     pub fn take_batch(&mut self) -> Batch {
         let mut whole = take(&mut self.journeys);
-        let mut places = Vec::with_capacity(self.stations.len() + 1);
-        for station in &mut self.stations {
-            station.count_until(self.now);
-            whole.lost += station.sums.lost;
-            whole.jobs += station.sums.jobs;
-            places.push(take(&mut station.sums));
+        let mut places = Vec::with_capacity(self.nodes.len() + 1);
+        for queue in &mut self.nodes {
+            queue.count_until(self.now);
+            whole.lost += queue.sums.lost;
+            whole.jobs += queue.sums.jobs;
+            places.push(take(&mut queue.sums));
         }
         whole.arrivals = whole.served + whole.lost;
         places.push(whole);

@@ -1,9 +1,9 @@
 //! Times from a model's laws alone, with no queue: what a log of the model would hold.
 
-use super::Random;
-use super::calendar::Calendar;
 use super::sampler::{Sampler, Times};
+use super::variates::Random;
 use crate::law::{Arrivals, Distribution};
+use crate::simulation::calendar::Calendar;
 use rand::{RngExt, SeedableRng};
 
 /// An endless stream of times, the same on every call.
