@@ -23,6 +23,7 @@ from statistics import fmean
 
 QUEUENET = Path(__file__).resolve().parent.parent / "target" / "release" / "queuenet"
 LOADS = (0.3, 0.5, 0.7, 0.8)
+TRACES = ("bc-paug89.txt", "dec-pkt-1-udp.txt", "azure-llm-2023-code.csv")
 JOBS = 3_000_000
 
 
@@ -84,6 +85,18 @@ def arrival_rows(path: Path) -> None:
         print(f"| {path.stem} | {load} | {replayed:.4g} | {' | '.join(errors)} |")
 
 
+def held_out_rows(name: str, fitted: list[float], later: list[float], scratch: Path) -> None:
+    """Fits one stretch, and replays another at the same load."""
+    path = scratch / "fitted.txt"
+    path.write_text("".join(f"{gap}\n" for gap in fitted))
+    law = queuenet("fit", path, "--values=durations")
+    for load in LOADS:
+        replayed = replay(later, load)
+        error = queue_length(law, load * fmean(fitted)) / replayed - 1
+        poisson = load / (1 - load) / replayed - 1
+        print(f"| {name} | {load} | {replayed:.4g} | {error:+.0%} | {poisson:+.0%} |")
+
+
 def bank_service(path: Path) -> None:
     with path.open() as file:
         rows = csv.DictReader(file, delimiter="\t")
@@ -123,8 +136,12 @@ def known_mmpp(folder: Path) -> None:
 
 def accuracy(traces: Path, scratch: Path) -> None:
     print("| trace | load | replay | fit | Poisson | three moments |\n|---|--:|--:|--:|--:|--:|")
-    for name in ("bc-paug89.txt", "dec-pkt-1-udp.txt", "azure-llm-2023-code.csv"):
+    for name in TRACES:
         arrival_rows(traces / name)
+    print("\n| first half fitted | load | second half | fit | Poisson |\n|---|--:|--:|--:|--:|")
+    for name in TRACES:
+        gaps = read_gaps(traces / name)
+        held_out_rows(Path(name).stem, gaps[: len(gaps) // 2], gaps[len(gaps) // 2 :], scratch)
     bank_service(traces / "bank-calls-1999-02.tsv")
     known_mmpp(scratch)
 

@@ -1,11 +1,16 @@
 //! A fitted law's queues beside the replay of its measurements.
 
-use super::replay::{self, LOADS, Probe, Waits};
+use super::replay::{self, LOADS, TestLaw, Waits};
 use crate::law::{Map, PhaseType};
 use crate::qbd::{Queue, ServerPhases};
 
 /// The other side of the queues that a MAP is checked on. The fit saw only the first.
-const SERVICES: [Probe; 3] = [Probe::EXPONENTIAL, Probe::Erlang(4), Probe::Hyperexponential];
+const SERVICES: [TestLaw; 3] =
+    [TestLaw::EXPONENTIAL, TestLaw::Erlang(4), TestLaw::Hyperexponential];
+
+/// The estimated error is the checks' error times the first, for laws that were not checked, plus
+/// the second, for the noise of a replay.
+const MARGIN: (f64, f64) = (1.25, 0.005);
 
 /// The mean number of jobs at one server.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -28,7 +33,7 @@ impl Checks {
     /// `map` and `gaps` have rate 1, and `exponential` is the replay against exponential service.
     pub(super) fn of_arrivals(map: &Map, gaps: &[f64], exponential: Vec<Waits>) -> Option<Self> {
         let mut known = Some(exponential);
-        let against = |service: Probe| {
+        let against = |service: TestLaw| {
             let check = |waits: Waits| {
                 let servers = ServerPhases::exact(&service.phase_type().stretched(waits.load), 1);
                 let fitted = Queue::new(map, &servers).solve().ok()?.mean_queue_length();
@@ -75,6 +80,6 @@ impl Checks {
         // other law is not one of the few that were checked.
         let nearby = errors[above.saturating_sub(3)..above].iter().copied().fold(0.0, f64::max);
         let beyond = ((1.0 - high) / (1.0 - load).max(1e-3)).max(1.0);
-        (1.25 * between.max(nearby) + 0.005) * beyond
+        (MARGIN.0 * between.max(nearby) + MARGIN.1) * beyond
     }
 }

@@ -6,7 +6,12 @@ use super::Role;
 use crate::diagnostic::warning::FitWarning;
 use std::f64::consts::TAU;
 
+/// Eight bins to the shortest cycle that is looked for.
 const BINS: usize = 1024;
+
+/// A level that moves by less than this share is not warned of. At load 0.5, a rise of 15 % adds
+/// a third to the queue.
+const DEPTH: f64 = 0.15;
 
 /// Fewer samples than this show no pattern for sure.
 const FEWEST: usize = 100;
@@ -53,7 +58,7 @@ fn trend(levels: &[f64]) -> Option<(f64, f64)> {
     let total: f64 = parts().map(|level| level * level).sum();
     let (first, last) = (mean(&levels[..BINS / 4]), mean(&levels[BINS - BINS / 4..]));
     // By chance, a line explains 55 % of the variance of 16 independent parts once in 1,000 times.
-    (explained > 0.55 * total && (last - first).abs() > 0.15).then_some((first, last))
+    (explained > 0.55 * total && (last - first).abs() > DEPTH).then_some((first, last))
 }
 
 /// How often the strongest wave repeats, if it is deep and either holds much of all the variation
@@ -74,5 +79,5 @@ fn cycle(levels: &[f64]) -> Option<f64> {
     round.sort_by(f64::total_cmp);
     let total: f64 = spectrum.iter().step_by(4).sum();
     let stands_out = spectrum[peak] > (0.25 * total).min(80.0 * round[round.len() / 2]);
-    (stands_out && spectrum[peak].sqrt() > 0.15).then_some(peak as f64 / 4.0)
+    (stands_out && spectrum[peak].sqrt() > DEPTH).then_some(peak as f64 / 4.0)
 }

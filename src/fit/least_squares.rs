@@ -3,8 +3,12 @@
 use crate::numeric::dense::product_transposed;
 use crate::numeric::{Column, Matrix};
 
-/// The most that one step changes a parameter.
+/// The most that one step changes a parameter: a factor of e², beyond which no linear model holds.
 const LONGEST_STEP: f64 = 2.0;
+
+/// A descent ends after this many steps in a row that each gain less than this share of the cost.
+const IDLE_STEPS: usize = 4;
+const IDLE_GAIN: f64 = 2e-3;
 
 /// A sum of squares to make small.
 pub(super) trait Problem {
@@ -14,7 +18,7 @@ pub(super) trait Problem {
     fn residuals(point: &Self::Point) -> &Column;
 
     /// The residuals' derivatives: a row for each parameter, a column for each residual.
-    fn slopes(&self, point: &Self::Point) -> Option<Matrix>;
+    fn gradients(&self, point: &Self::Point) -> Option<Matrix>;
 
     /// The point whose parameters differ by `step`, if it is valid.
     fn moved(&self, point: &Self::Point, step: &Column) -> Option<Self::Point>;
@@ -40,24 +44,24 @@ impl<P: Problem> Descent<P> {
 
     /// Tries at most `trials` more points.
     pub fn advance(&mut self, problem: &P, mut trials: usize) {
-        while trials > 0 && self.idle < 4 {
-            let Some(slopes) = problem.slopes(&self.point) else { return };
+        while trials > 0 && self.idle < IDLE_STEPS {
+            let Some(gradients) = problem.gradients(&self.point) else { return };
             // With more parameters than residuals, the step is J' (J J' + λ I)⁻¹ r.
-            let jacobian = slopes.transpose();
+            let jacobian = gradients.transpose();
             let gram = product_transposed(&jacobian, &jacobian);
-            while trials > 0 && self.idle < 4 {
+            while trials > 0 && self.idle < IDLE_STEPS {
                 trials -= 1;
-                if self.try_step(problem, &slopes, &gram) {
+                if self.try_step(problem, &gradients, &gram) {
                     break;
                 }
             }
         }
     }
 
-    fn try_step(&mut self, problem: &P, slopes: &Matrix, gram: &Matrix) -> bool {
+    fn try_step(&mut self, problem: &P, gradients: &Matrix, gram: &Matrix) -> bool {
         let cost = self.cost();
-        let next = self.step(slopes, gram).and_then(|step| {
-            let foreseen = (P::residuals(&self.point) + slopes.tr_mul(&step)).norm_squared();
+        let next = self.step(gradients, gram).and_then(|step| {
+            let foreseen = (P::residuals(&self.point) + gradients.tr_mul(&step)).norm_squared();
             Some((problem.moved(&self.point, &step)?, cost - foreseen))
         });
         let gain = |point: &P::Point| cost - P::residuals(point).norm_squared();
@@ -66,18 +70,18 @@ impl<P: Problem> Descent<P> {
             self.idle += usize::from(self.damping > 1e4 * cost.max(1.0));
             return false;
         };
-        self.idle = if gain(&point) < 2e-3 * cost { self.idle + 1 } else { 0 };
+        self.idle = if gain(&point) < IDLE_GAIN * cost { self.idle + 1 } else { 0 };
         // Nielsen's rule: damp less the better the linear model foresaw the gain.
         self.damping *= (1.0 - (2.0 * gain(&point) / foreseen - 1.0).powi(3)).clamp(0.25, 2.0);
         self.point = point;
         true
     }
 
-    fn step(&mut self, slopes: &Matrix, gram: &Matrix) -> Option<Column> {
+    fn step(&mut self, gradients: &Matrix, gram: &Matrix) -> Option<Column> {
         let residuals = P::residuals(&self.point);
         for _ in 0..40 {
             let damped = gram + Matrix::identity(gram.nrows(), gram.nrows()) * self.damping;
-            let step = damped.cholesky().map(|factors| -(slopes * factors.solve(residuals)));
+            let step = damped.cholesky().map(|factors| -(gradients * factors.solve(residuals)));
             match step {
                 Some(step) if step.amax() <= LONGEST_STEP => return Some(step),
                 _ => self.damping *= 2.5,

@@ -30,10 +30,19 @@ use crate::diagnostic::Warning;
 use crate::diagnostic::warning::FitWarning;
 use crate::law::{Arrivals, Distribution, Map, PhaseType, Shape, Stream, Trace};
 use crate::{Error, Fault, Result};
-use replay::Probe;
+use replay::{CLOSE, TestLaw, USUAL_LOAD};
 
 /// The most phases of a fitted law.
 pub const MAX_ORDER: usize = 32;
+
+/// A sample is too small below the first count, and below the second if its mean has a standard
+/// error above the tolerance of the fit itself.
+const FEW_SAMPLES: [usize; 2] = [100, 1000];
+/// The miss of a mean queue length that is warned of: five times what a fit aims for.
+const LOOSE: f64 = 0.1;
+/// n phases have an SCV of at least 1 / n (Aldous and Shepp). Data below this share of it are
+/// warned of.
+const REGULAR: f64 = 0.7;
 
 /// What a law describes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
@@ -113,14 +122,17 @@ impl Fit {
     }
 
     /// What the checks and the summaries give reason to doubt.
-    fn doubts(&self, count: usize) -> impl Iterator<Item = FitWarning> {
+    fn cautions(&self, count: usize) -> impl Iterator<Item = FitWarning> {
         let (scv, order) = (self.data.scv, self.order());
         let error = (scv / count as f64).sqrt();
-        let few = count < 100 || count < 1000 && error > 0.02;
+        let few = count < FEW_SAMPLES[0] || count < FEW_SAMPLES[1] && error > CLOSE;
         let few = few.then_some(FitWarning::FewSamples { count });
-        let regular = (scv * (order as f64) < 0.7).then_some(FitWarning::TooRegular { scv, order });
-        let usual =
-            self.checks.worst().filter(|&(load, check)| load <= 0.8 && check.error().abs() > 0.1);
+        let regular =
+            (scv * (order as f64) < REGULAR).then_some(FitWarning::TooRegular { scv, order });
+        let usual = self
+            .checks
+            .worst()
+            .filter(|&(load, check)| load <= USUAL_LOAD && check.error().abs() > LOOSE);
         let worst = usual.max_by(|a, b| a.1.error().abs().total_cmp(&b.1.error().abs()));
         let loose = worst.map(|(load, check)| match self.law {
             Law::Service(_) if check.error() < 0.0 && self.fitted.scv > 0.9 * scv => {
@@ -148,14 +160,15 @@ pub fn fit(durations: &[f64], options: &Options) -> Result<Fit> {
     let drift = drift::find(&samples, options.role, mean);
     let data = Summary::of_samples(samples);
     let mut fit = Fit { law, mean, data, fitted, checks, warnings: Vec::new() };
-    fit.warnings = drift.into_iter().chain(fit.doubts(durations.len())).map(Warning::new).collect();
+    fit.warnings =
+        drift.into_iter().chain(fit.cautions(durations.len())).map(Warning::new).collect();
     Ok(fit)
 }
 
 fn fit_at_mean_one(samples: &[f64], options: &Options) -> Option<(Law, Checks, Summary)> {
     match options.role {
         Role::Arrivals => {
-            let exponential = replay::of_gaps(samples, Probe::EXPONENTIAL);
+            let exponential = replay::of_gaps(samples, TestLaw::EXPONENTIAL);
             let map = arrivals::fit(samples, &exponential, options.order)?;
             let checks = Checks::of_arrivals(&map, samples, exponential)?;
             let summary = Summary::of_map(&map)?;

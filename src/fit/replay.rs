@@ -11,26 +11,36 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 pub(crate) const LOADS: [f64; 14] =
     [0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95, 0.98];
 
-/// Waits, in mean service times, that count as short and as long.
+/// The highest load at which a fit is judged. Beyond it a replay shows the trace's length more
+/// than its bursts.
+pub(super) const USUAL_LOAD: f64 = 0.8;
+
+/// The miss of a mean queue length that a fit aims to stay within: twice a replay's own noise.
+pub(super) const CLOSE: f64 = 0.02;
+
+/// Waits, in mean service times, that count as short and as long: about the median and the p99
+/// of M/M/1 at load 0.6.
 pub(super) const WAIT_SCALES: [f64; 2] = [0.5, 8.0];
 
-/// A short trace is repeated until about this many jobs have passed.
+/// A short trace is repeated until about this many jobs have passed, which gives the mean queue
+/// length of M/M/1 at load 0.8 a standard error under 1 %.
 const JOBS: usize = 2_000_000;
 
-/// The stretches of a trace whose differences show its sampling error.
+/// The stretches of a trace whose differences show its sampling error: few, so that each is
+/// longer than a burst.
 const BATCHES: usize = 16;
 
 type PerLoad = [f64; LOADS.len()];
 
 /// A law of mean 1 for the other side of the queue.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Probe {
+pub(super) enum TestLaw {
     Erlang(usize),
     /// Two exponential phases with balanced means and an SCV of 4.
     Hyperexponential,
 }
 
-impl Probe {
+impl TestLaw {
     pub const EXPONENTIAL: Self = Self::Erlang(1);
 
     /// (1 + √((SCV − 1) / (SCV + 1))) / 2.
@@ -88,7 +98,7 @@ impl Waits {
 }
 
 /// Replays `gaps`, which have mean 1, in a cycle against random service times.
-pub(super) fn of_gaps(gaps: &[f64], service: Probe) -> Vec<Waits> {
+pub(super) fn of_gaps(gaps: &[f64], service: TestLaw) -> Vec<Waits> {
     replay(gaps, |gap, rng| (service.draw(rng), gap))
 }
 
@@ -97,13 +107,13 @@ pub(super) fn of_gaps(gaps: &[f64], service: Probe) -> Vec<Waits> {
 pub(super) fn of_thinned_gaps(gaps: &[f64], share: f64) -> Vec<Waits> {
     replay(gaps, |gap, rng| {
         let kept = f64::from(rng.random::<f64>() < share);
-        (kept * Probe::EXPONENTIAL.draw(rng), gap * share)
+        (kept * TestLaw::EXPONENTIAL.draw(rng), gap * share)
     })
 }
 
 /// Replays `services`, which have mean 1, in a cycle against Poisson arrivals.
 pub(super) fn of_services(services: &[f64]) -> Vec<Waits> {
-    replay(services, |service, rng| (service, Probe::EXPONENTIAL.draw(rng)))
+    replay(services, |service, rng| (service, TestLaw::EXPONENTIAL.draw(rng)))
 }
 
 #[derive(Default)]
@@ -140,9 +150,9 @@ fn replay(trace: &[f64], job: impl Fn(f64, &mut Xoshiro256PlusPlus) -> (f64, f64
     for batch in (0..passes).flat_map(|_| 0..BATCHES) {
         let (mut sums, mut squares) = (tally.batches[batch], tally.squares);
         for &sample in &trace[stretch(batch)] {
-            for lane in 0..LOADS.len() {
-                sums[lane] += waits[lane];
-                squares[lane] += waits[lane] * waits[lane];
+            for level in 0..LOADS.len() {
+                sums[level] += waits[level];
+                squares[level] += waits[level] * waits[level];
             }
             if skip == 0 {
                 tally.sample(&waits);
@@ -153,7 +163,7 @@ fn replay(trace: &[f64], job: impl Fn(f64, &mut Xoshiro256PlusPlus) -> (f64, f64
         }
         (tally.batches[batch], tally.squares) = (sums, squares);
     }
-    (0..LOADS.len()).map(|lane| tally.waits(lane, (passes * trace.len()) as f64)).collect()
+    (0..LOADS.len()).map(|level| tally.waits(level, (passes * trace.len()) as f64)).collect()
 }
 
 /// Most of a replay's noise is that its random times miss their mean. These loads make up for it.
@@ -166,22 +176,22 @@ impl Tally {
     fn sample(&mut self, waits: &PerLoad) {
         self.sampled += 1.0;
         for (sums, scale) in self.beyond.iter_mut().zip(WAIT_SCALES) {
-            for lane in (0..LOADS.len()).filter(|&lane| waits[lane] > 0.0) {
-                sums[lane] += 1.0 - (-waits[lane] / (scale * LOADS[lane])).exp();
+            for level in (0..LOADS.len()).filter(|&level| waits[level] > 0.0) {
+                sums[level] += 1.0 - (-waits[level] / (scale * LOADS[level])).exp();
             }
         }
     }
 
-    fn waits(&self, lane: usize, jobs: f64) -> Waits {
-        let (load, batches) = (LOADS[lane], BATCHES as f64);
-        let means = self.batches.map(|sums| sums[lane] * batches / jobs);
+    fn waits(&self, level: usize, jobs: f64) -> Waits {
+        let (load, batches) = (LOADS[level], BATCHES as f64);
+        let means = self.batches.map(|sums| sums[level] * batches / jobs);
         let mean = means.iter().sum::<f64>() / batches;
         let spread = means.iter().map(|batch| (batch - mean).powi(2)).sum::<f64>();
         Waits {
             load,
             mean,
-            mean_square: self.squares[lane] / jobs,
-            beyond: self.beyond.map(|sums| sums[lane] / self.sampled),
+            mean_square: self.squares[level] / jobs,
+            beyond: self.beyond.map(|sums| sums[level] / self.sampled),
             sampling_error: (spread / (batches * (batches - 1.0))).sqrt() / (mean + load),
         }
     }

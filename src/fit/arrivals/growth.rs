@@ -4,7 +4,8 @@ use super::rates::balanced;
 use crate::law::Map;
 use crate::numeric::{Column, Matrix};
 
-/// The share of a rate that takes a new path, so that the descent can widen that path.
+/// The share of a rate that takes a new path, so that the descent can widen that path: small
+/// enough to leave the parent's queues nearly as they were.
 const LEAK: f64 = 0.05;
 
 #[derive(Debug, Clone, Copy)]

@@ -8,10 +8,12 @@ use crate::law::Map;
 use crate::numeric::{Column, Matrix};
 use nalgebra::{Matrix2, RowVector2};
 
-/// The runs of gaps whose scores estimate the curvature of the likelihood.
+/// The runs of gaps whose scores estimate the curvature of the likelihood: some twenty for each
+/// of the six rates.
 const BLOCKS: usize = 128;
 
-/// The change of a parameter that derivatives are taken over.
+/// The change of a parameter that derivatives are taken over: well above the rounding of a sum
+/// of a million logarithms.
 const NUDGE: f64 = 1e-5;
 
 /// Climbs from `start`, of order 2, by the method of Berndt, Hall, Hall and Hausman.

@@ -1,12 +1,12 @@
 //! A MAP's distance from the targets, as a least-squares problem in the logarithms of its rates.
 
+use super::gradient::{Gradient, Stationary};
 use super::rates;
-use super::slope::{Balance, Slope};
 use super::stream::StreamFigure;
 use super::targets::{self, QueueTargets, Server, THINNED_SHARE, Target};
 use super::workload::{WaitFigure, Workload};
 use crate::fit::least_squares::Problem;
-use crate::fit::replay::Waits;
+use crate::fit::replay::{CLOSE, USUAL_LOAD, Waits};
 use crate::law::Map;
 use crate::numeric::{Column, Matrix};
 
@@ -18,7 +18,7 @@ pub(super) struct Matching {
 /// A MAP of rate 1, with its figures.
 pub(super) struct Candidate {
     pub map: Map,
-    pub phases: Balance,
+    pub phases: Stationary,
     queues: Vec<Workload>,
     residuals: Column,
     /// The derivative of each residual by its figure.
@@ -31,8 +31,8 @@ fn thinned(map: &Map) -> Map {
 }
 
 /// The chain rule through [`thinned`].
-fn before_thinning(Slope { d0, d1 }: Slope) -> Slope {
-    Slope { d1: d1 + &d0 * (1.0 / THINNED_SHARE - 1.0), d0: d0 / THINNED_SHARE }
+fn before_thinning(Gradient { d0, d1 }: Gradient) -> Gradient {
+    Gradient { d1: d1 + &d0 * (1.0 / THINNED_SHARE - 1.0), d0: d0 / THINNED_SHARE }
 }
 
 impl Candidate {
@@ -63,22 +63,22 @@ impl Matching {
     pub fn judge(&self, found: &Candidate, allowed: f64) -> (f64, f64) {
         let (mut excess, mut widest) = (0.0f64, 0.0f64);
         for (queue, QueueTargets { waits, .. }) in found.queues.iter().zip(&self.queues) {
-            if waits.load <= 0.8 {
+            if waits.load <= USUAL_LOAD {
                 let wait = queue.value(WaitFigure::Mean).unwrap_or(f64::INFINITY);
-                let passes = (2.0 * waits.sampling_error).clamp(0.02, allowed);
+                let passes = (2.0 * waits.sampling_error).clamp(CLOSE, allowed);
                 excess = excess.max((wait - waits.mean).abs() / waits.queue_length() / passes);
                 widest = widest.max(passes);
             }
         }
-        (excess, 0.6 * found.residuals.len() as f64 * (widest / 0.02).powi(2))
+        (excess, 0.6 * found.residuals.len() as f64 * (widest / CLOSE).powi(2))
     }
 
     /// `map` at rate 1, if all its figures can be computed.
     pub fn candidate(&self, map: Map) -> Option<Candidate> {
         let map = rates::balanced(map);
-        let rate = StreamFigure::Rate.value(&map, &Balance::of(&(&map.d0 + &map.d1))?)?;
+        let rate = StreamFigure::Rate.value(&map, &Stationary::of(&(&map.d0 + &map.d1))?)?;
         let map = Some(map.faster(1.0 / rate)).filter(|_| rate > 0.0)?;
-        let phases = Balance::of(&(&map.d0 + &map.d1))?;
+        let phases = Stationary::of(&(&map.d0 + &map.d1))?;
         let (mut misses, mut queues) = (Vec::new(), Vec::new());
         for target in &self.stream {
             misses.push(target.residual(target.figure.value(&map, &phases)?));
@@ -106,24 +106,27 @@ impl Problem for Matching {
         &point.residuals
     }
 
-    fn slopes(&self, Candidate { map, phases, queues, scales, .. }: &Candidate) -> Option<Matrix> {
-        let stream = self.stream.iter().map(|target| target.figure.slope(map, phases));
-        let mut slopes: Vec<Slope> = stream.collect::<Option<_>>()?;
+    fn gradients(
+        &self,
+        Candidate { map, phases, queues, scales, .. }: &Candidate,
+    ) -> Option<Matrix> {
+        let stream = self.stream.iter().map(|target| target.figure.gradient(map, phases));
+        let mut gradients: Vec<Gradient> = stream.collect::<Option<_>>()?;
         for (queue, wanted) in queues.iter().zip(&self.queues) {
             let figures = Vec::from_iter(wanted.targets.iter().map(|target| target.figure));
             match wanted.server {
-                Server::Erlang(_) => slopes.extend(queue.slopes(map, &figures)?),
+                Server::Erlang(_) => gradients.extend(queue.gradients(map, &figures)?),
                 Server::Thinned => {
-                    let thinned = queue.slopes(&thinned(map), &figures)?;
-                    slopes.extend(thinned.into_iter().map(before_thinning));
+                    let thinned = queue.gradients(&thinned(map), &figures)?;
+                    gradients.extend(thinned.into_iter().map(before_thinning));
                 }
             }
         }
         let by_logarithms = rates::chain_rule(map);
         // Every step is followed by the change of time unit that brings the rate back to 1.
-        let rate = by_logarithms(&StreamFigure::Rate.slope(map, phases)?);
-        let columns = slopes.iter().zip(scales).map(|(slope, &scale)| {
-            let mut column = by_logarithms(slope);
+        let rate = by_logarithms(&StreamFigure::Rate.gradient(map, phases)?);
+        let columns = gradients.iter().zip(scales).map(|(gradient, &scale)| {
+            let mut column = by_logarithms(gradient);
             column.axpy(-scale * column.sum(), &rate, scale);
             column
         });

@@ -4,11 +4,11 @@
 //! on the distance between its waiting times and the replay's. The search starts from a Poisson
 //! process and doubles the order, in each of a few ways, until the fit is close.
 
+mod gradient;
 mod growth;
 mod likelihood;
 mod matching;
 mod rates;
-mod slope;
 mod stream;
 mod targets;
 #[cfg(test)]
@@ -17,12 +17,12 @@ mod workload;
 
 use super::MAX_ORDER;
 use super::least_squares::{Descent, Problem};
-use super::replay::Waits;
+use super::replay::{CLOSE, Waits};
 use crate::law::{Map, PhaseType, matching as moments};
 use growth::Growth;
 use matching::{Candidate, Matching};
 
-/// The work spent on one order.
+/// The work spent on one order. A step costs the cube of the order, so higher ones get fewer.
 struct Effort {
     /// Steps from each start, and further steps from the best few.
     trial: usize,
@@ -87,8 +87,8 @@ impl Search<'_> {
         // be the truth than a larger one that follows the noise.
         let noise = (self.gaps.len() as f64).sqrt().recip();
         let allowed = match best.map.order() {
-            ..=2 => (3.0 * noise).max(0.06),
-            _ => noise.max(0.02),
+            ..=2 => 3.0 * noise.max(CLOSE),
+            _ => noise.max(CLOSE),
         };
         let (excess, allowed_cost) = self.problem.judge(best, allowed);
         match reached {
@@ -146,9 +146,9 @@ impl Search<'_> {
 
     /// `found` without the rates that do next to nothing, which makes it shorter to print.
     fn pruned(&self, found: Candidate) -> Candidate {
-        let Some(slopes) = self.problem.slopes(&found) else { return found };
+        let Some(gradients) = self.problem.gradients(&found) else { return found };
         let pruned = |least: f64| {
-            let idle = slopes.row_iter().map(|effects| effects.norm() < least);
+            let idle = gradients.row_iter().map(|effects| effects.norm() < least);
             let map = rates::without(&found.map, idle);
             let mut descent = Descent::from(self.problem.candidate(map)?);
             descent.advance(&self.problem, 4);

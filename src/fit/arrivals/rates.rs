@@ -1,6 +1,6 @@
 //! A MAP's parameters: the logarithms of its positive rates.
 
-use super::slope::Slope;
+use super::gradient::Gradient;
 use crate::law::Map;
 use crate::numeric::Column;
 
@@ -53,12 +53,12 @@ pub(super) fn without(map: &Map, idle: impl Iterator<Item = bool>) -> Map {
 }
 
 /// Turns derivatives by the entries of `map` into derivatives by its parameters.
-pub(super) fn chain_rule(map: &Map) -> impl Fn(&Slope) -> Column {
+pub(super) fn chain_rule(map: &Map) -> impl Fn(&Gradient) -> Column {
     let entries = entries(map);
-    move |slope| {
+    move |gradient| {
         let by_entry = |&(arrives, i, j): &Entry| match arrives {
-            true => map.d1[(i, j)] * (slope.d1[(i, j)] - slope.d0[(i, i)]),
-            false => map.d0[(i, j)] * (slope.d0[(i, j)] - slope.d0[(i, i)]),
+            true => map.d1[(i, j)] * (gradient.d1[(i, j)] - gradient.d0[(i, i)]),
+            false => map.d0[(i, j)] * (gradient.d0[(i, j)] - gradient.d0[(i, i)]),
         };
         Column::from_iterator(entries.len(), entries.iter().map(by_entry))
     }

@@ -1,6 +1,6 @@
 //! Figures of the arrivals alone: measured, and for a MAP of rate 1 with their derivatives.
 
-use super::slope::{Balance, Chain, Slope, chain_value, resolvent};
+use super::gradient::{Gradient, Product, Stationary, product_value, resolvent};
 use crate::law::Map;
 use crate::numeric::{Column, Matrix};
 
@@ -17,7 +17,7 @@ pub(super) enum StreamFigure {
     Below(f64),
     /// The jobs that an arrival finds at an exponential delay of mean c. It holds what the index
     /// of dispersion does at the time scale c.
-    Crowd(f64),
+    DelayOccupancy(f64),
 }
 
 /// A factor of a figure.
@@ -42,12 +42,12 @@ impl StreamFigure {
                 pairs.sum::<f64>() + gaps[0] * gaps[gaps.len() - 1]
             }
             Self::Below(scale) => gaps.iter().map(|gap| (-gap / scale).exp()).sum(),
-            Self::Crowd(scale) => {
-                let next = |crowd: f64, gap: &f64| (crowd + 1.0) * (-gap / scale).exp();
+            Self::DelayOccupancy(scale) => {
+                let next = |jobs: f64, gap: &f64| (jobs + 1.0) * (-gap / scale).exp();
                 let end = &gaps[gaps.len().saturating_sub(100_000 + 100 * scale as usize)..];
-                let found = gaps.iter().scan(end.iter().fold(0.0, next), |crowd, gap| {
-                    *crowd = next(*crowd, gap);
-                    Some(*crowd)
+                let found = gaps.iter().scan(end.iter().fold(0.0, next), |jobs, gap| {
+                    *jobs = next(*jobs, gap);
+                    Some(*jobs)
                 });
                 found.sum()
             }
@@ -62,7 +62,7 @@ impl StreamFigure {
             Self::HalfSquare => vec![Quiet(0.0)],
             Self::NeighbourProduct => vec![Quiet(0.0), Arrival, Quiet(0.0)],
             Self::Below(scale) => vec![Arrival, Quiet(1.0 / scale), Arrival],
-            Self::Crowd(scale) => vec![Arrival, Any(1.0 / scale), Arrival],
+            Self::DelayOccupancy(scale) => vec![Arrival, Any(1.0 / scale), Arrival],
         }
     }
 
@@ -75,26 +75,26 @@ impl StreamFigure {
         self.steps().into_iter().map(factor).collect()
     }
 
-    pub fn value(self, map: &Map, phases: &Balance) -> Option<f64> {
+    pub fn value(self, map: &Map, phases: &Stationary) -> Option<f64> {
         let (factors, ones) = (self.factors(map)?, Column::repeat(map.order(), 1.0));
-        Some(chain_value(&phases.law, &Vec::from_iter(&factors), &ones))
+        Some(product_value(&phases.law, &Vec::from_iter(&factors), &ones))
     }
 
-    pub fn slope(self, map: &Map, phases: &Balance) -> Option<Slope> {
+    pub fn gradient(self, map: &Map, phases: &Stationary) -> Option<Gradient> {
         let (factors, ones) = (self.factors(map)?, Column::repeat(map.order(), 1.0));
-        let chain = Chain::new(&phases.law, &Vec::from_iter(&factors), &ones);
-        let by_generator = phases.slope(&chain.rights[0]);
-        let mut slope = Slope { d0: by_generator.clone(), d1: by_generator };
+        let terms = Product::new(&phases.law, &Vec::from_iter(&factors), &ones);
+        let by_generator = phases.gradient(&terms.rights[0]);
+        let mut gradient = Gradient { d0: by_generator.clone(), d1: by_generator };
         for (index, step) in self.steps().into_iter().enumerate() {
             match step {
-                Step::Arrival => chain.add_by_factor(index, &mut slope.d1),
-                Step::Quiet(_) => chain.add_by_resolvent(index, &mut slope.d0),
+                Step::Arrival => terms.add_by_factor(index, &mut gradient.d1),
+                Step::Quiet(_) => terms.add_by_resolvent(index, &mut gradient.d0),
                 Step::Any(_) => {
-                    chain.add_by_resolvent(index, &mut slope.d0);
-                    chain.add_by_resolvent(index, &mut slope.d1);
+                    terms.add_by_resolvent(index, &mut gradient.d0);
+                    terms.add_by_resolvent(index, &mut gradient.d1);
                 }
             }
         }
-        Some(slope)
+        Some(gradient)
     }
 }

@@ -2,7 +2,15 @@
 
 use super::stream::StreamFigure;
 use super::workload::WaitFigure;
-use crate::fit::replay::{self, Probe, WAIT_SCALES, Waits};
+use crate::fit::replay::{self, TestLaw, USUAL_LOAD, WAIT_SCALES, Waits};
+
+/// The relative misses that cost 1. They rank the figures, with the mean wait first; their sizes
+/// are a choice, which `benches/fit.py accuracy` checks.
+const MEAN_WAIT: f64 = 0.015;
+const GAP_SQUARE: f64 = 0.02;
+const SHAPE: f64 = 0.03;
+const WAIT_SQUARE: f64 = 0.08;
+const DISPERSION: f64 = 0.1;
 
 /// A measured figure. Its miss is the logarithm of (fitted + offset) / (measured + offset).
 #[derive(Debug, Clone, Copy)]
@@ -40,7 +48,7 @@ impl Target<StreamFigure> {
     pub fn variability(&self) -> Option<f64> {
         match self.figure {
             StreamFigure::HalfSquare => Some(2.0 * self.measured - 1.0),
-            StreamFigure::Crowd(scale) => Some(2.0 * (self.measured - scale) + 1.0),
+            StreamFigure::DelayOccupancy(scale) => Some(2.0 * (self.measured - scale) + 1.0),
             _ => None,
         }
     }
@@ -67,9 +75,9 @@ pub(super) struct QueueTargets {
 impl QueueTargets {
     /// The mean wait alone.
     fn mean(server: Server, waits: Waits) -> Self {
-        let tolerance = 0.015 * leniency(waits.load);
+        let tolerance = MEAN_WAIT * leniency(waits.load);
         let soft = Target::soft(WaitFigure::Mean, waits.mean, 0.3 * waits.load, tolerance);
-        Self { server, waits, targets: vec![Target { yields: waits.load > 0.8, ..soft }] }
+        Self { server, waits, targets: vec![Target { yields: waits.load > USUAL_LOAD, ..soft }] }
     }
 
     /// The mean wait and the shape of its law, which percentiles and losses depend on.
@@ -79,9 +87,9 @@ impl QueueTargets {
             let tolerance = tolerance * leniency(load);
             queue.targets.push(Target::soft(figure, figure.measure(&waits), offset, tolerance));
         };
-        add(WaitFigure::HalfSquare, load * load, 0.08);
+        add(WaitFigure::HalfSquare, load * load, WAIT_SQUARE);
         for (index, scale) in WAIT_SCALES.into_iter().enumerate() {
-            add(WaitFigure::Capped(index), 0.1 * scale.min(3.0) * load, 0.03);
+            add(WaitFigure::Capped(index), 0.1 * scale.min(3.0) * load, SHAPE);
         }
         queue
     }
@@ -101,7 +109,7 @@ pub(super) fn of_queues(gaps: &[f64], exponential: &[Waits]) -> Vec<QueueTargets
     let whole = at(exponential, &[0.1, 0.3, 0.5, 0.7, 0.85]);
     let groups = [
         (Server::Erlang(1), at(exponential, &[0.05, 0.2, 0.4, 0.6, 0.75, 0.8, 0.9, 0.95])),
-        (Server::Erlang(2), at(&replay::of_gaps(gaps, Probe::Erlang(2)), &[0.5, 0.7])),
+        (Server::Erlang(2), at(&replay::of_gaps(gaps, TestLaw::Erlang(2)), &[0.5, 0.7])),
         (Server::Thinned, at(&replay::of_thinned_gaps(gaps, THINNED_SHARE), &[0.5, 0.7, 0.8])),
     ];
     let means = groups.into_iter().flat_map(|(server, replay)| {
@@ -117,14 +125,15 @@ pub(super) fn of_stream(gaps: &[f64]) -> Vec<Target<StreamFigure>> {
     let target = |figure: StreamFigure, offset, tolerance| {
         Target::soft(figure, figure.measure(gaps), offset, tolerance)
     };
-    let below = [0.03, 0.2, 1.0].map(|scale| target(StreamFigure::Below(scale), 0.3, 0.03));
+    let below = [0.03, 0.2, 1.0].map(|scale| target(StreamFigure::Below(scale), 0.3, SHAPE));
     let scales = std::iter::successors(Some(3.0), |scale| Some(scale * 6.0));
     let scales = scales.take_while(|scale| 50.0 * scale < gaps.len() as f64).take(5);
-    // The crowd less c − 1 is the variance of the jobs at the delay over their mean.
-    let crowds = scales.map(|scale| target(StreamFigure::Crowd(scale), 1.0 - scale, 0.1));
+    // The occupancy less c − 1 is the variance of the jobs at the delay over their mean.
+    let delays =
+        scales.map(|scale| target(StreamFigure::DelayOccupancy(scale), 1.0 - scale, DISPERSION));
     let moments = [
-        target(StreamFigure::HalfSquare, -0.4, 0.02),
-        target(StreamFigure::NeighbourProduct, StreamFigure::HalfSquare.measure(gaps), 0.03),
+        target(StreamFigure::HalfSquare, -0.4, GAP_SQUARE),
+        target(StreamFigure::NeighbourProduct, StreamFigure::HalfSquare.measure(gaps), SHAPE),
     ];
-    moments.into_iter().chain(below).chain(crowds).collect()
+    moments.into_iter().chain(below).chain(delays).collect()
 }

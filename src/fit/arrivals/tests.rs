@@ -1,8 +1,8 @@
-use super::slope::Balance;
+use super::gradient::Stationary;
 use super::stream::StreamFigure;
 use super::workload::{WaitFigure, Workload};
 use super::*;
-use crate::fit::replay::{self, Probe};
+use crate::fit::replay::{self, TestLaw};
 use crate::numeric::{Column, Matrix};
 use approx::assert_relative_eq;
 
@@ -27,7 +27,7 @@ fn poisson_waits_follow_pollaczek_and_khinchine() {
 
 #[test]
 fn the_replay_of_even_gaps_is_the_d_m_1_queue() {
-    let waits = replay::of_gaps(&[1.0; 100], Probe::EXPONENTIAL)[5];
+    let waits = replay::of_gaps(&[1.0; 100], TestLaw::EXPONENTIAL)[5];
     // At load 0.5 the root of σ = exp(−2 (1 − σ)) is 0.203188.
     assert_relative_eq!(waits.mean, 0.5 * 0.203188 / (1.0 - 0.203188), max_relative = 0.01);
 }
@@ -35,27 +35,28 @@ fn the_replay_of_even_gaps_is_the_d_m_1_queue() {
 #[test]
 fn a_poisson_process_has_the_figures_of_exponential_gaps() {
     let poisson = Map::renewal(&PhaseType::exponential(1.0));
-    let phases = Balance::of(&Matrix::zeros(1, 1)).unwrap();
+    let phases = Stationary::of(&Matrix::zeros(1, 1)).unwrap();
     let value = |figure: StreamFigure| figure.value(&poisson, &phases).unwrap();
     assert_relative_eq!(value(StreamFigure::NeighbourProduct), 1.0);
     assert_relative_eq!(value(StreamFigure::Below(0.25)), 0.2);
-    assert_relative_eq!(value(StreamFigure::Crowd(7.0)), 7.0);
+    assert_relative_eq!(value(StreamFigure::DelayOccupancy(7.0)), 7.0);
 }
 
 #[test]
 fn slopes_agree_with_differences() {
     let gaps: Vec<f64> = (0..600).map(|i| if i % 6 == 0 { 5.5 } else { 0.1 }).collect();
-    let problem = Matching::new(&gaps, &replay::of_gaps(&gaps, Probe::EXPONENTIAL));
+    let problem = Matching::new(&gaps, &replay::of_gaps(&gaps, TestLaw::EXPONENTIAL));
     let point = problem.candidate(bursty()).unwrap();
-    let slopes = problem.slopes(&point).unwrap();
-    for parameter in 0..slopes.nrows() {
+    let gradients = problem.gradients(&point).unwrap();
+    for parameter in 0..gradients.nrows() {
         let at = |change: f64| {
-            let step = Column::from_fn(slopes.nrows(), |i, _| change * f64::from(i == parameter));
+            let step =
+                Column::from_fn(gradients.nrows(), |i, _| change * f64::from(i == parameter));
             Matching::residuals(&problem.moved(&point, &step).unwrap()).clone()
         };
         let difference = (at(1e-4) - at(-1e-4)) / 2e-4;
         assert!(
-            (slopes.row(parameter).transpose() - &difference).norm() < 1e-3 * difference.norm()
+            (gradients.row(parameter).transpose() - &difference).norm() < 1e-3 * difference.norm()
         );
     }
 }

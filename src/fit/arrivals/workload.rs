@@ -10,7 +10,7 @@
 //!
 //!   P(W > x) = (1 − ρ) g [D1 0] (−K)⁻¹ exp(K x) Ψ D1 1.
 
-use super::slope::{Balance, Chain, Slope, chain_value, resolvent};
+use super::gradient::{Gradient, Product, Stationary, product_value, resolvent};
 use crate::fit::replay::{WAIT_SCALES, Waits};
 use crate::law::Map;
 use crate::numeric::dense::{gemm, inverse, product, product_transposed};
@@ -45,10 +45,10 @@ pub(super) struct Workload {
     psi: Matrix,
     u: Matrix,
     k: Matrix,
-    idle: Balance,
+    idle: Stationary,
     /// (−K)⁻¹.
     to_end: Matrix,
-    /// The ends of every figure's chain: ((1 − ρ) g [D1 0])' and Ψ D1 1.
+    /// The ends of every figure's product: ((1 − ρ) g [D1 0])' and Ψ D1 1.
     start: Column,
     end: Column,
 }
@@ -63,7 +63,7 @@ impl Workload {
         let mut k = (shift(n, stages) - Matrix::identity(n * stages, n * stages)) * gamma;
         let mut first_stage = k.columns_mut(0, n);
         first_stage += product(&psi, &map.d1);
-        let idle = Balance::of(&u)?;
+        let idle = Stationary::of(&u)?;
         let start = (map.d1.tr_mul(&idle.law) * (1.0 - load)).resize_vertically(n * stages, 0.0);
         let (to_end, end) = (resolvent(0.0, &k)?, &psi * map.d1.column_sum());
         Some(Self { load, gamma, psi, u, k, idle, to_end, start, end })
@@ -81,25 +81,25 @@ impl Workload {
     }
 
     pub fn value(&self, figure: WaitFigure) -> Option<f64> {
-        self.with_factors(figure, |factors| chain_value(&self.start, factors, &self.end))
+        self.with_factors(figure, |factors| product_value(&self.start, factors, &self.end))
     }
 
     /// The derivatives of `figures`, along changes that keep the MAP's row sums and its rate.
-    pub fn slopes(&self, map: &Map, figures: &[WaitFigure]) -> Option<Vec<Slope>> {
+    pub fn gradients(&self, map: &Map, figures: &[WaitFigure]) -> Option<Vec<Gradient>> {
         let adjoint = Adjoint::new(self)?;
-        let slope = |factors: &[&Matrix]| self.slope(map, factors, &adjoint);
-        figures.iter().map(|&figure| self.with_factors(figure, slope)).collect()
+        let gradient = |factors: &[&Matrix]| self.gradient(map, factors, &adjoint);
+        figures.iter().map(|&figure| self.with_factors(figure, gradient)).collect()
     }
 
-    fn slope(&self, map: &Map, factors: &[&Matrix], adjoint: &Adjoint) -> Slope {
+    fn gradient(&self, map: &Map, factors: &[&Matrix], adjoint: &Adjoint) -> Gradient {
         let (n, size) = (map.order(), self.k.nrows());
-        let chain = Chain::new(&self.start, factors, &self.end);
+        let terms = Product::new(&self.start, factors, &self.end);
         let mut by_k = Matrix::zeros(size, size);
-        (0..factors.len()).for_each(|index| chain.add_by_resolvent(index, &mut by_k));
+        (0..factors.len()).for_each(|index| terms.add_by_resolvent(index, &mut by_k));
         let by_k: Matrix = by_k.columns(0, n).into();
-        let by_start = chain.rights[0].rows(0, n) * (1.0 - self.load);
-        let by_end = &chain.lefts[factors.len()];
-        let mut by_u = self.idle.slope(&(&map.d1 * &by_start));
+        let by_start = terms.rights[0].rows(0, n) * (1.0 - self.load);
+        let by_end = &terms.lefts[factors.len()];
+        let mut by_u = self.idle.gradient(&(&map.d1 * &by_start));
 
         let mut by_psi = product_transposed(&by_k, &map.d1);
         by_psi.ger(1.0, by_end, &map.d1.column_sum(), 1.0);
@@ -112,7 +112,7 @@ impl Workload {
         gemm(&mut d1, 1.0, &psi_transposed, &by_k, 1.0);
         d1.ger(1.0, &self.idle.law, &by_start, 1.0);
         d1.ger(1.0, &(psi_transposed * by_end), &Column::repeat(n, 1.0), 1.0);
-        Slope { d0: by_u, d1 }
+        Gradient { d0: by_u, d1 }
     }
 }
 

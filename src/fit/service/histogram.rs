@@ -3,7 +3,7 @@
 /// A bin is the samples that share an exponent and five leading bits, so it is 3 % wide at most.
 const DROPPED_BITS: u32 = 47;
 
-/// In means. Smaller samples share the first bin.
+/// In means. Smaller samples add nothing to a wait, and share the first bin.
 const SMALLEST: f64 = 1e-4;
 
 #[derive(Debug, Clone, Copy)]

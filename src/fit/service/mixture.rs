@@ -5,6 +5,9 @@ use crate::law::PhaseType;
 use crate::numeric::{Matrix, Row};
 use statrs::function::factorial::ln_factorial;
 
+/// Rounds of expectation and maximisation. They only give the descent its start, so need not settle.
+const ROUNDS: usize = 80;
+
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Branch {
     pub weight: f64,
@@ -57,7 +60,7 @@ impl Mixture {
         let mut mixture =
             Self(means.iter().map(|&mean| Branch { weight, mean, phases: 1 }).collect());
         let logs: Vec<f64> = bins.iter().map(|bin| bin.value.ln()).collect();
-        let rounds = if means.len() == 1 { 1 } else { 80 };
+        let rounds = if means.len() == 1 { 1 } else { ROUNDS };
         for _ in 0..rounds {
             mixture = Self::maximised(&mixture.expected_shares(bins, &logs), budget);
         }

@@ -5,31 +5,36 @@
 
 mod histogram;
 mod mixture;
-mod outline;
+mod targets;
 
 use super::MAX_ORDER;
 use super::least_squares::Descent;
 use crate::law::PhaseType;
 use histogram::Bin;
 use mixture::{Budget, Mixture};
-use outline::{Candidate, Outline};
+use targets::{Candidate, Targets};
 
+/// The orders and the numbers of branches that are tried, in steps of about half, since a fit
+/// changes little from one to the next.
 const ORDERS: [usize; 10] = [1, 2, 3, 4, 6, 8, 12, 16, 24, MAX_ORDER];
 const BRANCHES: [usize; 7] = [1, 2, 3, 4, 5, 6, 8];
+
+/// The most points that one descent tries. It only bounds the work: a descent ends once it idles.
+const TRIALS: usize = 60;
 
 /// The law of mean 1 for `samples`, which have mean 1.
 pub(super) fn fit(samples: &[f64], order: Option<usize>) -> Option<PhaseType> {
     let bins = histogram::of(samples);
-    let outline = Outline::new(samples, &bins);
+    let targets = Targets::new(samples, &bins);
     if let Some(order) = order {
         let counts = BRANCHES.into_iter().filter(|&count| count < order).chain([order]);
-        let found = descents(&outline, &bins, counts, Budget::Exactly(order));
+        let found = descents(&targets, &bins, counts, Budget::Exactly(order));
         return Some(cheapest(found)?.mixture.phase_type());
     }
     let mut best = None;
     for order in ORDERS {
         let counts = BRANCHES.into_iter().filter(|&count| count <= order);
-        best = cheapest(descents(&outline, &bins, counts, Budget::AtMost(order)).chain(best));
+        best = cheapest(descents(&targets, &bins, counts, Budget::AtMost(order)).chain(best));
         // Close enough: the misses are within their tolerances on average.
         if best.as_ref().is_some_and(|it| it.residuals.norm_squared() < it.residuals.len() as f64) {
             break;
@@ -46,15 +51,15 @@ fn cheapest(found: impl Iterator<Item = Candidate>) -> Option<Candidate> {
 
 /// The fits with each of these numbers of branches.
 fn descents(
-    outline: &Outline,
+    targets: &Targets,
     bins: &[Bin],
     counts: impl Iterator<Item = usize>,
     budget: Budget,
 ) -> impl Iterator<Item = Candidate> {
     counts.flat_map(|count| starting_means(bins, count)).filter_map(move |means| {
-        let start = outline.candidate(Mixture::likeliest(bins, &means, budget))?;
+        let start = targets.candidate(Mixture::likeliest(bins, &means, budget))?;
         let mut descent = Descent::from(start);
-        descent.advance(outline, 60);
+        descent.advance(targets, TRIALS);
         Some(descent.point)
     })
 }

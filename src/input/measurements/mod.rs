@@ -3,6 +3,7 @@
 mod choice;
 mod filter;
 mod scan;
+mod series;
 mod window;
 
 pub use super::table::TimeUnit;
@@ -16,7 +17,8 @@ use crate::fit::Role;
 use crate::law::{Arrivals, Distribution, Shape, Stream, Trace};
 use crate::{Error, Fault, Result};
 use choice::Source;
-use scan::{Scan, Series};
+use scan::Scan;
+use series::Series;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
@@ -127,7 +129,7 @@ pub fn read(bytes: impl Read, name: &str, options: &Options) -> Result<Measureme
     let durations = if values == Values::Timestamps {
         let was_sorted = series.sort(&mut notes);
         let window = Window::new(&table, &series, unit.factor, options)?;
-        let gaps = series.gaps_within(&window);
+        let gaps = window.gaps(series);
         let order = if was_sorted { "" } else { ", sorted first" };
         description += &format!("{} gaps between timestamps{order}", gaps.len());
         gaps

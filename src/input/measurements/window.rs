@@ -1,7 +1,7 @@
 //! The stretch of a log between `--from` and `--to`.
 
 use super::choice::{Source, range};
-use super::scan::Series;
+use super::series::Series;
 use super::{Options, TimeUnit, Values};
 use crate::fit::Role;
 use crate::input::table::{DAY, Kind, Precise, Table, Value, quoted};
@@ -123,8 +123,23 @@ impl Window {
         }
     }
 
+    /// The gaps between the sorted timestamps in the window.
+    pub fn gaps(&self, series: Series) -> Vec<f64> {
+        // Rounding to the nanosecond makes the gaps the same whichever row came first.
+        let ticks = series.source.second().map(|second| 1e9 / second);
+        let (mut gaps, mut last) = (series.numbers, None);
+        gaps.retain(|&time| self.holds(time));
+        gaps.retain_mut(|time| {
+            let Some(before) = last.replace(*time) else { return false };
+            let gap = self.between(before, *time);
+            *time = ticks.map_or(gap, |ticks| (gap * ticks).round() / ticks);
+            true
+        });
+        gaps
+    }
+
     /// The time from `earlier` to `later` that lies in the window. Days without rows do not count.
-    pub fn between(&self, earlier: f64, later: f64) -> f64 {
+    fn between(&self, earlier: f64, later: f64) -> f64 {
         let Some((midnight, day)) = self.daily else { return later - earlier };
         let number = |time: f64| ((time - midnight - self.from) / day).floor();
         match number(later) - number(earlier) {

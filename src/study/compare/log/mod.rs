@@ -65,7 +65,7 @@ impl Entry {
 }
 
 /// All that a log shows.
-pub(super) struct Seen {
+pub(super) struct Observed {
     pub reference: Reference,
     pub results: Results,
     pub margins: Vec<Margins>,
@@ -74,7 +74,7 @@ pub(super) struct Seen {
     known: Vec<(bool, bool)>,
 }
 
-impl Seen {
+impl Observed {
     pub fn knows(&self, place: usize, figure: Figure) -> bool {
         let (visits, starts) = self.known[place];
         match figure {
@@ -85,7 +85,11 @@ impl Seen {
 }
 
 impl EventLog {
-    pub(super) fn measure(mut self, network: &OpenNetwork, measures: &Measures) -> Result<Seen> {
+    pub(super) fn measure(
+        mut self,
+        network: &OpenNetwork,
+        measures: &Measures,
+    ) -> Result<Observed> {
         if self.nodes != network.nodes().len() {
             return Err(crate::Fault::new("the log was read for another network").into());
         }
@@ -121,7 +125,7 @@ impl EventLog {
             .chain(checks::other_unit(&inputs));
         results.warnings = doubts.map(Warning::new).collect();
         let reference = Reference::Log { rows: self.entries.len(), rows_used: used.len() };
-        Ok(Seen { reference, results, margins, inputs, known })
+        Ok(Observed { reference, results, margins, inputs, known })
     }
 
     /// The nodes that jobs reach in the model and that no row names.

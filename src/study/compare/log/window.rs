@@ -11,9 +11,11 @@ use crate::{Fault, Result};
 
 /// A log with fewer rows is taken whole, as one batch.
 const FEWEST_ROWS: usize = 100;
+/// The fewest rows then give 8 batches, and a long log as many as a simulation has.
 const ROWS_PER_BATCH: usize = 12;
 const MAX_BATCHES: usize = 64;
-/// The largest shares of the log's span that are left out at its start and at its end.
+/// The largest shares of the log's span that are left out at its start and at its end, so
+/// that about two thirds of it always count.
 const HEAD: f64 = 0.1;
 const TAIL: f64 = 0.25;
 

@@ -5,24 +5,33 @@ use super::mixture::Mixture;
 use crate::fit::least_squares::Problem;
 use crate::numeric::{Column, Matrix};
 
-/// The change of a parameter that derivatives are taken over.
+/// The change of a parameter that derivatives are taken over: well above rounding, and well
+/// below any step.
 const NUDGE: f64 = 1e-6;
 
+/// The relative misses that cost 1, before sampling error is added. The second moment sets the mean
+/// wait (Pollaczek and Khinchine) and so is held tightest; the third sets its variance.
+const SECOND_MOMENT: f64 = 0.001;
+const THIRD_MOMENT: f64 = 0.01;
+const TAIL: f64 = 0.03;
+/// The same for P(X > x), as an absolute miss: a tenth of the distance between two targets.
+const BODY: f64 = 0.006;
+
 /// A figure of the samples at the time `at`, and the miss that costs 1.
-struct Mark {
+struct Target {
     at: f64,
     measured: f64,
     tolerance: f64,
 }
 
-pub(super) struct Outline {
+pub(super) struct Targets {
     /// The second and third moments, which set the mean and the variance of the wait.
     moments: [f64; 2],
     third_tolerance: f64,
     /// P(X > x) through the body.
-    body: Vec<Mark>,
+    body: Vec<Target>,
     /// E[max(X − x, 0)] from the median to the far tail. Long waits come from it.
-    tail: Vec<Mark>,
+    tail: Vec<Target>,
 }
 
 /// A mixture of mean 1, with its misses.
@@ -31,7 +40,7 @@ pub(super) struct Candidate {
     pub residuals: Column,
 }
 
-impl Outline {
+impl Targets {
     /// `samples` have mean 1, and `bins` are theirs.
     pub fn new(samples: &[f64], bins: &[Bin]) -> Self {
         let count = samples.len() as f64;
@@ -43,20 +52,20 @@ impl Outline {
             above + bin.weight / 2.0
         }));
         let nearest = |share: f64| survivals.partition_point(|&it| it > share).min(bins.len() - 1);
-        let body = (0..16).map(|step| nearest((step as f64 + 0.5) / 16.0)).map(|index| Mark {
+        let body = (0..16).map(|step| nearest((step as f64 + 0.5) / 16.0)).map(|index| Target {
             at: bins[index].value,
             measured: survivals[index],
-            tolerance: 0.006f64.hypot(0.4 / count.sqrt()).hypot(bins[index].weight / 4.0),
+            tolerance: BODY.hypot(0.4 / count.sqrt()).hypot(bins[index].weight / 4.0),
         });
         let shares = std::iter::successors(Some(0.5), |share| Some(share / 2.5));
         let tail = shares.take_while(|share| share * count >= 5.0).take(10).map(|share| {
             let at = bins[nearest(share)].value;
             let measured: f64 = bins.iter().map(|it| it.weight * (it.value - at).max(0.0)).sum();
-            Mark { at, measured, tolerance: 0.03f64.hypot(1.0 / (share * count).sqrt()) }
+            Target { at, measured, tolerance: TAIL.hypot(1.0 / (share * count).sqrt()) }
         });
         Self {
             moments: [moment(2), moment(3)],
-            third_tolerance: 0.01f64.hypot(1.0 / count.sqrt()),
+            third_tolerance: THIRD_MOMENT.hypot(1.0 / count.sqrt()),
             body: body.collect(),
             tail: tail.collect(),
         }
@@ -65,28 +74,28 @@ impl Outline {
     pub fn candidate(&self, mixture: Mixture) -> Option<Candidate> {
         let mixture = mixture.normalised();
         let moments = [
-            (mixture.moment(2) / self.moments[0]).ln() / 0.001,
+            (mixture.moment(2) / self.moments[0]).ln() / SECOND_MOMENT,
             (mixture.moment(3) / self.moments[1]).ln() / self.third_tolerance,
         ];
         let body = self.body.iter().map(|it| (mixture.tail(it.at).0 - it.measured) / it.tolerance);
         // An excess far below a thousandth of the mean adds nothing to any wait.
-        let ratio = |it: &Mark| (mixture.tail(it.at).1 + 1e-3) / (it.measured + 1e-3);
+        let ratio = |it: &Target| (mixture.tail(it.at).1 + 1e-3) / (it.measured + 1e-3);
         let tail = self.tail.iter().map(|it| ratio(it).ln() / it.tolerance);
-        // The marks yield to the moments: a large miss costs only in proportion.
-        let marks = body.chain(tail).map(|miss| miss * (1.0 + miss * miss / 9.0).powf(-0.25));
-        let residuals = Column::from_vec(moments.into_iter().chain(marks).collect());
+        // The other targets yield to the moments: a large miss costs only in proportion.
+        let soft = body.chain(tail).map(|miss| miss * (1.0 + miss * miss / 9.0).powf(-0.25));
+        let residuals = Column::from_vec(moments.into_iter().chain(soft).collect());
         residuals.iter().all(|miss| miss.is_finite()).then_some(Candidate { mixture, residuals })
     }
 }
 
-impl Problem for Outline {
+impl Problem for Targets {
     type Point = Candidate;
 
     fn residuals(point: &Candidate) -> &Column {
         &point.residuals
     }
 
-    fn slopes(&self, point: &Candidate) -> Option<Matrix> {
+    fn gradients(&self, point: &Candidate) -> Option<Matrix> {
         let count = 2 * point.mixture.0.len();
         let row = |parameter| {
             let step = Column::from_fn(count, |i, _| if i == parameter { NUDGE } else { 0.0 });
