@@ -59,8 +59,6 @@ impl Concern for PlanningWarning {
     }
 }
 
-/// Two significant digits, down to a millionth.
 fn percent(share: f64) -> String {
-    let decimals = (1.0 - (100.0 * share).log10().floor()).clamp(0.0, 4.0) as usize;
-    format!("{:.decimals$}%", 100.0 * share)
+    format!("{}%", crate::digits::short(100.0 * share, 2))
 }

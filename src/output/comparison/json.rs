@@ -1,6 +1,7 @@
 //! A comparison as JSON.
 
 use super::{input_error, verdict_name};
+use crate::output::layout::add_warnings;
 use crate::results::QueueDistribution;
 use crate::study::compare::{Comparison, Gap, InputCheck, Place, Reference, Verdict};
 use serde_json::{Map, Value, json};
@@ -25,7 +26,7 @@ pub(super) fn to_json(comparison: &Comparison) -> Value {
         object["inputs"] = comparison.inputs.iter().map(input).collect();
         object["worst_input"] = comparison.worst_input().map(input).into();
     }
-    object["warnings"] = comparison.warnings.iter().map(ToString::to_string).collect();
+    add_warnings(&mut object, &comparison.warnings);
     object
 }
 

@@ -25,7 +25,7 @@ pub fn describe_miss(miss: &Miss) -> String {
     let size =
         miss.gap.error.map_or("a measured 0".into(), |error| format!("by {}", signed(error)));
     let verb = if miss.gap.error.is_some() { "is off" } else { "is off against" };
-    format!("{}: the {} {place} {verb} {size}", miss.method, figure_name(miss.figure))
+    format!("{}: the {} {place} {verb} {size}", miss.method, miss.figure.name())
 }
 
 /// A sentence on the inputs that a log was checked for, or `None` if there is no log.
@@ -44,15 +44,6 @@ pub fn describe_inputs(comparison: &Comparison) -> Option<String> {
             "No input is off: each agrees with the log, within noise or a few percent.".to_owned()
         }
     })
-}
-
-/// The name of `figure` in a sentence.
-pub(crate) fn figure_name(figure: Figure) -> String {
-    match figure {
-        Figure::ResponseTimePercentile(percent) => format!("p{percent} response time"),
-        Figure::WaitOverProbability => "probability of a longer wait".to_owned(),
-        _ => figure.to_string().replace('_', " "),
-    }
 }
 
 /// A relative error as a percentage with its sign.

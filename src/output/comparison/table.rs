@@ -1,6 +1,6 @@
 //! A comparison as tables for people: one for each figure, and one for a log's inputs.
 
-use super::{describe_inputs, figure_name, input_error, signed, verdict_name};
+use super::{describe_inputs, input_error, signed, verdict_name};
 use crate::output::layout::{ABSENT, Table, number, optional, paragraph, significant};
 use crate::results::{Figure, QueueDistribution};
 use crate::study::compare::{Comparison, Gap, Place, Reference};
@@ -55,7 +55,7 @@ fn interval(half_width: Option<f64>) -> String {
 }
 
 fn figure_table(comparison: &Comparison, figure: Figure) -> Option<String> {
-    let name = figure_name(figure);
+    let name = figure.name();
     let per_method = comparison.methods.iter().flat_map(|&method| [method, "error", "gap"]);
     let mut table =
         Table::new([&name, measured_heading(comparison), "95%"].into_iter().chain(per_method));

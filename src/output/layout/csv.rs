@@ -1,6 +1,6 @@
 //! Comma-separated values that a spreadsheet reads as meant.
 
-use super::printable;
+use super::text::printable;
 
 /// One field. Make it with `into()` from text, a number, a flag, or an `Option` of those.
 #[derive(Debug, Clone, PartialEq, Default)]

@@ -1,6 +1,6 @@
 //! Aligned columns that fit a terminal.
 
-use super::{WIDTH, printable, width, wrap};
+use super::text::{WIDTH, paragraph, printable, width, wrap};
 
 const GAP: usize = 2;
 /// The first column is never squeezed below this.
@@ -85,7 +85,7 @@ impl Table {
     ) {
         let mut line = cell(0).to_owned();
         if width(&line) > widths[0] {
-            *text += &super::paragraph(&std::mem::take(&mut line));
+            *text += &paragraph(&std::mem::take(&mut line));
         }
         line += &" ".repeat(widths[0] - width(&line));
         for &column in columns {

@@ -1,14 +1,10 @@
 //! Short numbers, for labels and sentences.
 
+use crate::digits::short;
+
 /// Three significant digits, without trailing zeros.
 pub(crate) fn figure(value: f64) -> String {
-    let scientific = format!("{value:.2e}");
-    let rounded: f64 = scientific.parse().unwrap_or(value);
-    match rounded.abs() {
-        0.0 => "0".to_owned(),
-        1e-4..1e7 => rounded.to_string(),
-        _ => format!("{rounded:e}"),
-    }
+    short(value, 3)
 }
 
 /// A share in whole per cent, with more digits where that would read as none or all.
@@ -18,13 +14,9 @@ pub(crate) fn percent(share: f64) -> String {
     match value.abs() {
         0.0 => "0%".to_owned(),
         ..1e-4 => format!("{value:.0e}%"),
-        size @ ..9.95 => format!("{}%", figure(rounded(value, decimals(size) + 1))),
+        ..9.95 => format!("{}%", short(value, 2)),
         size => format!("{value:.*}%", decimals((100.0 - size).abs())),
     }
-}
-
-fn rounded(value: f64, decimals: usize) -> f64 {
-    format!("{value:.decimals$}").parse().unwrap_or(value)
 }
 
 #[cfg(test)]

@@ -2,7 +2,7 @@
 
 use super::finding::P99;
 use super::parts::{length, message, name, table};
-use crate::output::comparison::{describe_inputs, figure_name, signed};
+use crate::output::comparison::{describe_inputs, signed};
 use crate::output::layout::{number, significant};
 use crate::results::Figure;
 use crate::study::compare::{Comparison, Gap, Place, Reference, Row, Verdict};
@@ -32,7 +32,7 @@ pub(super) fn section(comparison: &Comparison) -> Markup {
     let rows = rows.iter().map(|&(place, row, gap)| {
         let label = place.node.as_deref().map_or_else(|| html! { "End to end" }, name);
         let texts = [
-            figure_name(row.figure),
+            row.figure.name(),
             number(gap.analysed),
             number(row.measured),
             interval(row.half_width),

@@ -2,7 +2,7 @@
 
 use super::parts::{length, name, table};
 use crate::digits::brief;
-use crate::output::layout::{number, percent};
+use crate::output::layout::{percent, quantity};
 use crate::output::plot;
 use crate::results::{Figure, NodeResults, Trust};
 use crate::study::overview::Overview;
@@ -12,7 +12,7 @@ pub(super) fn section(overview: &Overview) -> Markup {
     let results = overview.results();
     let mut figures = Figure::of_nodes(&overview.measures);
     figures.retain(|&figure| match figure {
-        Figure::LossProbability => results.nodes.iter().any(|node| node.loss_probability > 0.0),
+        _ if figure.is_occasional() => results.nodes.iter().any(|it| it.get(figure) > Some(0.0)),
         _ => results.nodes.iter().any(|node| node.get(figure).is_some()),
     });
     figures.push(Figure::EstimatedError);
@@ -37,29 +37,14 @@ pub(super) fn section(overview: &Overview) -> Markup {
 }
 
 fn heading(figure: Figure, overview: &Overview) -> String {
-    match figure {
-        Figure::Throughput => "Throughput".into(),
-        Figure::Utilization => "Utilization".into(),
-        Figure::LossProbability => "Loss".into(),
-        Figure::MeanQueueLength => "Queue length".into(),
-        Figure::MeanWaitingTime => "Mean wait".into(),
-        Figure::MeanResponseTime => "Mean response".into(),
-        Figure::ResponseTimePercentile(percent) => format!("p{percent}"),
-        Figure::WaitOverProbability => {
-            format!("Wait over {}", brief(overview.measures.wait_over.unwrap_or(0.0)))
-        }
-        Figure::EstimatedError | Figure::HalfWidth => "Error".into(),
-    }
+    figure.heading(&brief(overview.measures.wait_over.unwrap_or(0.0))).replace('\n', " ")
 }
 
 fn text(figure: Figure, value: f64) -> String {
     match figure {
-        Figure::Utilization | Figure::LossProbability | Figure::WaitOverProbability => {
-            percent(value)
-        }
         Figure::EstimatedError if value < 0.001 => "< 0.1%".to_owned(),
         Figure::EstimatedError => format!("± {}", plot::percent(value)),
-        _ => number(value),
+        _ => quantity(figure.dimension(), value),
     }
 }
 

@@ -52,7 +52,7 @@ fn json(sizing: &Sizing) -> Value {
         object["best"] = point_json(sizing, &sizing.best);
     }
     object["analyses"] = sizing.analyses.into();
-    object["warnings"] = sizing.warnings.iter().map(ToString::to_string).collect();
+    layout::add_warnings(&mut object, &sizing.warnings);
     object
 }
 

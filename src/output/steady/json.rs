@@ -1,5 +1,6 @@
 //! The steady state as JSON.
 
+use crate::output::layout::add_warnings;
 use crate::results::{Figure, Measures, NodeResults, Results, Trust};
 use serde_json::{Map, Value, json};
 
@@ -27,8 +28,9 @@ pub(crate) fn to_json(results: &Results, measures: &Measures) -> Value {
     object.insert("method".into(), results.method.into());
     object.insert("nodes".into(), Value::Object(results.nodes.iter().map(node).collect()));
     object.insert("network".into(), figures(&network_figures, |f| results.network.get(f)).into());
-    object.insert("warnings".into(), results.warnings.iter().map(ToString::to_string).collect());
-    Value::Object(object)
+    let mut object = Value::Object(object);
+    add_warnings(&mut object, &results.warnings);
+    object
 }
 
 fn figures(figures: &[Figure], get: impl Fn(Figure) -> Option<f64>) -> Map<String, Value> {

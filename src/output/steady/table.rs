@@ -1,7 +1,7 @@
 //! The steady state as tables for people.
 
 use crate::output::layout::{
-    self, ABSENT, Table, number, optional, paragraph, percent, significant,
+    self, ABSENT, Table, number, paragraph, percent, quantity, significant,
 };
 use crate::results::{Figure, Measures, NodeResults, QueueDistribution, Results, Trust};
 
@@ -30,13 +30,14 @@ fn nodes(results: &Results, measures: &Measures) -> String {
         figures.iter().position(|&f| f == Figure::MeanQueueLength).map_or(0, |at| at + 1);
     figures.insert(after_queue, trust);
     figures.retain(|&figure| match figure {
-        Figure::LossProbability => results.nodes.iter().any(|node| node.loss_probability > 0.0),
+        _ if figure.is_occasional() => results.nodes.iter().any(|it| it.get(figure) > Some(0.0)),
         Figure::ResponseTimePercentile(_) => {
             results.nodes.iter().any(|node| node.get(figure).is_some())
         }
         _ => true,
     });
-    let headings = figures.iter().map(|&figure| heading(figure, measures));
+    let wait_over = crate::digits::brief(measures.wait_over.unwrap_or(0.0));
+    let headings = figures.iter().map(|figure| figure.heading(&wait_over));
     let mut table = Table::new(std::iter::once("node".to_owned()).chain(headings));
     let bottleneck = results.bottleneck().map(|node| &node.name);
     for node in &results.nodes {
@@ -47,38 +48,17 @@ fn nodes(results: &Results, measures: &Measures) -> String {
     table.render()
 }
 
-fn heading(figure: Figure, measures: &Measures) -> String {
-    match figure {
-        Figure::Throughput => "throughput".into(),
-        Figure::Utilization => "util.".into(),
-        Figure::LossProbability => "loss".into(),
-        Figure::MeanQueueLength => "queue\nlength".into(),
-        Figure::EstimatedError => "its\nerror".into(),
-        Figure::HalfWidth => "95%\ninterval".into(),
-        Figure::MeanWaitingTime => "mean\nwait".into(),
-        Figure::MeanResponseTime => "mean\nresponse".into(),
-        Figure::ResponseTimePercentile(percent) => format!("p{percent}"),
-        Figure::WaitOverProbability => {
-            format!("wait\n> {}", crate::digits::brief(measures.wait_over.unwrap_or(0.0)))
-        }
-    }
-}
-
 fn cell(node: &NodeResults, figure: Figure) -> String {
     match (figure, node.get(figure)) {
         (_, None) => ABSENT.into(),
         (Figure::Utilization, Some(0.0)) if node.throughput > 0.0 => ABSENT.into(),
-        (
-            Figure::Utilization | Figure::LossProbability | Figure::WaitOverProbability,
-            Some(share),
-        ) => percent(share),
         (Figure::EstimatedError, _) if node.trust == Trust::Exact => "exact".into(),
         (Figure::EstimatedError, Some(..0.001)) => "<0.1%".into(),
         (Figure::EstimatedError, Some(error)) => {
             format!("±{}%", significant(100.0 * error, if error < 0.01 { 1 } else { 2 }))
         }
         (Figure::HalfWidth, Some(half_width)) => format!("±{}", significant(half_width, 2)),
-        (_, value) => optional(value),
+        (_, Some(value)) => quantity(figure.dimension(), value),
     }
 }
 

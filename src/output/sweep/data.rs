@@ -1,7 +1,7 @@
 //! A sweep for programs: JSON and CSV.
 
 use super::{json_value, read, reason, status};
-use crate::output::layout::{Cell, Csv};
+use crate::output::layout::{Cell, Csv, add_warnings};
 use crate::output::steady::to_json;
 use crate::results::{Figure, ResultPath};
 use crate::study::sweep::{Point, Sweep};
@@ -28,7 +28,7 @@ pub(super) fn json(sweep: &Sweep, shown: &[ResultPath]) -> Value {
                     };
                     place[path.figure.to_string()] = results.get(path).into();
                 }
-                object["warnings"] = all["warnings"].take();
+                add_warnings(&mut object, &results.warnings);
             }
         }
         object

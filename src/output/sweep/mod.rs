@@ -69,6 +69,11 @@ fn read(point: &Point, path: &ResultPath) -> Option<f64> {
     point.outcome.as_ref().ok()?.get(path)
 }
 
+fn cell(path: &ResultPath, value: Option<f64>) -> String {
+    value
+        .map_or(layout::ABSENT.to_owned(), |value| layout::quantity(path.figure.dimension(), value))
+}
+
 /// A word for how an analysis ended.
 pub(super) fn status(outcome: &Result<Results, Error>) -> &'static str {
     match outcome {

@@ -1,6 +1,6 @@
 //! A sweep as curves or heat maps.
 
-use super::{read, table, value};
+use super::{cell, read, value};
 use crate::output::layout::printable;
 use crate::output::plot::{Axis, Chart, Drawing, HeatMap, Series};
 use crate::results::{Figure, ResultPath};
@@ -91,7 +91,7 @@ fn heat_map(sweep: &Sweep, inputs: [&Input; 2], path: &ResultPath) -> HeatMap {
         (printable(input.name()).into_owned(), input.values().iter().copied().map(value).collect())
     });
     let values = || sweep.points.iter().map(|point| read(point, path));
-    let cells = values().map(|value| (value.unwrap_or(f64::NAN), table::cell(path, value)));
+    let cells = values().map(|value| (value.unwrap_or(f64::NAN), cell(path, value)));
     let value = Axis::suited_to(printable(&path.to_string()), values().flatten());
     HeatMap { x, y, value, cells: cells.collect() }
 }

@@ -1,7 +1,7 @@
 //! A sweep for people.
 
-use super::{or_usual, places, plots, read, reason, status, value};
-use crate::output::layout::{ABSENT, Table, optional, paragraph, percent, printable};
+use super::{cell, or_usual, places, plots, read, reason, status, value};
+use crate::output::layout::{Table, paragraph, percent, printable};
 use crate::results::{Figure, ResultPath};
 use crate::study::sweep::{Point, Sweep};
 
@@ -38,15 +38,6 @@ fn heading(path: &ResultPath, is_usual: bool) -> String {
         (None, Figure::ResponseTimePercentile(percent)) if is_usual => format!("p{percent}"),
         (None, Figure::LossProbability) if is_usual => "loss".to_owned(),
         (node, figure) => format!("{}\n{figure}", printable(node.as_deref().unwrap_or("network"))),
-    }
-}
-
-pub(super) fn cell(path: &ResultPath, value: Option<f64>) -> String {
-    match path.figure {
-        Figure::Utilization | Figure::LossProbability | Figure::WaitOverProbability => {
-            value.map_or_else(|| ABSENT.to_owned(), percent)
-        }
-        _ => optional(value),
     }
 }
 

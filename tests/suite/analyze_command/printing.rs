@@ -18,7 +18,7 @@ fn with_db_called(name: &str) -> String {
 fn json_has_the_documented_keys_and_the_files_order() {
     let json = analyze(TANDEM, &["--format", "json"]).json();
     let percentiles = "response_time_p50 response_time_p95 response_time_p99";
-    assert_eq!(keys(&json), "method nodes network warnings");
+    assert_eq!(keys(&json), "method nodes network warnings diagnostics");
     assert_eq!(keys(&json["nodes"]), "web db");
     assert_eq!(
         keys(&json["network"]),

@@ -1,0 +1,51 @@
+//! The kinds of number in the results.
+
+/// One kind of number in the results. It displays as its JSON key.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Figure {
+    /// `throughput`
+    Throughput,
+    /// `utilization`
+    Utilization,
+    /// `loss_probability`
+    LossProbability,
+    /// `mean_queue_length`
+    MeanQueueLength,
+    /// `mean_waiting_time`
+    MeanWaitingTime,
+    /// `mean_response_time`
+    MeanResponseTime,
+    /// `response_time_p99.9`, for this percent.
+    ResponseTimePercentile(f64),
+    /// `wait_over_probability`
+    WaitOverProbability,
+    /// `estimated_error`
+    EstimatedError,
+    /// `half_width`
+    HalfWidth,
+}
+
+impl Figure {
+    /// Which percentile this is, if it is one.
+    pub fn percent(self) -> Option<f64> {
+        match self {
+            Self::ResponseTimePercentile(percent) => Some(percent),
+            _ => None,
+        }
+    }
+}
+
+/// What a number measures, which decides its unit.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Dimension {
+    /// A length of time.
+    Time,
+    /// Jobs per unit of time.
+    Rate,
+    /// A share or a probability, from 0 to 1.
+    Share,
+    /// A number of jobs, or any other plain number.
+    Jobs,
+}
