@@ -19,6 +19,8 @@ pub(super) struct Declaration {
     name: &'static str,
     dimension: Dimension,
     given: Given,
+    /// Whether tables for people put it with the waits, apart from the main figures.
+    details_the_wait: bool,
     pub of_node: Option<Field<NodeResults>>,
     pub of_journey: Option<Field<NetworkResults>>,
 }
@@ -46,26 +48,29 @@ static DECLARATIONS: &[Declaration] = &[
         name: "throughput",
         dimension: Dimension::Rate,
         given: Given::Always,
+        details_the_wait: false,
         of_node: field!(throughput),
         of_journey: field!(throughput),
     },
     Declaration {
         figure: |_| Figure::Utilization,
         key: "utilization",
-        heading: "util.",
+        heading: "busy",
         name: "utilization",
         dimension: Dimension::Share,
         given: Given::Always,
+        details_the_wait: false,
         of_node: field!(utilization),
         of_journey: None,
     },
     Declaration {
         figure: |_| Figure::LossProbability,
         key: "loss_probability",
-        heading: "loss",
+        heading: "lost",
         name: "loss probability",
         dimension: Dimension::Share,
         given: Given::IfItOccurs,
+        details_the_wait: false,
         of_node: field!(loss_probability),
         of_journey: field!(loss_probability),
     },
@@ -76,6 +81,7 @@ static DECLARATIONS: &[Declaration] = &[
         name: "mean queue length",
         dimension: Dimension::Jobs,
         given: Given::Always,
+        details_the_wait: false,
         of_node: field!(mean_queue_length),
         of_journey: None,
     },
@@ -86,6 +92,7 @@ static DECLARATIONS: &[Declaration] = &[
         name: "mean waiting time",
         dimension: Dimension::Time,
         given: Given::Always,
+        details_the_wait: false,
         of_node: field!(mean_waiting_time),
         of_journey: None,
     },
@@ -96,6 +103,7 @@ static DECLARATIONS: &[Declaration] = &[
         name: "mean response time",
         dimension: Dimension::Time,
         given: Given::Always,
+        details_the_wait: false,
         of_node: field!(mean_response_time),
         of_journey: field!(mean_response_time),
     },
@@ -106,6 +114,7 @@ static DECLARATIONS: &[Declaration] = &[
         name: "p{} response time",
         dimension: Dimension::Time,
         given: Given::AtEach(Measures::percentiles),
+        details_the_wait: false,
         of_node: field!(response_time_percentiles),
         of_journey: field!(response_time_percentiles),
     },
@@ -116,20 +125,92 @@ static DECLARATIONS: &[Declaration] = &[
         name: "probability of a longer wait",
         dimension: Dimension::Share,
         given: Given::WithWaitOver,
+        details_the_wait: true,
         of_node: field!(wait_over_probability),
+        of_journey: None,
+    },
+    Declaration {
+        figure: |_| Figure::ServiceLevel,
+        key: "service_level",
+        heading: "served\nin {}",
+        name: "service level",
+        dimension: Dimension::Share,
+        given: Given::WithWaitOver,
+        details_the_wait: true,
+        of_node: field!(service_level),
+        of_journey: None,
+    },
+    Declaration {
+        figure: |_| Figure::MeanNumberWaiting,
+        key: "mean_number_waiting",
+        heading: "number\nwaiting",
+        name: "mean number waiting",
+        dimension: Dimension::Jobs,
+        given: Given::Always,
+        details_the_wait: true,
+        of_node: field!(mean_number_waiting),
+        of_journey: None,
+    },
+    Declaration {
+        figure: Figure::WaitingTimePercentile,
+        key: "waiting_time_p{}",
+        heading: "p{}\nwait",
+        name: "p{} waiting time",
+        dimension: Dimension::Time,
+        given: Given::AtEach(Measures::wait_percents),
+        details_the_wait: true,
+        of_node: field!(waiting_time_percentiles),
+        of_journey: None,
+    },
+    Declaration {
+        figure: |_| Figure::AbandonProbability,
+        key: "abandon_probability",
+        heading: "give\nup",
+        name: "abandon probability",
+        dimension: Dimension::Share,
+        given: Given::IfItOccurs,
+        details_the_wait: false,
+        of_node: field!(abandon_probability),
+        of_journey: None,
+    },
+    Declaration {
+        figure: |_| Figure::BlockedProbability,
+        key: "blocked_probability",
+        heading: "blocked",
+        name: "blocked probability",
+        dimension: Dimension::Share,
+        given: Given::IfItOccurs,
+        details_the_wait: false,
+        of_node: field!(blocked_probability),
+        of_journey: None,
+    },
+    Declaration {
+        figure: |_| Figure::DownProbability,
+        key: "down_probability",
+        heading: "in\nrepair",
+        name: "down probability",
+        dimension: Dimension::Share,
+        given: Given::IfItOccurs,
+        details_the_wait: false,
+        of_node: field!(down_probability),
         of_journey: None,
     },
     Declaration {
         figure: |_| Figure::EstimatedError,
         key: "estimated_error",
-        heading: "its\nerror",
+        heading: "estimated\nerror",
         name: "estimated error",
         dimension: Dimension::Share,
         given: Given::AsTrust,
+        details_the_wait: false,
         of_node: Some(Field {
             get: |node, _| match node.trust {
                 Trust::Exact => Some(0.0),
                 Trust::Estimated(error) => Some(error),
+                Trust::Measured(Some(half_width)) if node.mean_queue_length > 0.0 => {
+                    Some(half_width / node.mean_queue_length)
+                }
+                Trust::Measured(Some(half_width)) => Some(half_width),
                 _ => None,
             },
             set: |node, _, error| node.trust = Trust::Estimated(error),
@@ -143,6 +224,7 @@ static DECLARATIONS: &[Declaration] = &[
         name: "half width",
         dimension: Dimension::Jobs,
         given: Given::AsTrust,
+        details_the_wait: false,
         of_node: Some(Field {
             get: |node, _| if let Trust::Measured(width) = node.trust { width } else { None },
             set: |node, _, width| node.trust = Trust::Measured(Some(width)),
@@ -153,9 +235,8 @@ static DECLARATIONS: &[Declaration] = &[
 
 impl Figure {
     pub(super) fn declaration(self) -> &'static Declaration {
-        let percent = self.percent().unwrap_or(0.0);
         let is_it = |declared: &&Declaration| {
-            std::mem::discriminant(&(declared.figure)(percent)) == std::mem::discriminant(&self)
+            std::mem::discriminant(&(declared.figure)(0.0)) == std::mem::discriminant(&self)
         };
         DECLARATIONS.iter().find(is_it).expect("every figure is declared")
     }
@@ -200,6 +281,10 @@ impl Figure {
     /// Whether it is 0 in most networks, and worth showing only where it is not.
     pub(crate) fn is_occasional(self) -> bool {
         matches!(self.declaration().given, Given::IfItOccurs)
+    }
+
+    pub(crate) fn details_the_wait(self) -> bool {
+        self.declaration().details_the_wait
     }
 
     pub(crate) fn needs_wait_over(self) -> bool {

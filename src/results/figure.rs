@@ -24,6 +24,18 @@ pub enum Figure {
     EstimatedError,
     /// `half_width`
     HalfWidth,
+    /// `mean_number_waiting`
+    MeanNumberWaiting,
+    /// `waiting_time_p99.9`, for this percent.
+    WaitingTimePercentile(f64),
+    /// `service_level`
+    ServiceLevel,
+    /// `abandon_probability`
+    AbandonProbability,
+    /// `blocked_probability`
+    BlockedProbability,
+    /// `down_probability`
+    DownProbability,
 }
 
 impl Figure {
@@ -31,6 +43,7 @@ impl Figure {
     pub fn percent(self) -> Option<f64> {
         match self {
             Self::ResponseTimePercentile(percent) => Some(percent),
+            Self::WaitingTimePercentile(percent) => Some(percent),
             _ => None,
         }
     }

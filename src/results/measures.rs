@@ -8,22 +8,29 @@ pub struct Measures {
     pub(crate) percents: Vec<f64>,
     pub(crate) wait_over: Option<f64>,
     pub(crate) distributions: Vec<String>,
+    /// Whether the percentiles are wanted of response times alone.
+    pub(crate) skips_waits: bool,
 }
 
 impl Default for Measures {
     /// The 50th, 95th and 99th percentiles.
     fn default() -> Self {
-        Self { percents: vec![50.0, 95.0, 99.0], wait_over: None, distributions: Vec::new() }
+        Self { percents: vec![50.0, 95.0, 99.0], ..Self::means_only() }
     }
 }
 
 impl Measures {
     /// No percentiles, which is quicker.
     pub fn means_only() -> Self {
-        Self { percents: Vec::new(), ..Self::default() }
+        Self {
+            percents: Vec::new(),
+            wait_over: None,
+            distributions: Vec::new(),
+            skips_waits: false,
+        }
     }
 
-    /// Adds a percentile of the response times, such as 99.9.
+    /// Adds a percentile of the response and waiting times, such as 99.9.
     pub fn percentile(mut self, percent: f64) -> Result<Self> {
         if !(percent > 0.0 && percent < 100.0) {
             let fault = Fault::new(format!("there is no percentile {percent}"));
@@ -35,7 +42,7 @@ impl Measures {
         Ok(self)
     }
 
-    /// Adds each node's probability of waiting longer than `time`.
+    /// Adds each node's probability of waiting longer than `time`, and its service level.
     pub fn wait_over(mut self, time: f64) -> Result<Self> {
         if !(time >= 0.0 && time.is_finite()) {
             let fault = Fault::new(format!("a wait cannot be {time}"));
@@ -55,6 +62,11 @@ impl Measures {
     /// The percentiles that are wanted, in rising order.
     pub fn percentiles(&self) -> &[f64] {
         &self.percents
+    }
+
+    /// The percentiles that are wanted of waiting times.
+    pub(crate) fn wait_percents(&self) -> &[f64] {
+        if self.skips_waits { &[] } else { &self.percents }
     }
 
     pub(crate) fn wants_distribution(&self, node: &str) -> bool {

@@ -1,6 +1,8 @@
 //! The steady state of a network.
 
+use super::uncertainty::Uncertainty;
 use crate::diagnostic::Warning;
+use crate::units::TimeUnit;
 
 /// The steady state of a network.
 #[derive(Debug, Clone, PartialEq, Default)]
@@ -14,6 +16,16 @@ pub struct Results {
     pub network: NetworkResults,
     /// Reasons to doubt some of the figures.
     pub warnings: Vec<Warning>,
+    /// For each fork, the figures from fork to join.
+    pub forks: Vec<NetworkResults>,
+    /// For each region, the figures of its nodes together, with the jobs that wait outside.
+    pub regions: Vec<NodeResults>,
+    /// The keys of the figures that the method lacks, and that were simulated in its place.
+    pub simulated: Vec<String>,
+    /// Why this method answered, if the choice was left open.
+    pub reason: Option<String>,
+    /// The unit of all times and rates, if the network has one.
+    pub time_unit: Option<TimeUnit>,
 }
 
 /// Utilizations that agree to this share differ by rounding alone.
@@ -36,6 +48,8 @@ impl Results {
 }
 
 /// The steady state of one node. Times are per visit, over the jobs that it serves.
+///
+/// A mean time that a forced exact method cannot give is NaN, and `None` in [`Self::get`].
 #[derive(Debug, Clone, PartialEq, Default)]
 #[non_exhaustive]
 pub struct NodeResults {
@@ -62,6 +76,23 @@ pub struct NodeResults {
     pub distribution: Option<QueueDistribution>,
     /// How far to trust `mean_queue_length`.
     pub trust: Trust,
+    /// The time average of jobs whose service has not begun.
+    pub mean_number_waiting: Option<f64>,
+    /// The waiting time's percentiles.
+    pub waiting_time_percentiles: Vec<Percentile>,
+    /// The share of all arrivals whose service begins within the time of
+    /// [`super::Measures::wait_over`].
+    pub service_level: Option<f64>,
+    /// The share of arrivals that give up.
+    pub abandon_probability: f64,
+    /// The share of time that a server is held by a job with nowhere to go.
+    pub blocked_probability: f64,
+    /// The share of time that a server is in repair.
+    pub down_probability: f64,
+    /// The same for the jobs that arrive in each class, by the class's name. Empty if the network
+    /// names no class.
+    pub classes: Vec<NodeResults>,
+    pub(crate) uncertainty: Uncertainty,
 }
 
 /// The figures of whole journeys. Times are over jobs that are not lost.
@@ -78,6 +109,11 @@ pub struct NetworkResults {
     pub response_time_percentiles: Vec<Percentile>,
     /// Half the width of the 95 % interval of `mean_response_time`, if it was measured.
     pub half_width: Option<f64>,
+    /// The name of the fork or the class; empty for the whole network.
+    pub name: String,
+    /// The same for the jobs that enter in each class. Empty if the network names no class.
+    pub classes: Vec<NetworkResults>,
+    pub(crate) uncertainty: Uncertainty,
 }
 
 /// One percentile of a time.

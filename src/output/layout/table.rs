@@ -1,10 +1,11 @@
 //! Aligned columns that fit a terminal.
 
+use super::style::Shown;
 use super::text::{WIDTH, paragraph, printable, width, wrap};
 
 const GAP: usize = 2;
 /// The first column is never squeezed below this.
-const LEAST_LABEL: usize = 12;
+const LEAST_LABEL: usize = 16;
 
 /// A table whose first column labels the rows.
 ///
@@ -14,7 +15,7 @@ pub(crate) struct Table {
     /// For each column, the lines of its heading.
     headings: Vec<Vec<String>>,
     flush_left: Vec<bool>,
-    rows: Vec<Vec<String>>,
+    rows: Vec<Vec<Shown>>,
 }
 
 impl Table {
@@ -36,21 +37,41 @@ impl Table {
 
     /// Adds a row. Cells that it lacks are blank.
     pub fn row(&mut self, cells: impl IntoIterator<Item = impl AsRef<str>>) {
-        let mut row: Vec<_> =
-            cells.into_iter().map(|c| printable(c.as_ref()).into_owned()).collect();
-        row.resize(self.headings.len(), String::new());
+        self.figures(cells.into_iter().map(|cell| Shown::from(cell.as_ref())));
+    }
+
+    /// The same for figures. Their margins stand beside the column, so that the values align.
+    pub fn figures(&mut self, cells: impl IntoIterator<Item = Shown>) {
+        let printed = |cell: Shown| Shown { value: printable(&cell.value).into_owned(), ..cell };
+        let mut row: Vec<Shown> = cells.into_iter().map(printed).collect();
+        row.resize(self.headings.len(), Shown::default());
         self.rows.push(row);
     }
 
     /// The lines, each with its line end.
     pub fn render(&self) -> String {
+        let column = |column: usize| Shown::aligned(self.rows.iter().map(move |row| &row[column]));
+        let columns = (0..self.headings.len()).map(column).collect();
+        Grid { headings: &self.headings, flush_left: &self.flush_left, columns }.render()
+    }
+}
+
+/// A table whose cells are plain text.
+struct Grid<'a> {
+    headings: &'a [Vec<String>],
+    flush_left: &'a [bool],
+    columns: Vec<Vec<String>>,
+}
+
+impl Grid<'_> {
+    fn render(&self) -> String {
         let mut widths: Vec<usize> = (0..self.headings.len()).map(|c| self.widest(c)).collect();
         let Some(&widest_label) = widths.first() else { return String::new() };
         let blocks = blocks(&widths);
         let taken = |block: &Vec<usize>| block.iter().map(|&c| widths[c] + GAP).sum::<usize>();
         let room = WIDTH.saturating_sub(blocks.iter().map(taken).max().unwrap_or(0));
         if widest_label > room {
-            let labels = self.headings[0].iter().chain(self.rows.iter().map(|row| &row[0]));
+            let labels = self.headings[0].iter().chain(&self.columns[0]);
             widths[0] = labels.map(|label| width(label)).filter(|&w| w <= room).max().unwrap_or(0);
         }
         let blocks: Vec<String> = blocks.iter().map(|block| self.block(block, &widths)).collect();
@@ -58,7 +79,7 @@ impl Table {
     }
 
     fn widest(&self, column: usize) -> usize {
-        let cells = self.headings[column].iter().chain(self.rows.iter().map(|row| &row[column]));
+        let cells = self.headings[column].iter().chain(&self.columns[column]);
         cells.map(|cell| width(cell)).max().unwrap_or(0)
     }
 
@@ -70,8 +91,8 @@ impl Table {
                 |c: usize| self.headings[c].iter().nth_back(above).map_or("", String::as_str);
             self.line(&mut text, cell, columns, widths);
         }
-        for row in &self.rows {
-            self.line(&mut text, |column| &row[column], columns, widths);
+        for row in 0..self.columns[0].len() {
+            self.line(&mut text, |column| &self.columns[column][row], columns, widths);
         }
         text
     }

@@ -1,13 +1,18 @@
 //! The steady state of a network, by analysis or by simulation.
 
-mod csv;
+pub(super) mod csv;
+mod distribution;
+mod html;
 mod json;
+pub(super) mod sheet;
 mod table;
+mod trust;
 
+pub use html::html;
 pub(crate) use json::to_json;
 
 use super::{Format, layout};
-use crate::results::{Measures, Results, Trust};
+use crate::results::{Measures, Results};
 
 /// `results`, which were computed for `measures`, as text. Only the JSON holds the warnings.
 pub fn render(results: &Results, measures: &Measures, format: Format) -> String {
@@ -16,9 +21,4 @@ pub fn render(results: &Results, measures: &Measures, format: Format) -> String 
         Format::Json => layout::json(&to_json(results, measures)),
         Format::Csv => csv::render(results, measures),
     }
-}
-
-/// Whether the results have intervals, in place of estimated errors.
-fn is_measured(results: &Results) -> bool {
-    results.nodes.iter().any(|node| matches!(node.trust, Trust::Measured(_)))
 }

@@ -17,15 +17,28 @@ fn with_db_called(name: &str) -> String {
 #[test]
 fn json_has_the_documented_keys_and_the_files_order() {
     let json = analyze(TANDEM, &["--format", "json"]).json();
-    let percentiles = "response_time_p50 response_time_p95 response_time_p99";
-    assert_eq!(keys(&json), "method nodes network warnings diagnostics");
-    assert_eq!(keys(&json["nodes"]), "web db");
+    let percentiles = |of: &str| format!("{of}_time_p50 {of}_time_p95 {of}_time_p99");
     assert_eq!(
-        keys(&json["network"]),
-        format!("throughput loss_probability mean_response_time {percentiles}")
+        keys(&json),
+        "method method_reason time_unit nodes network simulated warnings diagnostics"
     );
-    let means = "throughput utilization loss_probability mean_queue_length mean_waiting_time mean_response_time";
-    assert_eq!(keys(&json["nodes"]["web"]), format!("{means} {percentiles} exact estimated_error"));
+    assert_eq!(keys(&json["nodes"]), "web db");
+    let of_network =
+        format!("throughput loss_probability mean_response_time {}", percentiles("response"));
+    let of_nodes = format!(
+        "throughput utilization loss_probability mean_queue_length mean_waiting_time \
+         mean_response_time {} mean_number_waiting {} abandon_probability blocked_probability \
+         down_probability",
+        percentiles("response"),
+        percentiles("waiting")
+    );
+    assert_eq!(keys(&json["network"]), format!("{of_network} uncertainty"));
+    assert_eq!(keys(&json["network"]["uncertainty"]), of_network);
+    assert_eq!(
+        keys(&json["nodes"]["web"]),
+        format!("{of_nodes} exact estimated_error uncertainty")
+    );
+    assert_eq!(keys(&json["nodes"]["web"]["uncertainty"]), of_nodes);
     assert_eq!(json["nodes"]["web"]["exact"], true);
     assert_eq!(json["nodes"]["web"]["estimated_error"], 0.0);
 }
@@ -58,7 +71,7 @@ fn the_table_marks_the_bottleneck_and_draws_a_distribution() {
     };
     assert_eq!(row("web"), "web 2.000 50.0% 1.000 exact 0.2500 0.5000 0.3466 1.498 2.303");
     assert!(row("db").starts_with("db * 2.000 80.0% 4.000"));
-    assert!(row("end-to-end response time").contains("mean 2.500"));
+    assert!(row("all jobs").starts_with("all jobs 2.000 2.500"));
     assert_eq!(row("1 "), format!("1 0.2500 0.2500 {}", "█".repeat(25)));
 }
 
@@ -85,7 +98,10 @@ fn csv_holds_the_numbers_of_the_json_and_no_formula() {
         rows[1..].iter().zip([&json["nodes"]["web"], &json["nodes"]["=1+1"], &json["network"]])
     {
         for (key, cell) in rows[0].iter().zip(row).skip(1) {
-            assert_eq!(cell.parse().ok(), object[key].as_f64(), "{key}");
+            let value = key
+                .strip_prefix("uncertainty.")
+                .map_or(&object[*key], |key| &object["uncertainty"][key]);
+            assert_eq!(cell.parse().ok(), value.as_f64(), "{key}");
         }
     }
 }
