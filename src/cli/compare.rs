@@ -103,8 +103,7 @@ impl Args {
 
     /// The figures that were asked for by name.
     fn asked(&self) -> Vec<Figure> {
-        let percentiles =
-            self.measures.percentiles.iter().copied().map(Figure::ResponseTimePercentile);
+        let percentiles = self.measures.percents().map(Figure::ResponseTimePercentile);
         percentiles.chain(self.measures.wait_over.map(|_| Figure::WaitOverProbability)).collect()
     }
 }

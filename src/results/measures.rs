@@ -1,5 +1,7 @@
 //! Which optional figures to compute.
 
+use crate::diagnostic::Warning;
+use crate::diagnostic::warning::PlanningWarning;
 use crate::{Fault, Result};
 
 /// The figures that are wanted beside the means.
@@ -62,6 +64,12 @@ impl Measures {
     /// The percentiles that are wanted, in rising order.
     pub fn percentiles(&self) -> &[f64] {
         &self.percents
+    }
+
+    /// A warning for each percentile below 1, which is often a share given for a percent.
+    pub fn doubts(&self) -> Vec<Warning> {
+        let low = self.percents.iter().filter(|&&percent| percent < 1.0);
+        low.map(|&percent| Warning::new(PlanningWarning::LowPercentile { percent })).collect()
     }
 
     /// The percentiles that are wanted of waiting times.

@@ -1,11 +1,12 @@
 //! Options that several commands have. Each group is used with `#[command(flatten)]`.
 
-use super::Failure;
+use super::failure::Failure;
+use super::terminal::warn;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use queuenet::analysis::{Method, Options};
 use queuenet::network::{Network, Node};
-use queuenet::output::Format;
 use queuenet::results::{Figure, Measures, ResultPath};
+use queuenet::units::{Quantity, TimeUnit};
 
 /// A parser that takes the name of one of `choices`, and offers the names to help and completions.
 pub fn one_of<T: Copy + Send + Sync + 'static>(
@@ -15,15 +16,6 @@ pub fn one_of<T: Copy + Send + Sync + 'static>(
         let chosen = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(&given));
         chosen.map(|&(_, choice)| choice).ok_or("it is not one of the choices")
     })
-}
-
-#[derive(clap::Args)]
-pub struct FormatArgs {
-    /// How to print the results
-    #[arg(long, default_value = "table", ignore_case = true, value_parser = one_of(vec![
-        ("table", Format::Table), ("json", Format::Json), ("csv", Format::Csv),
-    ]))]
-    pub format: Format,
 }
 
 #[derive(clap::Args)]
@@ -56,10 +48,11 @@ impl AnalysisArgs {
     }
 }
 
-/// Parses a number above 0 and below 1.
+/// Parses a share above 0 and below 1, which may be in per cent.
 pub fn fraction(text: &str) -> Result<f64, &'static str> {
-    let valid = text.parse().ok().filter(|&share| share > 0.0 && share < 1.0);
-    valid.ok_or("give a number above 0 and below 1, such as 0.01 for 1 %")
+    let share = text.parse().and_then(Quantity::share).ok();
+    let valid = share.filter(|&share| share > 0.0 && share < 1.0);
+    valid.ok_or("give a number above 0 and below 1, such as 0.01 or 1%")
 }
 
 /// Parses a whole number above 0.
@@ -69,24 +62,47 @@ pub fn count(text: &str) -> Result<usize, &'static str> {
 
 #[derive(clap::Args)]
 pub struct MeasureArgs {
-    /// Add a percentile of the response times, such as 99.9; may be repeated
-    #[arg(
-        long = "percentile",
-        value_name = "PERCENT",
-        value_delimiter = ',',
-        allow_negative_numbers = true
-    )]
-    pub percentiles: Vec<f64>,
-    /// Add each node's probability of waiting longer than this time
+    /// Add a percentile of the response and waiting times, such as 99.9; may be repeated
+    #[arg(long = "percentile", value_name = "PERCENT", value_delimiter = ',',
+        allow_negative_numbers = true, value_parser = percent)]
+    percentiles: Vec<Percent>,
+    /// Add each node's probability of waiting longer than this time, such as 20s, and its service level
     #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
-    pub wait_over: Option<f64>,
+    pub wait_over: Option<Quantity>,
+}
+
+/// A percentile, and whether it was written so that it cannot be a slip for a share.
+#[derive(Clone, Copy)]
+struct Percent {
+    percent: f64,
+    is_plain: bool,
+}
+
+fn percent(text: &str) -> Result<Percent, &'static str> {
+    let number = text.trim().trim_start_matches(['p', 'P']).trim_end_matches('%');
+    let percent = number.trim().parse().map_err(|_| "give a number such as 99.9")?;
+    Ok(Percent { percent, is_plain: number != text.trim() })
 }
 
 impl MeasureArgs {
+    /// The measures for a model with no unit of time.
     pub fn measures(&self) -> Result<Measures, Failure> {
-        let measures =
-            self.percentiles.iter().copied().try_fold(Measures::default(), Measures::percentile)?;
-        Ok(self.wait_over.into_iter().try_fold(measures, Measures::wait_over)?)
+        self.measures_in(None)
+    }
+
+    /// The measures for a model whose times are in `unit`.
+    pub fn measures_in(&self, unit: Option<TimeUnit>) -> Result<Measures, Failure> {
+        let measures = self.percents().try_fold(Measures::default(), Measures::percentile)?;
+        if self.percentiles.iter().any(|given| !given.is_plain && given.percent < 1.0) {
+            warn(measures.doubts());
+        }
+        let Some(limit) = self.wait_over else { return Ok(measures) };
+        Ok(measures.wait_over(limit.time(unit)?)?)
+    }
+
+    /// The percentiles that were asked for.
+    pub fn percents(&self) -> impl Iterator<Item = f64> {
+        self.percentiles.iter().map(|given| given.percent)
     }
 }
 

@@ -3,17 +3,20 @@
 mod args;
 mod diagnostic;
 mod failure;
+pub mod interrupt;
 mod model;
+mod output;
 mod output_file;
+mod progress;
 mod terminal;
 
-pub use args::{
-    AnalysisArgs, DistributionArgs, FormatArgs, MeasureArgs, ThreadArgs, count, fraction, one_of,
-};
+pub use args::{AnalysisArgs, DistributionArgs, MeasureArgs, ThreadArgs, count, fraction, one_of};
 pub use failure::Failure;
 pub use model::{Model, NetworkArgs, read_network_file};
+pub use output::{FormatArgs, OutputArgs};
 pub use output_file::OutputFile;
-pub use terminal::{note, print, progress_bar, warn};
+pub use progress::{Progress, progress_bar, show_progress};
+pub use terminal::{note, print, warn};
 
 use std::process::ExitCode;
 
@@ -27,6 +30,7 @@ pub enum Verdict {
 }
 
 pub fn finish(outcome: Outcome) -> ExitCode {
+    progress::clear();
     match outcome {
         Ok(Verdict::Done) => ExitCode::SUCCESS,
         Ok(Verdict::Missed) => ExitCode::from(1),

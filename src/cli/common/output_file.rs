@@ -1,6 +1,7 @@
 //! Output files that are replaced only by a finished run.
 
-use super::Failure;
+use super::failure::Failure;
+use super::{interrupt, progress};
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -30,6 +31,23 @@ impl OutputFile {
         Self::open(path).map_err(|error| unwritable(path, &error))
     }
 
+    /// The same for a plot, which is SVG and must not be named as something else.
+    pub fn plot(path: &Path, inputs: &[impl AsRef<Path>]) -> Result<Self, Failure> {
+        const OTHERS: [&str; 11] =
+            ["png", "jpg", "jpeg", "gif", "webp", "bmp", "tif", "tiff", "pdf", "eps", "ps"];
+        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        if OTHERS.contains(&extension.as_str()) {
+            let message = format!("a plot is SVG, so it cannot be `{}`", path.display());
+            let name = path.with_extension("svg");
+            let help = format!(
+                "write `{}`; a browser opens it, and `rsvg-convert` converts it",
+                name.display()
+            );
+            return Err(Failure::usage(message, help));
+        }
+        Self::create(path, inputs)
+    }
+
     fn open(path: &Path) -> io::Result<Self> {
         let new = |writer: Box<dyn Write + Send>, pending| {
             Ok(Self {
@@ -54,7 +72,9 @@ impl OutputFile {
         // `create_new` gives the permissions of any new file, where `tempfile` would give 0600.
         let (file, temporary) = tempfile::Builder::new()
             .prefix(".queuenet-")
-            .make_in(folder.unwrap_or(Path::new(".")), |path| File::create_new(path))?
+            .make_in(folder.unwrap_or(Path::new(".")), |path| {
+                interrupt::temporary(path, |path| File::create_new(path))
+            })?
             .into_parts();
         existing.map_or(Ok(()), |about| file.set_permissions(about.permissions()))?;
         new(Box::new(file), Some((temporary, target)))
@@ -62,6 +82,7 @@ impl OutputFile {
 
     /// Writes `text` and finishes.
     pub fn save(mut self, text: &str) -> Result<(), Failure> {
+        progress::clear();
         let written = self.write_all(text.as_bytes());
         self.checked(written)?;
         self.finish()

@@ -1,13 +1,14 @@
 //! Standard output and standard error.
 
-use super::Failure;
-use indicatif::{ProgressBar, ProgressStyle};
+use super::failure::Failure;
+use super::progress;
 use queuenet::output::printable;
 use std::fmt::Display;
 use std::io::{ErrorKind, Write};
 
 /// Writes results to standard output. A reader that has seen enough, as `head` does, is no failure.
 pub fn print(text: &str) -> Result<(), Failure> {
+    progress::clear();
     let mut stdout = std::io::stdout().lock();
     match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
@@ -21,7 +22,7 @@ pub fn print(text: &str) -> Result<(), Failure> {
 /// Writes `text`, as it is, to standard error.
 pub fn note(text: &str) {
     // If standard error is closed there is nowhere left to say so.
-    let _ = std::io::stderr().write_all(text.as_bytes());
+    let _ = progress::aside(|| std::io::stderr().write_all(text.as_bytes()));
 }
 
 /// Writes each warning on a line of standard error.
@@ -35,10 +36,4 @@ pub fn warn(warnings: impl IntoIterator<Item = impl Display>) {
         0 => {}
         more => note(&format!("… and {more} more warnings; `--format json` has them all\n")),
     }
-}
-
-/// A bar of `steps` on standard error. It shows only on a terminal, and is cleared when dropped.
-pub fn progress_bar(steps: u64) -> ProgressBar {
-    let style = ProgressStyle::with_template("{bar:40} {percent:>3}% {eta:>4} {msg}");
-    ProgressBar::new(steps).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
 }

@@ -40,6 +40,12 @@ pub(crate) enum PlanningWarning {
          removing or moving servers one at a time"
     )]
     NotExhaustive,
+    #[error(
+        "percentile {percent} is the time that the quickest {percent}% of jobs stay under; did you \
+         mean {}? If not, write `{percent}%`",
+        crate::digits::brief(100.0 * percent)
+    )]
+    LowPercentile { percent: f64 },
     #[error("the report leaves out {what}: {reason}")]
     LeftOut { what: String, reason: Error },
 }
@@ -54,6 +60,7 @@ impl Concern for PlanningWarning {
             Self::Unbounded { .. } => ("unbounded", None),
             Self::Unknown { .. } => ("unknown-point", None),
             Self::NotExhaustive { .. } => ("not-exhaustive", None),
+            Self::LowPercentile { .. } => ("low-percentile", None),
             Self::LeftOut { .. } => ("left-out", None),
         }
     }
