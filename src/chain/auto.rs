@@ -13,13 +13,17 @@ use crate::Result;
 
 /// Transposing the matrix and choosing a state cost about this many steps.
 const SETUP_STEPS: f64 = 15.0;
+/// Below this many steps, that setup would add over an eighth to the cost.
+const FEW_STEPS: f64 = 8.0 * SETUP_STEPS;
+/// The share of the budget that a method gets on trial, and so the most that its failure wastes.
+const TRIAL_SHARE: f64 = 0.125;
 /// Below this cost, about a second, randomization is kept even if squaring would be faster.
 const PATIENCE: f64 = 1e9;
 
 pub(super) fn solve(model: &Model, chosen: Option<usize>, query: Query) -> Result<Solution> {
     let mean = model.fastest() * query.horizon();
     let standard_steps = standard::predicted_steps(mean);
-    if standard_steps < 8.0 * SETUP_STEPS {
+    if standard_steps < FEW_STEPS {
         return Ok(Solution::new(Method::Standard, standard::solve(model, query)?));
     }
     // No method gets more steps than squaring is worth.
@@ -40,7 +44,7 @@ pub(super) fn solve(model: &Model, chosen: Option<usize>, query: Query) -> Resul
     }
     match standard::detect(
         model,
-        if dense_wins { query.with_max_steps(budget / 8.0) } else { query },
+        if dense_wins { query.with_max_steps(TRIAL_SHARE * budget) } else { query },
     ) {
         Ok(points) => {
             let early = points
@@ -60,7 +64,7 @@ pub(super) fn solve(model: &Model, chosen: Option<usize>, query: Query) -> Resul
 fn regenerate(model: &Model, chosen: Option<usize>, query: Query, budget: f64) -> Option<Solution> {
     let incoming = Incoming::new(&model.rates, model.exits.clone());
     let sojourns = Sojourns::new(model, &incoming);
-    let states = super::solve::candidates(model, &sojourns, chosen);
+    let states = sojourns.candidates(model, chosen);
     let state = *states.first()?;
     let forecast = Forecast::new(model, query);
     let rate = regenerative::MARGIN * model.fastest();
@@ -74,11 +78,11 @@ fn regenerate(model: &Model, chosen: Option<usize>, query: Query, budget: f64) -
         regenerative_state: Some(model.original(state)),
         ..Solution::new(method, points)
     };
-    if cost > 8.0 * SETUP_STEPS
+    if cost > FEW_STEPS
         && split::check_measure(model).is_ok()
         && let Ok(subset) = Subset::choose(model, &states)
         && forecast.split_cost(&subset, model) < cost.min(rival)
-        && let Ok(points) = split::solve(model, &subset, query.with_max_steps(budget / 8.0))
+        && let Ok(points) = split::solve(model, &subset, query.with_max_steps(TRIAL_SHARE * budget))
     {
         return Some(finish(Method::SplitRegenerative, subset.state, points));
     }

@@ -4,7 +4,7 @@
 
 use super::Point;
 use super::kernel::{extremes, row};
-use super::linear::{Block, no_convergence};
+use super::linear::{Banded, Block, no_convergence};
 use super::model::Model;
 use super::query::{Kind, Query, rounding};
 use crate::{Error, Fault, Result};
@@ -51,7 +51,7 @@ fn steady(model: &Model, class: &[usize], query: Query) -> Result<Point> {
     let rewards: Vec<f64> = class.iter().map(|&state| model.rewards[state]).collect();
     let (low, high) = extremes(&rewards);
     let block = Block::new(model, class);
-    let eliminated = |factors: super::linear::Banded| {
+    let eliminated = |factors: Banded| {
         let value = factors.steady_mean(&rewards);
         let size = if low < 0.0 { high.max(-low) } else { value };
         value.is_finite().then(|| Point {
@@ -60,7 +60,7 @@ fn steady(model: &Model, class: &[usize], query: Query) -> Result<Point> {
             ..Point::default()
         })
     };
-    if let Some(point) = block.cheap_factors().and_then(eliminated) {
+    if let Some(point) = Banded::cheap(&block).and_then(eliminated) {
         return Ok(point);
     }
     let (mean, found) = block.iterate_mean(&rewards, |mean| query.tolerance.allowed(mean) / 2.0);
@@ -71,7 +71,7 @@ fn steady(model: &Model, class: &[usize], query: Query) -> Result<Point> {
         steps: found.iterations,
         ..Point::default()
     };
-    best(iterated, high - low, query, || block.dear_factors().and_then(eliminated))
+    best(iterated, high - low, query, || Banded::dear(&block).and_then(eliminated))
 }
 
 /// Adds to `point` the mean at the start of x, where −A x = `earned` on the transient states and
@@ -99,10 +99,10 @@ fn until_trapped(
         return Ok(with(value(&[]), 0.0, 0));
     }
     let block = Block::new(model, transient);
-    let eliminated = |factors: super::linear::Banded| {
+    let eliminated = |factors: Banded| {
         Some(with(value(&factors.solve(&earned)), 0.0, 0)).filter(|point| point.value.is_finite())
     };
-    if let Some(point) = block.cheap_factors().and_then(eliminated) {
+    if let Some(point) = Banded::cheap(&block).and_then(eliminated) {
         return Ok(point);
     }
     // A residual of ρ at every moment adds up to at most ρ times the mean time until trapped.
@@ -112,7 +112,7 @@ fn until_trapped(
     let iterated =
         with(value(&found.x), found.residual * longest, times.iterations + found.iterations);
     let range = iterated.value.abs().max(model.scale());
-    best(iterated, range, query, || block.dear_factors().and_then(eliminated))
+    best(iterated, range, query, || Banded::dear(&block).and_then(eliminated))
 }
 
 /// The iterated point if it is good; else the eliminated one; else the iterated one if it says

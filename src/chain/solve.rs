@@ -3,7 +3,7 @@
 use super::build::check_state;
 use super::kernel::{Incoming, extremes};
 use super::model::Model;
-use super::query::{Kind, Query, rounding};
+use super::query::{Kind, Query};
 use super::regenerative::{self, Sojourns};
 use super::split::{self, Subset};
 use super::{Chain, Measure, Method, Options, Point, Rewards, Solution};
@@ -47,7 +47,7 @@ impl Chain {
             point.value = point.value.clamp(low * span, high * span);
         }
         solution.points.extend(endless);
-        solution.points.splice(0..0, constant(&model, Query::new(kind, &[0.0], options)));
+        solution.points.splice(0..0, standard::constant(&model, Query::new(kind, &[0.0], options)));
         solution.points = in_given_order(&solution.points, times);
         Ok(solution)
     }
@@ -85,7 +85,7 @@ fn local(chain: &Chain, model: &Model, state: usize) -> Result<usize> {
 fn finite(model: &Model, method: Method, chosen: Option<usize>, query: Query) -> Result<Solution> {
     if query.times.is_empty() || model.fastest() == 0.0 {
         let method = if method == Method::Auto { Method::Standard } else { method };
-        return Ok(Solution::new(method, constant(model, query)));
+        return Ok(Solution::new(method, standard::constant(model, query)));
     }
     if model.fastest() * query.horizon() > MAX_MEAN {
         let fault =
@@ -111,7 +111,7 @@ fn regenerate(
     query: Query,
 ) -> Result<Solution> {
     let incoming = Incoming::new(&model.rates, model.exits.clone());
-    let states = candidates(model, &Sojourns::new(model, &incoming), chosen);
+    let states = Sojourns::new(model, &incoming).candidates(model, chosen);
     let (state, points) = if method == Method::Regenerative {
         (states[0], regenerative::solve(model, &incoming, states[0], query)?)
     } else {
@@ -123,27 +123,4 @@ fn regenerate(
         regenerative_state: Some(model.original(state)),
         ..Solution::new(method, points)
     })
-}
-
-/// The states to try as the regenerative one, the best first.
-pub(super) fn candidates(model: &Model, sojourns: &Sojourns, chosen: Option<usize>) -> Vec<usize> {
-    if let Some(state) = chosen {
-        return vec![state];
-    }
-    let mut states =
-        sojourns.most_visited(model, (1e6 / model.step_cost()).clamp(3.0, 32.0) as usize);
-    if !states.contains(&model.start[0].0) {
-        states.push(model.start[0].0);
-    }
-    states
-}
-
-/// The values while the chain has not moved.
-pub(super) fn constant(model: &Model, query: Query) -> Vec<Point> {
-    let point = |&time: &f64| {
-        let value = model.at_start(&model.rewards) * query.span(time);
-        let error_bound = if model.start.len() > 1 { rounding(value, 0) } else { 0.0 };
-        Point { time, value, error_bound, ..Point::default() }
-    };
-    query.times.iter().map(point).collect()
 }

@@ -7,19 +7,21 @@
 use super::diagonals::Diagonals;
 use super::kernel::{backward, extremes};
 use super::model::Model;
-use super::query::{Query, Sum};
+use super::query::{Query, Sum, rounding};
 use super::tally::Tally;
 use super::{Method, Point};
 use crate::Result;
 
-/// A randomization rate this far above the least keeps the chain from being periodic.
+/// A randomization rate this far above the least keeps the chain from being periodic. A mode that
+/// alternates then falls by 4 % a step, for 2 % more steps.
 pub(super) const APERIODIC: f64 = 1.02;
-/// The steps between two looks at the whole vector.
+/// The steps between two looks at the whole vector. A look costs about half a step.
 const INTERVAL: usize = 8;
 /// A run that gets to this step is long enough to pay for a copy of the rates by diagonals.
 const DIAGONALS_FROM: usize = 16;
 
-/// About how many steps standard randomization takes when Λt is `mean`.
+/// About how many steps standard randomization takes when Λt is `mean`: a Poisson tail seven
+/// deviations out is below 10⁻¹¹.
 pub(super) fn predicted_steps(mean: f64) -> f64 {
     mean + 7.0 * mean.sqrt() + 8.0
 }
@@ -76,4 +78,14 @@ fn randomize(model: &Model, query: Query, rate: f64, detecting: bool) -> Result<
             (low - shift, high - shift)
         };
     }
+}
+
+/// The values while the chain has not moved.
+pub(super) fn constant(model: &Model, query: Query) -> Vec<Point> {
+    let point = |&time: &f64| {
+        let value = model.at_start(&model.rewards) * query.span(time);
+        let error_bound = if model.start.len() > 1 { rounding(value, 0) } else { 0.0 };
+        Point { time, value, error_bound, ..Point::default() }
+    };
+    query.times.iter().map(point).collect()
 }

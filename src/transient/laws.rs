@@ -1,6 +1,6 @@
 //! A network whose laws are all Markovian.
 
-use super::station::MAX_SERVER_STATES;
+use super::node_chain::MAX_SERVER_STATES;
 use crate::Result;
 use crate::diagnostic::warning::TransientWarning;
 use crate::fit::{self, Role};

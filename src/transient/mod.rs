@@ -23,8 +23,8 @@
 mod decomposition;
 mod joint;
 mod laws;
+mod node_chain;
 mod settling;
-mod station;
 mod timeline;
 
 use crate::diagnostic::warning::TransientWarning;

@@ -1,7 +1,6 @@
 //! The times at which a network is looked at, and the stretches in which its rates are constant.
 
 use super::laws::Laws;
-use super::settling::Steady;
 use crate::results::{NodeAtTime, TimePoint};
 
 /// The even steps from 0 to the last time that was asked for.
@@ -80,12 +79,12 @@ impl Timeline {
         Ok(curve)
     }
 
-    /// Goes on until `curve` shows where every node settles. What it has added stays if it stops.
+    /// Goes on until `has_settled(curve, time of the last change)`. What it has added stays if it stops.
     pub fn follow_until_settled<E: Evolution>(
         &self,
         state: &mut E,
         curve: &mut Vec<TimePoint>,
-        steady: &Steady,
+        has_settled: impl Fn(&[TimePoint], f64) -> bool,
     ) -> Result<(), E::Stop> {
         let last = self.last_change();
         let mut now = self.horizon;
@@ -94,7 +93,7 @@ impl Timeline {
             self.extend(state, curve, last, even.collect())?;
             now = last;
         }
-        while !steady.is_reached(curve, last) && now < 1e100 {
+        while !has_settled(curve, last) && now < 1e100 {
             now += ((now - last) / 4.0).max(20.0 * self.soonest).max(now * 1e-9);
             self.extend(state, curve, now, Vec::new())?;
         }

@@ -3,7 +3,7 @@
 //! A pivot is the sum of the rates that leave, so nothing is ever subtracted and every result has a
 //! small relative error, however stiff the chain.
 
-use super::Block;
+use super::block::Block;
 use crate::chain::kernel::{dot, row};
 
 /// The most entries that the factors may have: 240 MB.
@@ -18,8 +18,19 @@ pub(in crate::chain) struct Banded {
 }
 
 impl Banded {
+    /// The factors of −A, if they cost no more than iteration would: a few milliseconds, or some
+    /// hundreds of sparse products.
+    pub fn cheap(block: &Block) -> Option<Self> {
+        Self::new(block, 3e6 + 200.0 * block.rates.nnz() as f64)
+    }
+
+    /// The same, if they can be had in several seconds.
+    pub fn dear(block: &Block) -> Option<Self> {
+        Self::new(block, 3e10)
+    }
+
     /// The factors of −A, unless they take more than `budget` multiplications or underflow.
-    pub(super) fn new(block: &Block, budget: f64) -> Option<Self> {
+    fn new(block: &Block, budget: f64) -> Option<Self> {
         let states = block.states();
         let pairs = || {
             (0..states)

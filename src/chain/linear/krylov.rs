@@ -1,6 +1,6 @@
 //! BiCGSTAB with a symmetric Gauss-Seidel preconditioner, for blocks too wide to eliminate.
 
-use super::Block;
+use super::block::Block;
 use crate::chain::kernel::{backward, dot, extremes, row};
 
 /// The most iterations between two looks at the true residual, and the most such rounds.

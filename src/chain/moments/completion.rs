@@ -102,7 +102,7 @@ impl Idle {
         }
         let block = Block::new(model, &states);
         let factors =
-            if states.len() <= 1000 { block.dear_factors() } else { block.cheap_factors() };
+            if states.len() <= 1000 { Banded::dear(&block) } else { Banded::cheap(&block) };
         let mut idle = Self { states, block, factors, longest: 0.0 };
         idle.longest = extremes(&idle.solve(&vec![1.0; idle.states.len()])?).1;
         Ok(Some(idle))

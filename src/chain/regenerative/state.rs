@@ -3,6 +3,11 @@
 use crate::chain::kernel::Incoming;
 use crate::chain::model::Model;
 
+/// The multiplications that go into sweeps, and into trying candidates: about a millisecond's
+/// worth together, so that choosing a state costs little beside starting the program.
+const SWEEP_COST: f64 = 2e5;
+const TRIAL_COST: f64 = 1e6;
+
 /// The expected time in each state over the chain's first moves, from a few Gauss-Seidel sweeps.
 pub(in crate::chain) struct Sojourns(Vec<f64>);
 
@@ -11,7 +16,7 @@ impl Sojourns {
         let mut start = vec![0.0; model.states()];
         model.start.iter().for_each(|&(state, share)| start[state] += share);
         let mut times = vec![0.0; model.states()];
-        let sweeps = (2e5 / model.step_cost()).clamp(2.0, 10.0) as usize;
+        let sweeps = (SWEEP_COST / model.step_cost()).clamp(2.0, 10.0) as usize;
         for _ in 0..sweeps {
             for state in (0..model.states()).chain((0..model.states()).rev()) {
                 if !model.absorbs(state) {
@@ -23,8 +28,21 @@ impl Sojourns {
         Self(times)
     }
 
+    /// The states to try as the regenerative one, the best first.
+    pub fn candidates(&self, model: &Model, chosen: Option<usize>) -> Vec<usize> {
+        if let Some(state) = chosen {
+            return vec![state];
+        }
+        let count = (TRIAL_COST / model.step_cost()).clamp(3.0, 32.0) as usize;
+        let mut states = self.most_visited(model, count);
+        if !states.contains(&model.start[0].0) {
+            states.push(model.start[0].0);
+        }
+        states
+    }
+
     /// Up to `count` possible regenerative states, the most visited first.
-    pub fn most_visited(&self, model: &Model, count: usize) -> Vec<usize> {
+    fn most_visited(&self, model: &Model, count: usize) -> Vec<usize> {
         let mut states = match model.traps.first() {
             Some(trap) => trap.clone(),
             None => (0..model.states()).filter(|&state| !model.absorbs(state)).collect(),

@@ -1,6 +1,6 @@
 //! The steps inside and outside the slow subset, and the small chain that they define.
 
-use super::Subset;
+use super::subset::Subset;
 use crate::Result;
 use crate::chain::Chain;
 use crate::chain::kernel::{backward, dot, row};

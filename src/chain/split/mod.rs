@@ -21,6 +21,8 @@ use comb::{Back, Parts, Teeth};
 
 /// The most multiplications that the transformed model may take: several minutes' worth.
 const MAX_COST: f64 = 3e11;
+/// The most numbers that its parts may hold: 240 MB.
+const MAX_STORED: usize = 30_000_000;
 
 /// The predicted cost of a transformed model with a back of `k` and strings of `l` states.
 pub(super) fn transformed_cost(k: f64, l: f64, mean: f64) -> f64 {
@@ -90,7 +92,7 @@ fn visits(backs: &[Back; 2], slow: &Poisson) -> Vec<f64> {
 fn solve_small(model: &Model, query: Query) -> Result<Vec<Point>> {
     let mean = model.fastest() * query.horizon();
     if mean == 0.0 {
-        Ok(super::solve::constant(model, query))
+        Ok(standard::constant(model, query))
     } else if squaring::cost(model.states(), mean)
         < standard::predicted_steps(mean) * model.step_cost()
     {
@@ -102,7 +104,7 @@ fn solve_small(model: &Model, query: Query) -> Result<Vec<Point>> {
 
 fn check_size(parts: &Parts, k: usize, l: usize, mean: f64) -> Result<()> {
     let stored = (k + 4 * l) * parts.slow_states() + 2 * k * l;
-    if stored <= 30_000_000 && transformed_cost(k as f64, l as f64, mean) <= MAX_COST {
+    if stored <= MAX_STORED && transformed_cost(k as f64, l as f64, mean) <= MAX_COST {
         return Ok(());
     }
     let fault = format!("the split model needs over {k} slow and {l} fast steps, and is too large");

@@ -1,9 +1,11 @@
 //! The streams of jobs between nodes, and all that one node receives.
 
-use super::plan::MOODS;
 use crate::transient::laws::Laws;
 
-/// A rate from one class to another.
+/// The most phases of a bursty source that are passed on downstream, where they are called regimes.
+pub(super) const REGIMES: usize = 4;
+
+/// A rate from one lump to another.
 pub(super) type Entry = (usize, usize, f64);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -15,20 +17,20 @@ pub(super) enum Origin {
 /// A Markovian arrival process at one moment.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Stream {
-    /// The law of its class at time 0.
+    /// The law of its lump at time 0.
     pub start: Vec<f64>,
-    /// For each class, the phase of the bursty source that it follows, or 0.
-    pub moods: Vec<usize>,
-    /// Its changes of class without a job, and its jobs.
+    /// For each lump, the phase of the bursty source that it follows, or 0.
+    pub regimes: Vec<usize>,
+    /// Its changes of lump without a job, and its jobs.
     pub silent: Vec<Entry>,
     pub sending: Vec<Entry>,
-    /// Its mean rate, and the share by which the rate in each mood of its node exceeds that.
+    /// Its mean rate, and the share by which the rate in each regime of its node exceeds that.
     pub rate: f64,
-    pub surges: [f64; MOODS],
+    pub surges: [f64; REGIMES],
 }
 
 impl Stream {
-    pub fn of_source(laws: &Laws, source: usize, moody: bool) -> Self {
+    pub fn of_source(laws: &Laws, source: usize, modulated: bool) -> Self {
         let map = &laws.sources[source];
         let pairs = || (0..map.order()).flat_map(|from| (0..map.order()).map(move |to| (from, to)));
         let entries = |rates: &crate::numeric::Matrix| {
@@ -39,11 +41,11 @@ impl Stream {
         };
         Self {
             start: laws.first_phase(source),
-            moods: (0..map.order()).map(|phase| if moody { phase } else { 0 }).collect(),
+            regimes: (0..map.order()).map(|phase| if modulated { phase } else { 0 }).collect(),
             silent: entries(&map.d0),
             sending: entries(&map.d1),
             rate: map.rate(),
-            surges: [0.0; MOODS],
+            surges: [0.0; REGIMES],
         }
     }
 }
@@ -53,44 +55,44 @@ impl Stream {
 pub(super) struct Input {
     pub origin: Origin,
     pub share: f64,
-    /// Whether the node follows its classes. If not, it is a Poisson stream of the same rate.
+    /// Whether the node follows its lumps. If not, it is a Poisson stream of the same rate.
     pub followed: bool,
-    /// Whether both nodes have the same mood, so that such a Poisson stream can rise and fall with
+    /// Whether both nodes have the same regime, so that such a Poisson stream can rise and fall with
     /// it.
-    pub shares_mood: bool,
+    pub shares_regime: bool,
 }
 
-/// A node's inputs as one process, whose class has a digit for each input that is followed.
+/// A node's inputs as one process, whose lump has a digit for each input that is followed.
 #[derive(Debug, Default)]
 pub(super) struct Feed {
     inputs: Vec<Input>,
     pub start: Vec<f64>,
-    pub moods: Vec<usize>,
+    pub regimes: Vec<usize>,
     pub silent: Vec<Entry>,
     pub arriving: Vec<Entry>,
-    /// For each class, the rate of all its moves, and of its arrivals.
+    /// For each lump, the rate of all its moves, and of its arrivals.
     pub exits: Vec<f64>,
     pub rates: Vec<f64>,
 }
 
 impl Feed {
-    /// Its mood is that of the input numbered `moody`.
+    /// Its regime is that of the input numbered `modulated`.
     pub fn new<'a>(
         inputs: &[Input],
-        moody: Option<usize>,
+        modulated: Option<usize>,
         stream: impl Fn(Origin) -> &'a Stream,
     ) -> Self {
-        let mut classes = vec![(1.0, 0)];
+        let mut lumps = vec![(1.0, 0)];
         for (at, input) in inputs.iter().enumerate().filter(|(_, input)| input.followed) {
             let stream = stream(input.origin);
-            let with = |(own, &mood): (&f64, &usize)| {
-                let (own, mood) = (*own, (moody == Some(at)).then_some(mood));
-                classes.iter().map(move |&(share, other)| (own * share, mood.unwrap_or(other)))
+            let with = |(own, &regime): (&f64, &usize)| {
+                let (own, regime) = (*own, (modulated == Some(at)).then_some(regime));
+                lumps.iter().map(move |&(share, other)| (own * share, regime.unwrap_or(other)))
             };
-            classes = stream.start.iter().zip(&stream.moods).flat_map(with).collect();
+            lumps = stream.start.iter().zip(&stream.regimes).flat_map(with).collect();
         }
-        let (start, moods) = classes.into_iter().unzip();
-        Self { inputs: inputs.to_vec(), start, moods, ..Self::default() }
+        let (start, regimes) = lumps.into_iter().unzip();
+        Self { inputs: inputs.to_vec(), start, regimes, ..Self::default() }
     }
 
     pub fn size(&self) -> usize {
@@ -102,7 +104,7 @@ impl Feed {
         let size = self.size();
         self.silent.clear();
         self.arriving.clear();
-        let (mut stride, mut poisson) = (1, [0.0; MOODS]);
+        let (mut stride, mut poisson) = (1, [0.0; REGIMES]);
         for input in &self.inputs {
             let (stream, speed) = stream(input.origin);
             if !input.followed {
@@ -110,7 +112,7 @@ impl Feed {
                     *rate += speed
                         * input.share
                         * stream.rate
-                        * (1.0 + f64::from(input.shares_mood) * surge);
+                        * (1.0 + f64::from(input.shares_regime) * surge);
                 }
                 continue;
             }
@@ -129,7 +131,7 @@ impl Feed {
         }
         self.arriving.extend(
             (0..size)
-                .map(|class| (class, class, poisson[self.moods[class]]))
+                .map(|lump| (lump, lump, poisson[self.regimes[lump]]))
                 .filter(|entry| entry.2 > 0.0),
         );
         self.rates.clear();

@@ -1,13 +1,13 @@
 //! Each node on its own, with time-varying flows between them.
 //!
-//! A node's states are lumped into a few classes, by queue length, by service phase and by the
-//! phase of a bursty source upstream. At each moment the flows between these classes make a small
+//! A node's states are lumped into a few lumps, by queue length, by service phase and by the
+//! phase of a bursty source upstream. At each moment the flows between these lumps make a small
 //! Markovian arrival process, which has the node's exact rate of departures and much of their
 //! correlation. The next node is solved jointly with that process. All nodes move on together, by
 //! Heun's method, in steps short enough to keep probabilities positive.
 
-mod classes;
 mod feed;
+mod lumping;
 mod node;
 mod plan;
 mod survey;
@@ -36,7 +36,7 @@ const STEADY: f64 = 1e-9;
 
 pub(super) struct Decomposition<'a> {
     laws: &'a Laws<'a>,
-    /// The nodes in the order that they are evaluated: each after those whose classes it follows.
+    /// The nodes in the order that they are evaluated: each after those whose lumps it follows.
     order: Vec<usize>,
     nodes: Vec<Node>,
     /// What leaves each node, and each source.
@@ -58,17 +58,17 @@ impl<'a> Decomposition<'a> {
         Self::new(laws, &Plan::new(laws, 1, &vec![0; laws.jobs.len()]), SETTLING_WORK[0])
     }
 
-    /// With as many classes as the work allows, unless that adds nothing to the rough run.
+    /// With as many lumps as the work allows, unless that adds nothing to the rough run.
     pub fn refined(laws: &'a Laws, survey: &Survey) -> Option<Self> {
         let work = survey.whole.work.min(4.0 * survey.asked.work + 1e8);
         let plan = Plan::new(laws, (REFINED_WORK / work) as usize, &survey.whole.usual_tops());
-        plan.has_classes().then(|| Self::new(laws, &plan, SETTLING_WORK[1]))
+        plan.has_lumps().then(|| Self::new(laws, &plan, SETTLING_WORK[1]))
     }
 
     fn new(laws: &'a Laws, plan: &Plan, settling_work: f64) -> Self {
         let count = laws.jobs.len();
         let sources = (0..laws.sources.len())
-            .map(|source| Stream::of_source(laws, source, plan.is_moody(source)));
+            .map(|source| Stream::of_source(laws, source, plan.is_modulated(source)));
         let sources: Vec<Stream> = sources.collect();
         let mut outputs = vec![Stream::default(); count];
         let mut nodes = Vec::with_capacity(count);
@@ -108,7 +108,12 @@ impl<'a> Decomposition<'a> {
         if let Some(steady) = study.steady {
             (self.allowed_work, self.goal) = (2.0 * self.reach.work + self.settling_work, 0.0);
             // A search that is cut short leaves its nodes unsettled, and they get a warning.
-            study.timeline.follow_until_settled(&mut self, &mut curve, steady).ok();
+            study
+                .timeline
+                .follow_until_settled(&mut self, &mut curve, |curve, since| {
+                    steady.is_reached(curve, since)
+                })
+                .ok();
         }
         Ok((curve, Survey { asked, whole: self.reach }))
     }

@@ -1,23 +1,23 @@
-//! One node's forward equations, jointly with the classes of what feeds it.
+//! One node's forward equations, jointly with the lumps of what feeds it.
 
-use super::classes::{Classes, Seen};
-use super::feed::{Feed, Origin, Stream};
-use super::plan::{MOODS, NodePlan};
+use super::feed::{Feed, Origin, REGIMES, Stream};
+use super::lumping::{Lumping, Seen};
+use super::plan::NodePlan;
 use super::window::Window;
 use crate::chain::kernel::extremes;
 use crate::law::PhaseType;
 use crate::numeric::Row;
 use crate::results::NodeAtTime;
 use crate::transient::laws::Laws;
-use crate::transient::station::{MAX_SERVER_STATES, Station};
+use crate::transient::node_chain::{MAX_SERVER_STATES, NodeChain};
 
 pub(super) struct Node {
-    station: Station,
+    station: NodeChain,
     feed: Feed,
-    classes: Option<Classes>,
+    lumps: Option<Lumping>,
     feeds_back: bool,
-    moody: bool,
-    /// The probabilities by level, then by the servers' state, then by the feed's class.
+    modulated: bool,
+    /// The probabilities by level, then by the servers' state, then by the feed's lump.
     window: Window,
     trial: Vec<f64>,
     slope: Vec<f64>,
@@ -39,8 +39,8 @@ struct Flows {
     offered: f64,
     lost: f64,
     departures: f64,
-    /// The probability of each mood, and the departures in it.
-    by_mood: [[f64; 2]; MOODS],
+    /// The probability of each regime, and the departures in it.
+    by_regime: [[f64; 2]; REGIMES],
     /// The highest rate of leaving a state by service.
     fastest: f64,
 }
@@ -53,27 +53,27 @@ impl Node {
         stream: impl Fn(Origin) -> &'a Stream,
     ) -> Self {
         let (exact, law, jobs) = (
-            Station::exact(laws, at, usize::MAX, MAX_SERVER_STATES),
+            NodeChain::exact(laws, at, usize::MAX, MAX_SERVER_STATES),
             &laws.services[at],
             laws.jobs[at],
         );
         let counted = exact.is_some();
-        let station = exact.unwrap_or_else(|| Station::memoryless(laws, at));
+        let station = exact.unwrap_or_else(|| NodeChain::memoryless(laws, at));
         let mix = (!counted).then(|| {
             // A trace of a job gives an empty node the phases of its first arrival.
             let now = &law.alpha * (station.busy(jobs) as f64).max(1e-30);
             Mix { trial: now.clone(), slope: now.clone(), now, exits: law.exits().transpose() }
         });
-        let feed = Feed::new(&plan.inputs, plan.moody, stream);
+        let feed = Feed::new(&plan.inputs, plan.modulated, stream);
         let mut phases = station.fresh(jobs);
         phases.resize(station.phases(usize::MAX), 0.0);
         let values =
-            phases.iter().flat_map(|phase| feed.start.iter().map(move |class| phase * class));
+            phases.iter().flat_map(|phase| feed.start.iter().map(move |lump| phase * lump));
         Self {
             window: Window::new(jobs, values.collect(), station.capacity),
-            classes: (plan.classes > 0).then(|| Classes::new(&station, plan)),
+            lumps: (plan.lumps > 0).then(|| Lumping::new(&station, plan)),
             feeds_back: plan.feeds_back,
-            moody: plan.moody.is_some(),
+            modulated: plan.modulated.is_some(),
             trial: Vec::new(),
             slope: Vec::new(),
             flows: Flows::default(),
@@ -84,11 +84,11 @@ impl Node {
     }
 
     pub fn first_output(&self) -> Stream {
-        let Some(classes) = &self.classes else { return Stream::default() };
+        let Some(lumps) = &self.lumps else { return Stream::default() };
         let level = self.levels().find(|&(_, mass)| mass > 0.5).map_or(0, |(level, _)| level);
         let phases = self.station.fresh(level).into_iter().enumerate();
-        classes.first_stream(
-            phases.map(|(phase, share)| (classes.class(classes.range(level), phase), share)),
+        lumps.first_stream(
+            phases.map(|(phase, share)| (lumps.lump(lumps.range(level), phase), share)),
             &self.feed,
         )
     }
@@ -158,33 +158,35 @@ impl Node {
         self.set_mean_rate(trial);
         self.slope.clear();
         self.slope.resize(self.window.values.len(), 0.0);
-        self.classes.iter_mut().for_each(Classes::clear);
+        self.lumps.iter_mut().for_each(Lumping::clear);
         self.flows = Flows::default();
         let mut arrived = vec![0.0; self.feed.size()];
         self.window.active().for_each(|level| self.evaluate_level(level, trial, &mut arrived));
-        self.classes.iter().for_each(|classes| classes.write(output));
+        self.lumps.iter().for_each(|lumps| lumps.write(output));
         output.rate = self.flows.departures;
         let surge = |[mass, departures]: [f64; 2]| departures / mass / self.flows.departures - 1.0;
-        output.surges =
-            self.flows.by_mood.map(surge).map(|surge| if surge.is_finite() { surge } else { 0.0 });
+        output.surges = self
+            .flows
+            .by_regime
+            .map(surge)
+            .map(|surge| if surge.is_finite() { surge } else { 0.0 });
         self.evaluate_mix(law, trial).max(self.flows.fastest + extremes(&self.feed.exits).1)
     }
 
     fn evaluate_level(&mut self, level: usize, trial: bool, arrived: &mut [f64]) {
-        let Self { station, feed, classes, window, slope, flows, .. } = self;
+        let Self { station, feed, lumps, window, slope, flows, .. } = self;
         let (size, first) = (feed.size(), window.offset(level));
         let full = station.capacity == Some(level);
         let above = if full { first } else { first + window.width };
         let levels = [level.saturating_sub(1), level, level + usize::from(!full)];
-        let ranges = classes
-            .as_ref()
-            .map_or([(0, false); 3], |classes| levels.map(|level| classes.range(level)));
+        let ranges =
+            lumps.as_ref().map_or([(0, false); 3], |lumps| levels.map(|level| lumps.range(level)));
         let mut seen = Seen::default();
         for phase in 0..station.phases(level) {
             let here = first + phase * size;
             let x = &(if trial { &self.trial } else { &window.values })[here..][..size];
-            let class = classes.as_ref().map_or(0, |classes| classes.class(ranges[1], phase));
-            classes.iter_mut().for_each(|classes| classes.see(class, x, feed, &mut seen));
+            let lump = lumps.as_ref().map_or(0, |lumps| lumps.lump(ranges[1], phase));
+            lumps.iter_mut().for_each(|lumps| lumps.see(lump, x, feed, &mut seen));
 
             arrived.fill(0.0);
             feed.arriving.iter().for_each(|&(from, to, rate)| arrived[to] += x[from] * rate);
@@ -192,8 +194,8 @@ impl Node {
             flows.offered += offered;
             let mut admit = |to: usize, chance: f64| {
                 add(&mut slope[above + to * size..], chance, arrived);
-                classes.iter_mut().for_each(|classes| {
-                    classes.add_arrival(class, classes.class(ranges[2], to), chance, &seen)
+                lumps.iter_mut().for_each(|lumps| {
+                    lumps.add_arrival(lump, lumps.lump(ranges[2], to), chance, &seen)
                 });
             };
             if full {
@@ -207,10 +209,10 @@ impl Node {
             station.serve(level, phase, |leaves, to, rate| {
                 add(&mut slope[first - usize::from(leaves) * window.width + to * size..], rate, x);
                 (serving, leaving) = (serving + rate, leaving + f64::from(leaves) * rate);
-                if let Some(classes) = classes {
-                    classes.add_service(
-                        class,
-                        classes.class(ranges[usize::from(!leaves)], to),
+                if let Some(lumps) = lumps {
+                    lumps.add_service(
+                        lump,
+                        lumps.lump(ranges[usize::from(!leaves)], to),
                         leaves,
                         rate,
                         &seen,
@@ -218,9 +220,9 @@ impl Node {
                 }
             });
             flows.departures += leaving * x.iter().sum::<f64>();
-            for (x, &mood) in x.iter().zip(&feed.moods).filter(|_| self.moody) {
-                flows.by_mood[mood] =
-                    [flows.by_mood[mood][0] + x, flows.by_mood[mood][1] + leaving * x];
+            for (x, &regime) in x.iter().zip(&feed.regimes).filter(|_| self.modulated) {
+                flows.by_regime[regime] =
+                    [flows.by_regime[regime][0] + x, flows.by_regime[regime][1] + leaving * x];
             }
             flows.fastest = flows.fastest.max(serving);
 

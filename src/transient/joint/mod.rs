@@ -44,7 +44,12 @@ pub(super) fn solve(study: Study, survey: &Survey, method: Method) -> Result<(Ov
         let lost_mass = Some(run.lost());
         let settled = study.steady.is_none_or(|steady| {
             run.allow(SETTLING_LOSS, plan.settling_cost);
-            study.timeline.follow_until_settled(&mut run, &mut curve, steady).is_ok()
+            study
+                .timeline
+                .follow_until_settled(&mut run, &mut curve, |curve, since| {
+                    steady.is_reached(curve, since)
+                })
+                .is_ok()
         });
         let (method, exact, states) =
             (Method::JointChain.name(), study.laws.are_exact(), Some(plan.space.states));

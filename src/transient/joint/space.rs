@@ -5,7 +5,7 @@
 
 use crate::chain::kernel::{Incoming, Rows, Sparse, extremes, row, row_sums};
 use crate::transient::laws::Laws;
-use crate::transient::station::Station;
+use crate::transient::node_chain::NodeChain;
 use crate::transient::timeline::Timeline;
 
 pub(super) const MAX_STATES: usize = 5_000_000;
@@ -33,7 +33,7 @@ pub(super) struct Part {
 
 /// What only a node has.
 pub(super) struct Queue {
-    pub station: Station,
+    pub station: NodeChain,
     /// The first state of each level, and last the number of states.
     pub levels: Vec<usize>,
     /// The chances of where an arrival leads.
@@ -61,7 +61,7 @@ impl<'a> Space<'a> {
             if (top + 1).saturating_mul(space.states) > MAX_STATES {
                 return None;
             }
-            let station = Station::exact(laws, node, top, MAX_SERVER_STATES)?;
+            let station = NodeChain::exact(laws, node, top, MAX_SERVER_STATES)?;
             let mut levels = vec![0];
             (0..=top).for_each(|level| levels.push(levels[level] + station.phases(level)));
             space.check_room(levels[top + 1])?;
@@ -254,7 +254,7 @@ fn source_part(laws: &Laws, source: usize) -> Part {
 }
 
 /// A full node stays as it is. At any other top level an arrival leads nowhere.
-fn admitting(station: &Station, levels: &[usize]) -> Sparse {
+fn admitting(station: &NodeChain, levels: &[usize]) -> Sparse {
     let (mut rows, top) = (Rows::new(), levels.len() - 2);
     for level in 0..=top {
         for phase in 0..station.phases(level) {

@@ -1,37 +1,37 @@
-//! The lumping of a node's states into the classes that the next nodes see.
+//! The lumping of a node's states into the lumps that the next nodes see.
 
-use super::feed::{Entry, Feed, Stream};
+use super::feed::{Entry, Feed, REGIMES, Stream};
 use super::plan::NodePlan;
-use crate::transient::station::Station;
+use crate::transient::node_chain::NodeChain;
 
-/// A class is a kind, which is a range of levels and a group of the servers' states, and a mood.
-pub(super) struct Classes {
+/// A lump is a kind, which is a range of levels and a group of the servers' states, and a regime.
+pub(super) struct Lumping {
     /// The first level of each range, and its first kind.
     ranges: Vec<(usize, usize)>,
     /// Ranges from this level on are split into `groups`, of the servers' `phases` states.
     saturated: usize,
     groups: usize,
     phases: usize,
-    moods: usize,
+    regimes: usize,
     count: usize,
     masses: Vec<f64>,
-    /// The flows between classes, without a departure and with one.
+    /// The flows between lumps, without a departure and with one.
     flows: [Vec<f64>; 2],
 }
 
-impl Classes {
-    pub fn new(station: &Station, plan: &NodePlan) -> Self {
+impl Lumping {
+    pub fn new(station: &NodeChain, plan: &NodePlan) -> Self {
         let top = plan.top.max(1);
-        let queues = top >= station.servers && plan.classes > 1;
+        let queues = top >= station.servers && plan.lumps > 1;
         let phases = station.phases(station.servers.min(top));
         // Up to half the kinds tell how many servers are busy, and the rest how long the queue is.
         let (span, below) = match queues {
-            true => (station.servers, station.servers.min(plan.classes / 2)),
-            false => (top + 1, plan.classes.min(top + 1)),
+            true => (station.servers, station.servers.min(plan.lumps / 2)),
+            false => (top + 1, plan.lumps.min(top + 1)),
         };
         let mut ranges: Vec<(usize, usize)> =
             (0..below).map(|at| (at * span / below, at)).collect();
-        let left = if queues { plan.classes - below } else { 0 };
+        let left = if queues { plan.lumps - below } else { 0 };
         let groups = phases.min(left.div_ceil(3).max(left.min(2))).max(1);
         let mut kinds = below;
         for at in 0..left / groups {
@@ -40,14 +40,14 @@ impl Classes {
             ranges.push((level, kinds));
             kinds += groups;
         }
-        let (saturated, count) = (if queues { span } else { usize::MAX }, kinds * plan.moods);
+        let (saturated, count) = (if queues { span } else { usize::MAX }, kinds * plan.regimes);
         let flows = [vec![0.0; count * count], vec![0.0; count * count]];
         Self {
             ranges,
             saturated,
             groups,
             phases,
-            moods: plan.moods,
+            regimes: plan.regimes,
             count,
             masses: vec![0.0; count],
             flows,
@@ -62,10 +62,10 @@ impl Classes {
         )
     }
 
-    /// The first class of a state, given its level's range. The mood is added to it.
-    pub fn class(&self, (kind, grouped): (usize, bool), phase: usize) -> usize {
+    /// The first lump of a state, given its level's range. The regime is added to it.
+    pub fn lump(&self, (kind, grouped): (usize, bool), phase: usize) -> usize {
         (kind + if grouped && self.groups > 1 { phase * self.groups / self.phases } else { 0 })
-            * self.moods
+            * self.regimes
     }
 
     pub fn clear(&mut self) {
@@ -73,31 +73,32 @@ impl Classes {
         self.flows.iter_mut().for_each(|flows| flows.fill(0.0));
     }
 
-    /// Counts a state of this `class`, whose probability `x` is split by the feed's class.
-    pub fn see(&mut self, class: usize, x: &[f64], feed: &Feed, seen: &mut Seen) {
-        let moods = self.moods;
+    /// Counts a state of this `lump`, whose probability `x` is split by the feed's lump.
+    pub fn see(&mut self, lump: usize, x: &[f64], feed: &Feed, seen: &mut Seen) {
+        let regimes = self.regimes;
         *seen = Seen::default();
-        if moods == 1 {
+        if regimes == 1 {
             seen.masses[0] = x.iter().sum();
             seen.arrivals[0][0] = x.iter().zip(&feed.rates).map(|(x, rate)| x * rate).sum();
         } else {
-            x.iter().zip(&feed.moods).for_each(|(x, &mood)| seen.masses[mood] += x);
+            x.iter().zip(&feed.regimes).for_each(|(x, &regime)| seen.masses[regime] += x);
             for &(from, to, rate) in &feed.arriving {
-                seen.arrivals[feed.moods[from]][feed.moods[to]] += x[from] * rate;
+                seen.arrivals[feed.regimes[from]][feed.regimes[to]] += x[from] * rate;
             }
             for &(from, to, rate) in
-                feed.silent.iter().filter(|entry| feed.moods[entry.0] != feed.moods[entry.1])
+                feed.silent.iter().filter(|entry| feed.regimes[entry.0] != feed.regimes[entry.1])
             {
-                self.flows[0][(class + feed.moods[from]) * self.count + class + feed.moods[to]] +=
+                self.flows[0]
+                    [(lump + feed.regimes[from]) * self.count + lump + feed.regimes[to]] +=
                     x[from] * rate;
             }
         }
-        (0..moods).for_each(|mood| self.masses[class + mood] += seen.masses[mood]);
+        (0..regimes).for_each(|regime| self.masses[lump + regime] += seen.masses[regime]);
     }
 
     pub fn add_arrival(&mut self, from: usize, to: usize, chance: f64, seen: &Seen) {
-        for before in 0..self.moods {
-            for after in 0..self.moods {
+        for before in 0..self.regimes {
+            for after in 0..self.regimes {
                 self.flows[0][(from + before) * self.count + to + after] +=
                     chance * seen.arrivals[before][after];
             }
@@ -105,29 +106,29 @@ impl Classes {
     }
 
     pub fn add_service(&mut self, from: usize, to: usize, leaves: bool, rate: f64, seen: &Seen) {
-        for mood in 0..self.moods {
-            self.flows[usize::from(leaves)][(from + mood) * self.count + to + mood] +=
-                rate * seen.masses[mood];
+        for regime in 0..self.regimes {
+            self.flows[usize::from(leaves)][(from + regime) * self.count + to + regime] +=
+                rate * seen.masses[regime];
         }
     }
 
-    /// The stream before it has any rates, given the first class and probability of some states.
+    /// The stream before it has any rates, given the first lump and probability of some states.
     pub fn first_stream(&self, states: impl Iterator<Item = (usize, f64)>, feed: &Feed) -> Stream {
         let mut start = vec![0.0; self.count];
-        for (class, share) in states {
+        for (lump, share) in states {
             feed.start
                 .iter()
-                .zip(&feed.moods)
-                .for_each(|(own, mood)| start[class + mood % self.moods] += share * own);
+                .zip(&feed.regimes)
+                .for_each(|(own, regime)| start[lump + regime % self.regimes] += share * own);
         }
         Stream {
             start,
-            moods: (0..self.count).map(|class| class % self.moods).collect(),
+            regimes: (0..self.count).map(|lump| lump % self.regimes).collect(),
             ..Stream::default()
         }
     }
 
-    /// Sets the stream's rates to the flows out of each class over its probability.
+    /// Sets the stream's rates to the flows out of each lump over its probability.
     pub fn write(&self, stream: &mut Stream) {
         let rates = |leaves: bool, entries: &mut Vec<Entry>| {
             entries.clear();
@@ -144,9 +145,9 @@ impl Classes {
     }
 }
 
-/// One state's probability by mood, and its flow of arrivals from mood to mood.
+/// One state's probability by regime, and its flow of arrivals from regime to regime.
 #[derive(Debug, Default)]
 pub(super) struct Seen {
-    masses: [f64; super::plan::MOODS],
-    arrivals: [[f64; super::plan::MOODS]; super::plan::MOODS],
+    masses: [f64; REGIMES],
+    arrivals: [[f64; REGIMES]; REGIMES],
 }

@@ -16,7 +16,7 @@ struct Block {
     start: Moves,
 }
 
-pub(super) struct Station {
+pub(super) struct NodeChain {
     /// `usize::MAX` at a pure delay.
     pub servers: usize,
     pub capacity: Option<usize>,
@@ -27,7 +27,7 @@ pub(super) struct Station {
     pub rate: f64,
 }
 
-impl Station {
+impl NodeChain {
     /// A station that does not tell its servers' phases apart.
     pub fn memoryless(laws: &Laws, node: usize) -> Self {
         let given = &laws.network.nodes()[node];
