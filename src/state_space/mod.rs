@@ -1,1 +1,10 @@
 //! The reachable states of a model, as a Markov chain.
+
+mod explore;
+mod states;
+
+pub(crate) use explore::{Explored, Moves, Rules, explore};
+pub(crate) use states::States;
+
+#[cfg(test)]
+mod tests;
