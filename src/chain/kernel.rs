@@ -184,3 +184,9 @@ pub(crate) fn extremes(values: &[f64]) -> (f64, f64) {
     let none = (f64::INFINITY, f64::NEG_INFINITY);
     values.iter().fold(none, |(low, high), &value| (low.min(value), high.max(value)))
 }
+
+/// Scales `values` to a sum of 1. The sum is taken in blocks, so that a million lose no digits.
+pub(crate) fn normalise(values: &mut [f64]) {
+    let total: f64 = values.chunks(1024).map(|block| block.iter().sum::<f64>()).sum();
+    values.iter_mut().for_each(|value| *value /= total);
+}

@@ -1,4 +1,4 @@
-//! Transient and reward measures of a sparse continuous-time Markov chain.
+//! Transient, stationary and reward measures of a sparse continuous-time Markov chain.
 //!
 //! Each value at a finite time comes with a bound on its error, and all times share one pass.
 //!
@@ -40,6 +40,7 @@ mod tally;
 
 pub use build::Chain;
 pub(crate) use build::Transitions;
+pub use long_run::Stationary;
 pub use options::{Method, Options, Tolerance};
 pub use rewards::{Measure, Rewards};
 pub use solution::{Moments, Point, Solution};

@@ -1,11 +1,14 @@
 //! A question in the form that every method takes.
 
 use super::{Options, Point, Tolerance};
+use crate::numeric::poisson::Poisson;
 use crate::{Error, Fault, Result};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-/// No error bound is pushed below this share of the largest possible value.
+/// At first no error bound is pushed below this share of the largest possible value.
 pub(super) const FLOOR: f64 = 1e-30;
+/// The floor for values that the first one hides. The kernels drop probabilities of 10⁻²⁰⁰.
+const DEEP_FLOOR: f64 = 1e-180;
 
 /// What is done with the expected reward rate.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -22,13 +25,21 @@ pub(super) struct Query<'a> {
     pub times: &'a [f64],
     pub tolerance: Tolerance,
     pub max_steps: usize,
+    pub floor: f64,
     progress: Option<&'a AtomicUsize>,
 }
 
 impl<'a> Query<'a> {
     pub fn new(kind: Kind, times: &'a [f64], options: &'a Options) -> Self {
         let Options { tolerance, max_steps, .. } = *options;
-        Self { kind, times, tolerance, max_steps, progress: options.progress.as_deref() }
+        Self {
+            kind,
+            times,
+            tolerance,
+            max_steps,
+            floor: FLOOR,
+            progress: options.progress.as_deref(),
+        }
     }
 
     /// The same question of a small auxiliary chain, whose error should hardly count.
@@ -42,6 +53,16 @@ impl<'a> Query<'a> {
 
     pub fn with_max_steps(&self, steps: f64) -> Self {
         Self { max_steps: self.max_steps.min(steps as usize), ..*self }
+    }
+
+    /// The same question, for values far below the usual floor.
+    pub fn deepened(&self) -> Self {
+        Self { floor: DEEP_FLOOR, ..*self }
+    }
+
+    /// The law of a count of steps, with as much of its tail as the floor needs.
+    pub fn poisson(&self, mean: f64) -> Poisson {
+        if self.floor < FLOOR { Poisson::with_far_tail(mean) } else { Poisson::new(mean) }
     }
 
     pub fn horizon(&self) -> f64 {
@@ -88,14 +109,15 @@ impl<'a> Query<'a> {
     ) -> Result<Vec<Point>> {
         const SHARE: f64 = 0.9;
         let largest = |&time: &f64| scale * self.span(time);
-        let first = |size: f64| SHARE * self.target(size, 0.0).max(FLOOR * size);
+        let first = |size: f64| SHARE * self.target(size, 0.0).max(self.floor * size);
         let mut targets: Vec<f64> = self.times.iter().map(largest).map(first).collect();
         loop {
             let mut points = solve(&targets)?;
             let mut done = true;
             for ((point, truncation), target) in points.iter_mut().zip(&mut targets) {
                 let size = point.value.abs() - *truncation - point.error_bound;
-                let wanted = self.target(size, point.error_bound).max(FLOOR * largest(&point.time));
+                let wanted =
+                    self.target(size, point.error_bound).max(self.floor * largest(&point.time));
                 if *target > wanted {
                     // A value that its bound still hides says nothing of how far there is to go.
                     let hidden = if size > 0.0 { 0.0 } else { *truncation * 1e-4 };

@@ -38,6 +38,11 @@ impl Chain {
         let endless =
             times.contains(&f64::INFINITY).then(|| long_run::solve(&model, query)).transpose()?;
         let mut solution = finite(&model, options.method, chosen, query)?;
+        if solution.points.iter().any(|point| is_hidden_by_floor(point, &model, query)) {
+            // If the longer run is too long, the first one stands with its wider bounds.
+            let deeper = finite(&model, options.method, chosen, query.deepened());
+            solution = deeper.unwrap_or(solution);
+        }
         if times.iter().all(|time| time.is_infinite()) {
             solution.method = None;
         }
@@ -74,6 +79,12 @@ pub(super) fn in_given_order(points: &[Point], times: &[f64]) -> Vec<Point> {
         .iter()
         .map(|&time| points[points.partition_point(|point| point.time < time)].clone())
         .collect()
+}
+
+/// Whether a point misses its tolerance only because it is so small.
+fn is_hidden_by_floor(point: &Point, model: &Model, query: Query) -> bool {
+    let floor = query.floor * model.scale() * query.span(point.time);
+    point.error_bound > query.tolerance.allowed(point.value) && point.error_bound < 10.0 * floor
 }
 
 fn local(chain: &Chain, model: &Model, state: usize) -> Result<usize> {

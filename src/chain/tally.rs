@@ -4,7 +4,7 @@
 //! t is E (d(0) + … + d(N − 1)) / Λ.
 
 use super::Point;
-use super::query::{FLOOR, Kind, Query, Sum, rounding};
+use super::query::{Kind, Query, Sum, rounding};
 use crate::numeric::poisson::Poisson;
 
 pub(super) struct Tally<'a> {
@@ -34,7 +34,8 @@ pub(super) struct Rest {
 impl<'a> Tally<'a> {
     /// For a chain that is randomized at `rate`, with rewards no larger than `scale`.
     pub fn new(query: Query<'a>, rate: f64, scale: f64) -> Self {
-        let open = |&time| Open { time, count: Poisson::new(rate * time), partial: Sum::default() };
+        let open =
+            |&time| Open { time, count: query.poisson(rate * time), partial: Sum::default() };
         let open = query.times.iter().rev().map(open).collect();
         Self { query, scale, open, points: Vec::new(), terms: 0, total: Sum::default(), peak: 0.0 }
     }
@@ -71,7 +72,7 @@ impl<'a> Tally<'a> {
                 }
             };
             let value = factor * (open.partial.value() + carried + rest.sum);
-            let (truncation, floor) = (factor * rest.error, FLOOR * self.scale * span);
+            let (truncation, floor) = (factor * rest.error, self.query.floor * self.scale * span);
             let rounding = rounding(value.abs().max(self.peak * span), self.terms);
             if truncation > self.query.target(value.abs() - truncation, rounding + floor).max(floor)
             {

@@ -7,6 +7,8 @@ use std::cell::OnceCell;
 
 /// A weight below this share of the mode's ends the window. Less than 10⁻⁵⁰ lies outside it.
 const CUT: f64 = 1e-60;
+/// The same for a law whose upper tail must be known far out.
+const FAR_CUT: f64 = 1e-240;
 /// By Chernoff's bound, less than exp(−17²/2) lies this many deviations below the mean.
 const DEVIATIONS: f64 = 17.0;
 /// Weights that are kept past the mode however small: high moments rest on them.
@@ -17,6 +19,7 @@ const LEAST_TERMS: usize = 48;
 pub(crate) struct Poisson {
     mean: f64,
     left: usize,
+    cut: f64,
     window: OnceCell<Vec<Entry>>,
 }
 
@@ -29,7 +32,13 @@ struct Entry {
 
 impl Poisson {
     pub fn new(mean: f64) -> Self {
-        Self { mean, left: (mean - DEVIATIONS * mean.sqrt()) as usize, window: OnceCell::new() }
+        let left = (mean - DEVIATIONS * mean.sqrt()) as usize;
+        Self { mean, left, cut: CUT, window: OnceCell::new() }
+    }
+
+    /// The same law, with less than 10⁻²³⁰ left out of its upper tail.
+    pub fn with_far_tail(mean: f64) -> Self {
+        Self { cut: FAR_CUT, ..Self::new(mean) }
     }
 
     pub fn mean(&self) -> f64 {
@@ -72,7 +81,7 @@ impl Poisson {
             weights[at] = weights[at + 1] * ((self.left + at + 1) as f64 / self.mean);
         }
         let mut weight = 1.0;
-        while weight > CUT || weights.len() <= peak + LEAST_TERMS {
+        while weight > self.cut || weights.len() <= peak + LEAST_TERMS {
             weight *= self.mean / (self.left + weights.len()) as f64;
             weights.push(weight);
         }

@@ -4,7 +4,8 @@
 //! small relative error, however stiff the chain.
 
 use super::block::Block;
-use crate::chain::kernel::{dot, row};
+use crate::chain::kernel::{dot, extremes, normalise, row};
+use crate::numeric::dense::{axpy, vectorised};
 
 /// The most entries that the factors may have: 240 MB.
 const MAX_ENTRIES: usize = 30_000_000;
@@ -18,10 +19,10 @@ pub(in crate::chain) struct Banded {
 }
 
 impl Banded {
-    /// The factors of −A, if they cost no more than iteration would: a few milliseconds, or some
-    /// hundreds of sparse products.
+    /// The factors of −A, if they cost no more than iteration would: a few milliseconds, or the
+    /// thousand sparse products that aggregation takes on a grid.
     pub fn cheap(block: &Block) -> Option<Self> {
-        Self::new(block, 3e6 + 200.0 * block.rates.nnz() as f64)
+        Self::new(block, 3e6 + 1000.0 * block.rates.nnz() as f64)
     }
 
     /// The same, if they can be had in several seconds.
@@ -50,7 +51,15 @@ impl Banded {
             factors.entries[at] = rate;
         }
         let mut leaks = block.leaks.clone();
-        (0..states).try_for_each(|state| factors.eliminate(state, &mut leaks))?;
+        vectorised(
+            #[inline(always)]
+            || {
+                for state in 0..states {
+                    factors.eliminate(state, &mut leaks)?;
+                }
+                Some(())
+            },
+        )?;
         Some(factors)
     }
 
@@ -67,6 +76,7 @@ impl Banded {
         &self.entries[self.at(state, state) + 1..][..self.later(state, self.above).len()]
     }
 
+    #[inline(always)]
     fn eliminate(&mut self, state: usize, leaks: &mut [f64]) -> Option<()> {
         let onward = self.rates_onward(state).to_vec();
         let pivot = leaks[state] + onward.iter().sum::<f64>();
@@ -103,24 +113,50 @@ impl Banded {
         x
     }
 
-    /// The mean of `values` in the steady state of a closed class.
-    pub fn steady_mean(&self, values: &[f64]) -> f64 {
-        let last = values.len() - 1;
-        let mut weights = vec![1.0; values.len()];
-        let (mut total, mut sum) = (1.0, values[last]);
-        for state in (0..last).rev() {
+    /// Solves −x A = b: from a start b, the mean time in each state.
+    pub fn solve_left(&self, b: &[f64]) -> Vec<f64> {
+        let mut x = b.to_vec();
+        for state in 0..x.len() {
+            x[state] /= self.pivots[state];
+            let (time, later) = (x[state], self.later(state, self.above));
+            axpy(&mut x[later], time, self.rates_onward(state));
+        }
+        for state in (0..x.len()).rev() {
+            let (time, first) = (x[state], state.saturating_sub(self.below));
+            let multipliers = &self.entries[self.at(state, first)..self.at(state, state)];
+            axpy(&mut x[first..state], time, multipliers);
+        }
+        x
+    }
+
+    /// The stationary vector of a closed class.
+    pub fn stationary(&self) -> Vec<f64> {
+        // A weight is kept over RANGE to a power, so that none overflows or underflows on the way.
+        const RANGE: f64 = (1_u128 << 127) as f64;
+        let (states, mut power) = (self.pivots.len(), 0);
+        let (mut weights, mut powers) = (vec![1.0; states], vec![0; states]);
+        for state in (0..states - 1).rev() {
             let feeders = self.later(state, self.below);
-            weights[state] = feeders
-                .clone()
-                .map(|from| weights[from] * self.entries[self.at(from, state)])
-                .sum();
-            total += weights[state];
-            sum += weights[state] * values[state];
-            if total > 1e50 {
-                weights[state..feeders.end].iter_mut().for_each(|weight| *weight /= total);
-                (total, sum) = (1.0, sum / total);
+            let inflow = |from: usize| weights[from] * self.entries[self.at(from, state)];
+            (weights[state], powers[state]) = (feeders.clone().map(inflow).sum(), power);
+            let needed = state..feeders.end.min(state + self.below);
+            while let largest = extremes(&weights[needed.clone()]).1
+                && largest.is_normal()
+                && !(1.0 / RANGE..=RANGE).contains(&largest)
+            {
+                let step = if largest > 1.0 { 1 } else { -1 };
+                power += step;
+                weights[needed.clone()].iter_mut().for_each(|weight| *weight /= RANGE.powi(step));
+                powers[needed.clone()].fill(power);
             }
         }
-        sum / total
+        let top = powers.iter().copied().max().unwrap_or(0);
+        for (weight, power) in weights.iter_mut().zip(powers) {
+            // In two halves, each of which a float can hold.
+            let half = (power - top) / 2;
+            *weight = *weight * RANGE.powi(half) * RANGE.powi(power - top - half);
+        }
+        normalise(&mut weights);
+        weights
     }
 }

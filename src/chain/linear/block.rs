@@ -2,18 +2,23 @@
 
 use crate::chain::kernel::{Rows, Sparse, row, row_sums};
 use crate::chain::model::Model;
+use std::borrow::Cow;
 
 /// Some states of a chain, renumbered. A is the generator restricted to them.
-pub(in crate::chain) struct Block {
-    pub(super) rates: Sparse,
+pub(in crate::chain) struct Block<'a> {
+    pub(super) rates: Cow<'a, Sparse>,
     /// The rate from each state to states outside the block.
     pub(super) leaks: Vec<f64>,
     pub(super) exits: Vec<f64>,
 }
 
-impl Block {
+impl<'a> Block<'a> {
     /// `states` must be in rising order.
-    pub fn new(model: &Model, states: &[usize]) -> Self {
+    pub fn new(model: &'a Model, states: &[usize]) -> Self {
+        if states.len() == model.states() {
+            let (leaks, exits) = (vec![0.0; states.len()], model.exits.clone());
+            return Self { rates: Cow::Borrowed(&model.rates), leaks, exits };
+        }
         let (mut rows, mut leaks) = (Rows::new(), vec![0.0; states.len()]);
         let first = states[0];
         let unbroken = states[states.len() - 1] - first < states.len();
@@ -33,7 +38,21 @@ impl Block {
         let rates = rows.finish();
         let exits =
             row_sums(&rates).iter().zip(&leaks).map(|(inside, leak)| inside + leak).collect();
-        Self { rates, leaks, exits }
+        Self { rates: Cow::Owned(rates), leaks, exits }
+    }
+
+    /// The irreducible chain that goes to one more state where this block leaks, and from there
+    /// to `start`.
+    pub(super) fn restarted(&self, start: &[f64]) -> Sparse {
+        let mut rows = Rows::new();
+        for (from, &leak) in self.leaks.iter().enumerate() {
+            row(&self.rates, from).for_each(|(to, rate)| rows.add(to, rate));
+            rows.add(self.states(), leak);
+            rows.end_row();
+        }
+        start.iter().enumerate().for_each(|(to, &share)| rows.add(to, share));
+        rows.end_row();
+        rows.finish()
     }
 
     pub fn states(&self) -> usize {

@@ -3,15 +3,9 @@
 mod banded;
 mod block;
 mod krylov;
+mod multilevel;
+mod weights;
 
 pub(super) use banded::Banded;
 pub(super) use block::Block;
-
-use crate::{Error, Fault};
-
-pub(super) fn no_convergence(what: &str) -> Error {
-    let fault = Fault::new(format!("the equations for {what} did not converge"));
-    Error::NoConvergence(
-        fault.help("the chain mixes too slowly for its size; ask for a finite time"),
-    )
-}
+pub(super) use weights::Weights;

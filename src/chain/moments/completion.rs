@@ -85,16 +85,16 @@ fn working_model<'a>(chain: &'a Chain, rewards: &Rewards) -> Result<Model<'a>> {
 }
 
 /// The states that do no work.
-struct Idle {
+struct Idle<'a> {
     states: Vec<usize>,
-    block: Block,
+    block: Block<'a>,
     factors: Option<Banded>,
     /// The longest mean time h until work resumes. That time's k-th moment is at most k! hᵏ.
     longest: f64,
 }
 
-impl Idle {
-    fn new(model: &Model) -> Result<Option<Self>> {
+impl<'a> Idle<'a> {
+    fn new(model: &'a Model) -> Result<Option<Self>> {
         let states: Vec<usize> =
             (0..model.states()).filter(|&state| model.rewards[state] == 0.0).collect();
         if states.is_empty() {

@@ -59,7 +59,7 @@ pub(super) fn solve(
     query.refine(model.scale(), |targets| {
         let mut needs = Vec::with_capacity(targets.len());
         for (&time, &target) in query.times.iter().zip(targets) {
-            let (count, range) = (Poisson::new(rate * time), (high - low) * query.span(time));
+            let (count, range) = (query.poisson(rate * time), (high - low) * query.span(time));
             // The paper's rule: lengthen whichever excursion adds more to the bound.
             let (mut k, mut l) = (0, 0);
             loop {

@@ -39,7 +39,7 @@ pub(super) fn solve(model: &Model, subset: &Subset, query: Query) -> Result<Vec<
     query.refine(scale, |targets| {
         let mut needs = Vec::with_capacity(targets.len());
         for (&time, &target) in query.times.iter().zip(targets) {
-            let counts = [parts.slow_rate, parts.fast_rate].map(|rate| Poisson::new(rate * time));
+            let counts = [parts.slow_rate, parts.fast_rate].map(|rate| query.poisson(rate * time));
             let range = scale * query.span(time);
             let affordable = |backs: &[Back; 2], teeth: &Teeth| {
                 let k = backs[0].steps() + backs[1].steps();

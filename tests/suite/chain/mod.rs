@@ -8,6 +8,7 @@ mod long_run;
 mod methods;
 mod moments;
 mod published;
+mod stationary;
 
 use nalgebra::{DMatrix, DVector};
 use queuenet::chain::{Chain, Method, Options, Rewards, Tolerance};
