@@ -48,6 +48,9 @@ impl<'a> Match<'a> {
         let here = InputPath::from_keys(&self.keys);
         let names = children.iter().map(|(name, _)| name.as_str());
         Err(match &self.keys[..] {
+            [] if names.clone().any(|name| name == "places") => {
+                Fault::new(format!("the net has no `{key}`")).suggest(key, names)
+            }
             [] => Fault::new(format!("a network has no `{key}`"))
                 .suggest(key, ["nodes", "sources", "load"]),
             [section] => {
@@ -85,7 +88,8 @@ fn matches<'a>(tree: &'a Value, path: &InputPath) -> Result<Vec<Match<'a>>> {
         }
         found = next;
     }
-    if path.0.len() < 3 {
+    let is_of_net = matches!(path.keys().next(), Some("places" | "labels" | "rewards"));
+    if path.0.len() < if is_of_net { 2 } else { 3 } {
         let help = "name one of its keys, as in `nodes.db.servers` or `sources.web.arrivals.rate`";
         return refuse(Fault::new("the path is too short").help(help));
     }
@@ -139,7 +143,7 @@ fn slot<'a>(
 
 /// Whether `keys` lead to the `mean` or `rate` of a law, which can be set on any law.
 fn is_speed(keys: &[String]) -> bool {
-    matches!(keys, [_, _, law, key] if (law == "service" || law == "arrivals") && (key == "mean" || key == "rate"))
+    matches!(keys, [_, _, law, key] if ["service", "arrivals", "delay"].contains(&law.as_str()) && (key == "mean" || key == "rate"))
 }
 
 /// Writes `key` where the law has a use for it, and otherwise has the law rescaled.

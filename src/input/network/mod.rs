@@ -21,7 +21,7 @@
 pub(super) mod edit;
 pub(super) mod fields;
 pub(super) mod laws;
-mod model;
+pub(super) mod model;
 pub(super) mod setting;
 pub(super) mod traces;
 pub(super) mod tree;
@@ -198,16 +198,20 @@ impl NetworkFile {
 
     /// The network at a load of 1.
     fn as_written(&self) -> Result<Network> {
-        let warnings = match &self.shared.origin {
-            Origin::Toml => Vec::new(),
-            Origin::Jmt(warnings) => warnings.clone(),
-        };
-        let mut traces = Traces { files: &self.shared.traces, warnings };
+        let mut traces = self.traces();
         let network = model::read(self.tree()?, &mut traces).map_err(|error| self.locate(error))?;
         Ok(network.with_warnings(traces.warnings))
     }
 
-    fn tree(&self) -> Result<&Value> {
+    pub(super) fn traces(&self) -> Traces<'_> {
+        let warnings = match &self.shared.origin {
+            Origin::Toml => Vec::new(),
+            Origin::Jmt(warnings) => warnings.clone(),
+        };
+        Traces { files: &self.shared.traces, warnings }
+    }
+
+    pub(super) fn tree(&self) -> Result<&Value> {
         self.tree.as_ref().map_err(Error::clone)
     }
 }

@@ -40,7 +40,7 @@ pub(super) fn read(tree: &Value, traces: &mut Traces<'_>) -> Result<Network> {
 }
 
 /// A later format may mean anything, so nothing else in such a file is judged.
-fn check_version(tree: &Value) -> Result<()> {
+pub(in crate::input) fn check_version(tree: &Value) -> Result<()> {
     let Some(version) = tree.get("version") else { return Ok(()) };
     let fault = match as_whole(version) {
         Some(VERSION) => return Ok(()),
