@@ -6,7 +6,7 @@ use crate::law::survival::{Curve, Step, TAYLOR_DEGREE, TAYLOR_REACH};
 use crate::numeric::Matrix;
 use crate::numeric::dense::{self, Factor, Target};
 
-/// The most multiplications that one doubling of the time step may take.
+/// The most multiplications that one doubling of the time step may take: about a second.
 const MOST_WORK: f64 = 4e9;
 
 #[derive(Debug, Clone)]

@@ -3,16 +3,18 @@
 //! From the top down, Uₙ = localₙ + upₙ Gₙ₊₁ and Gₙ = (−Uₙ)⁻¹ downₙ. Then from the bottom up,
 //! πₙ = πₙ₋₁ Rₙ with Rₙ = upₙ₋₁ (−Uₙ)⁻¹. Each Gₙ has row sums 1, so this is stable at any load.
 
+use super::blocks::{Failure, Level};
 use super::outflow::{has_no_negative, sojourn, stationary};
-use super::{Failure, Level, Queue};
+use super::queue::Queue;
 use crate::numeric::{Column, Matrix, Row, dense};
 use std::rc::Rc;
 
-/// A level with this much more time spent above it than at it is taken as the lowest.
+/// A level with this much more time spent above it than at it is taken as the lowest. What lies
+/// below is far under rounding, and what lies above cannot overflow.
 const NEGLIGIBLE_BELOW: f64 = 1e40;
-/// Past this many stored entries, the Rₙ are dropped and computed again on the way up.
+/// Past this many stored entries, 16 MB, the Rₙ are dropped and computed again on the way up.
 const STORED_ENTRIES: usize = 1 << 21;
-/// The limit on Σ order³ over the levels that are eliminated.
+/// The limit on Σ order³ over the levels that are eliminated: some tens of seconds.
 const MOST_WORK: f64 = 5e10;
 
 /// Calls `visit(n, πₙ)` in rising order for the levels up to `top` that matter, with π not yet

@@ -3,10 +3,10 @@
 //! Where the signs are a Markov chain's, nothing is subtracted (Grassmann, Taksar and Heyman), so
 //! small entries keep their digits however far apart the rates are.
 
-use super::Failure;
+use super::blocks::Failure;
 use crate::numeric::{Column, Matrix, Row, dense};
 
-/// Up to this order, elimination by columns is faster than splitting into blocks.
+/// Up to this order, elimination by columns is faster than splitting into blocks. Empirical.
 const SMALL: usize = 40;
 
 /// (−Q)⁻¹, the expected times in the states before leaving them, where Q has the off-diagonal

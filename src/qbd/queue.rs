@@ -1,6 +1,7 @@
 //! The blocks of a first-come, first-served queue.
 
-use super::{Level, ServerPhases};
+use super::blocks::Level;
+use super::servers::ServerPhases;
 use crate::law::Map;
 use crate::numeric::Matrix;
 use std::cell::OnceCell;

@@ -1,11 +1,12 @@
 //! Cyclic reduction (Bini and Meini) of the levels that repeat without end.
 
-use super::{Failure, Level, sojourn};
+use super::blocks::{Failure, Level};
+use super::outflow::sojourn;
 use crate::numeric::{Column, Matrix, dense};
 
 /// Each step squares the chance to climb before falling, so stopping here leaves only rounding.
 const LAST_CLIMB: f64 = 1e-8;
-/// Step k looks 2ᵏ levels ahead.
+/// Step k looks 2ᵏ levels ahead, and 2⁶⁰ is past any load that rounding tells from 1.
 const MOST_STEPS: usize = 60;
 
 /// All levels above the first repeating one, folded into it.

@@ -1,13 +1,14 @@
 //! The stationary law of a queue.
 
+use super::blocks::{Failure, Level};
 use super::levels::{ascend, times};
-use super::outflow::has_no_negative;
+use super::outflow::{has_no_negative, sojourn};
+use super::queue::Queue;
 use super::reduction::{Tail, reduce};
-use super::{Failure, Level, Queue, sojourn};
 use crate::numeric::{Column, Matrix, Row, dense};
 
 /// The longest list of levels that is written out for a queue with unlimited room, and the most
-/// multiplications that go into it.
+/// multiplications that go into it: 16 MB, and about a second.
 const MOST_LISTED_LEVELS: usize = 2_000_000;
 const MOST_LISTING_WORK: usize = 2_000_000_000;
 

@@ -1,6 +1,6 @@
 use super::*;
 use crate::law::{Map, PhaseType};
-use crate::numeric::Column;
+use crate::numeric::{Column, Matrix};
 use approx::assert_relative_eq;
 
 fn bursty(rate: f64) -> Map {

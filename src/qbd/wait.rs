@@ -1,9 +1,8 @@
 //! The law of an accepted job's wait.
 
-use super::Solution;
 use super::counting::Completions;
 use super::queue::{identity, kronecker};
-use super::solution::{Above, Sightings};
+use super::solution::{Above, Sightings, Solution};
 use crate::law::survival::Curve;
 use crate::numeric::{Column, Matrix, Row, dense};
 

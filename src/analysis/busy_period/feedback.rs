@@ -3,9 +3,10 @@
 //! The unknowns are the nodes' losses and the profiles of the streams that run against the order of
 //! a sweep. Rates are not iterated: the traffic equations give them from the losses.
 
-use super::profile::Profile;
+use super::output;
+use super::profile::{Profile, at_rate};
 use super::stream::Stream;
-use super::{Run, at_rate, onward_routes, output};
+use super::sweep::{Sweep, onward_routes};
 use crate::Result;
 use crate::analysis::node::{self, Relaxation, no_fixed_point};
 use crate::diagnostic::warning::SolverWarning;
@@ -13,15 +14,18 @@ use crate::law::Map;
 use crate::network::open::{OpenNetwork, Route};
 use crate::results::Warning;
 
+/// A limit on cost.
 const MOST_SWEEPS: usize = 200;
+/// Far below the error of the method, so that a sweep over an input is smooth.
 const TOLERANCE: f64 = 1e-8;
 /// A fit changes its order in steps, and the fixed point may fall into such a step. The damping
 /// then closes in on it, and the profiles are held there, if the step is no higher than this.
 const HIGHEST_STEP: f64 = 0.1;
-/// A lower step than this is not worth a warning.
+/// A lower step than this is not worth a warning, beside the method's usual 10 %. Both are
+/// empirical.
 const SLIGHT_STEP: f64 = 0.02;
 
-pub(super) fn solve(run: &mut Run, component: &[usize]) -> Result<()> {
+pub(super) fn solve(run: &mut Sweep, component: &[usize]) -> Result<()> {
     let cycle = Cycle::new(run, component);
     let first = &run.network.nodes()[component[0]];
     let poisson = cycle.back.iter().flat_map(|_| encode(Profile::POISSON));
@@ -75,7 +79,7 @@ struct Cycle<'a> {
 impl<'a> Cycle<'a> {
     /// Orders the nodes depth first from where the most jobs enter, so that only routes that close a
     /// loop run backward.
-    fn new(run: &Run<'a>, nodes: &'a [usize]) -> Self {
+    fn new(run: &Sweep<'a>, nodes: &'a [usize]) -> Self {
         let inboxes: Vec<_> = nodes.iter().map(|&index| run.inboxes[index].clone()).collect();
         let inside =
             |route: Route| Some(Route { to: nodes.binary_search(&route.to).ok()?, ..route });
@@ -159,7 +163,7 @@ impl<'a> Cycle<'a> {
     }
 
     /// One more sweep from the settled `state`, this time for results.
-    fn finish(&self, run: &mut Run, state: &[f64]) -> Result<()> {
+    fn finish(&self, run: &mut Sweep, state: &[f64]) -> Result<()> {
         let rates = self.rates(state);
         let visits =
             |(&index, rate): (&usize, &f64)| (index, rate / (1.0 - self.network.self_loop(index)));

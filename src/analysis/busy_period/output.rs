@@ -1,8 +1,7 @@
 //! The departures of a node as a small MAP (section 12.4), without the jobs that rejoin it at once.
 
-use super::at_rate;
 use super::moments::BusyPeriod;
-use super::profile::{DISCOUNT, Profile};
+use super::profile::{DISCOUNT, Profile, at_rate};
 use crate::analysis::node::Model;
 use crate::law::matching::{self, Discrete2, continuous2};
 use crate::law::{Map, PhaseType};
@@ -10,10 +9,11 @@ use crate::network::open::OpenNode;
 use crate::numeric::{Matrix, Row};
 use crate::qbd::{Queue, ServerPhases, Solution};
 
-/// With room for fewer jobs than this, the exact departures are passed on, up to the order below.
+/// With room for fewer jobs than this, the exact departures are passed on, up to the order below,
+/// which is a limit on cost. From 10 on the method follows Table 12.1 of the text.
 const SMALL_CAPACITY: usize = 10;
 const MOST_EXACT_ORDER: usize = 200;
-/// The most phases of a service time, and of an idle time, in the output.
+/// The most phases of a service time, and of an idle time, in the output. Limits on cost.
 pub(super) const MOST_SERVICE_PHASES: usize = 6;
 const MOST_IDLE_PHASES: usize = 4;
 /// A server that is idle for less than this share of the time passes on its service times alone.

@@ -4,8 +4,9 @@ use crate::law::{Map, PhaseType, matching};
 use crate::numeric::{Column, Matrix, Row, dense};
 
 /// The correlation at lag k counts with weight zᵏ. A queue forgets within some hundred jobs.
+/// Empirical.
 pub(super) const DISCOUNT: f64 = 0.99;
-/// The most phases in each of the two branches of a compressed stream.
+/// The most phases in each of the two branches of a compressed stream. A limit on cost.
 const MOST_PHASES: usize = 6;
 
 /// The shape of a stream, whatever its rate.
@@ -110,4 +111,9 @@ mod tests {
             assert!(map.d1.min() >= 0.0 && map.order() <= 2 * MOST_PHASES);
         }
     }
+}
+
+/// `map`, with time rescaled to this rate.
+pub(super) fn at_rate(map: &Map, rate: f64) -> Map {
+    map.faster(rate / map.rate())
 }

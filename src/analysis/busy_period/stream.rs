@@ -5,9 +5,9 @@ use crate::analysis::node::exact_arrival_order;
 use crate::law::{self, Arrivals, Map};
 use crate::network::open::OpenNode;
 
-/// The largest order that a node's arrivals may have, unless they are exact.
+/// The largest order that a node's arrivals may have, unless they are exact. A limit on cost.
 const MOST_ORDER: usize = 32;
-/// A source's phase-type gaps are kept as they are up to this order.
+/// A source's phase-type gaps are kept as they are up to this order. A limit on cost.
 const MOST_SOURCE_PHASES: usize = 256;
 
 #[derive(Debug, Clone)]

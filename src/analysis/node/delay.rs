@@ -1,14 +1,14 @@
 //! A pure delay with unlimited room.
 
 use super::measures::{add_times, distribution, means};
-use super::{solve, with_service};
+use super::solve::{solve, with_service};
 use crate::diagnostic::warning::SolverWarning;
 use crate::law::survival::Curve;
 use crate::law::{Distribution, Map};
 use crate::network::open::OpenNode;
 use crate::results::{Measures, NodeResults, QueueDistribution, Warning};
 
-/// The most jobs for which the law of their number is computed.
+/// The most jobs for which the law of their number is computed. A limit on cost.
 const MOST_PLACES: f64 = 2e6;
 
 /// All that `measures` asks of a pure delay. The caller sets `trust`.

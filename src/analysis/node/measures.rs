@@ -6,7 +6,8 @@ use crate::network::open::OpenNode;
 use crate::qbd::Solution;
 use crate::results::{Measures, NodeResults, Percentile, QueueDistribution, Trust, Warning};
 
-/// The law of a queue length is listed until this much probability is left.
+/// The law of a queue length is listed until this much probability is left, which is near the
+/// rounding of its sum.
 const NEGLIGIBLE_TAIL: f64 = 1e-12;
 
 /// The results that follow from a node's flow, its loss and its mean wait. Percentiles are left open.

@@ -6,14 +6,19 @@ use crate::network::open::OpenNode;
 use crate::qbd::{ServerPhases, Solution};
 use crate::results::Warning;
 
-/// What a node may cost if that makes it exact, and if it is approximate anyway.
+/// What a node may cost if that makes it exact, and if it is approximate anyway: about a second,
+/// and a tenth of that.
 const EXACT: Budget = Budget { states: 512.0, work: 3e9 };
 const APPROXIMATE: Budget = Budget { states: 200.0, work: 3e8 };
-/// A law that is not phase-type gets as many phases as fit in a level of this size, within these bounds.
+/// A law that is not phase-type gets as many phases as fit in a level of this size, within these
+/// bounds. Limits on cost.
 const FITTED_STATES: usize = 128;
 const FITTED_PHASES: (usize, usize) = (8, 100);
-/// Higher degrees of truncation gain too little.
+/// Higher degrees of truncation gain too little. Empirical.
 const MOST_DEGREE: usize = 6;
+/// A fit is warned of if its SCV is further than this from the law's: just past the 1/8 by which
+/// the fewest phases that a fit gets miss a constant time.
+const SCV_WORTH_A_WARNING: f64 = 0.13;
 
 struct Budget {
     /// The states of the largest level.
@@ -90,8 +95,8 @@ impl Model {
         };
         let is_own_law = node.service.is_phase_type_within(max_phases);
         let (name, scv) = (node.name.clone(), service.scv());
-        let lost_phases =
-            node.service.phase_count().is_some() || (scv - node.service.scv()).abs() > 0.13;
+        let lost_phases = node.service.phase_count().is_some()
+            || (scv - node.service.scv()).abs() > SCV_WORTH_A_WARNING;
         let warning = if !counts_phases {
             Some(SolverWarning::ManyServers { node: name })
         } else {

@@ -1,28 +1,32 @@
 //! Couples a node to its environment, and reduces the pair to the environment of the nodes to come.
 
+use super::coupling::{Connections, Coupling};
 use super::environment::Environment;
+use super::fallback::{Attempt, Cause};
 use super::links::{Link, links};
-use super::reduce::Large;
+use super::node_model::{Levels, NodeModel, Weight};
+use super::reduce::Unreduced;
 use super::reduction::{Channel, Resolvent, Space, System, Term, Tridiagonal};
 use super::resolution::Resolution;
-use super::station::{Levels, Profile, Station};
-use super::wiring::{Place, Wiring};
 
 use crate::numeric::{Matrix, Row};
 use std::collections::BTreeMap;
 
-/// The most times that a node's weight is fitted to its solution.
+/// The most times that a node's weight is fitted to its solution. A limit on cost.
 const MOST_FITS: usize = 8;
 /// What happens this many times faster than jobs come and go makes no difference downstream.
+/// Empirical.
 const FAR_FASTER: f64 = 100.0;
+/// With this many times more servers than are busy, no queue sets a time scale. Empirical.
+const IDLE_POOL: f64 = 4.0;
 
 /// A node and its environment in their joint steady state.
 pub struct Coupled<'a> {
-    station: &'a Station,
+    model: &'a NodeModel,
     environment: &'a Environment,
-    place: &'a Place<'a>,
-    wiring: Wiring,
-    pub profile: Profile,
+    connections: &'a Connections<'a>,
+    coupling: Coupling,
+    pub weight: Weight,
     /// Whether the weight came to agree with the solution.
     pub is_fitted: bool,
     levels: Levels,
@@ -42,30 +46,32 @@ fn space<'a>(levels: &'a Levels, environment: &Environment) -> Space<'a> {
 
 impl<'a> Coupled<'a> {
     /// Solves the pair, again and again until the hats' weight fits the solution. Afterwards
-    /// `profile` is the weight that fits best.
+    /// `weight` is the weight that fits best.
     pub fn new(
-        station: &'a Station,
+        model: &'a NodeModel,
         environment: &'a Environment,
-        place: &'a Place,
-        mut profile: Profile,
-    ) -> Option<Self> {
-        let wiring = Wiring::open(environment, place);
-        let closed = wiring.clone().closed(environment, place);
-        for fit in 1..=MOST_FITS {
-            let levels = station.levels(profile);
+        connections: &'a Connections,
+        mut weight: Weight,
+    ) -> Attempt<Self> {
+        let coupling = Coupling::open(environment, connections);
+        let closed = coupling.clone().closed(environment, connections);
+        let mut fit = 0;
+        loop {
+            fit += 1;
+            let levels = model.levels(weight);
             let space = space(&levels, environment);
             let blocks = Tridiagonal::negated(&space, &closed.terms(&levels));
-            let (pi, at_rest) = blocks.stationary(&space)?;
+            let (pi, at_rest) = blocks.stationary(&space).ok_or(Cause::Singular)?;
             let better =
-                profile.refitted(station.room, |function| expectation(&levels, &pi, function));
-            let is_fitted = profile.serves_for(better, station.room);
+                weight.refitted(model.limits, |function| expectation(&levels, &pi, function));
+            let is_fitted = weight.serves_for(better, model.limits);
             if is_fitted || fit == MOST_FITS {
-                return Some(Self {
-                    station,
+                return Ok(Self {
+                    model,
                     environment,
-                    place,
-                    wiring,
-                    profile: better,
+                    connections,
+                    coupling,
+                    weight: better,
                     is_fitted,
                     levels,
                     blocks,
@@ -73,9 +79,8 @@ impl<'a> Coupled<'a> {
                     at_rest,
                 });
             }
-            profile = better;
+            weight = better;
         }
-        None
     }
 
     pub fn expectation(&self, function: &dyn Fn(f64) -> f64) -> f64 {
@@ -89,28 +94,28 @@ impl<'a> Coupled<'a> {
             let weighted = parts.fold(Row::zeros(order), |sum, (state, value)| {
                 sum + self.pi.view((0, state * order), (1, order)) * value
             });
-            weighted * &self.wiring.arrivals
+            weighted * &self.coupling.arrivals
         };
-        links(self.place.node, self.station.room.capacity, &self.environment.queues, arriving)
+        links(self.connections.node, self.model.limits.capacity, &self.environment.queues, arriving)
     }
 
-    pub fn reduced(&self, resolution: &Resolution) -> Option<Environment> {
-        let Self { environment, place, levels, .. } = self;
+    pub fn reduced(&self, resolution: &Resolution) -> Attempt<Environment> {
+        let Self { environment, connections, levels, .. } = self;
         let terms_to = |to: usize| {
-            let own = (place.share_to(to) > 0.0)
-                .then(|| Term::alone(place.share_to(to), &levels.departure));
+            let own = (connections.share_to(to) > 0.0)
+                .then(|| Term::alone(connections.share_to(to), &levels.departure));
             own.into_iter()
                 .chain(environment.outputs.get(&to).map(|output| Term::joint(&levels.mass, output)))
                 .collect()
         };
         let outputs: BTreeMap<usize, Vec<Term>> =
-            place.outputs.iter().map(|&to| (to, terms_to(to))).collect();
+            connections.outputs.iter().map(|&to| (to, terms_to(to))).collect();
         let input_to = |inside: usize| match environment.inputs.get(&inside) {
             Some(input) => vec![Term::joint(&levels.mass, input)],
             None => vec![Term::alone(1.0, &levels.arrival)],
         };
         let inputs: BTreeMap<usize, Vec<Term>> =
-            place.inputs.iter().map(|&(inside, _)| (inside, input_to(inside))).collect();
+            connections.inputs.iter().map(|&(inside, _)| (inside, input_to(inside))).collect();
 
         let on_first_mode = |function: &dyn Fn(f64) -> f64| {
             let mut values = vec![0.0; levels.cuts[levels.cuts.len() - 1]];
@@ -124,7 +129,8 @@ impl<'a> Coupled<'a> {
         let (one, length) = (on_first_mode(&|_| 1.0), on_first_mode(&|n| n));
         let earlier =
             environment.queues.iter().map(|(node, length)| (*node, &one[..], length.as_slice()));
-        let queues = [(place.node, &length[..], &[1.0][..])].into_iter().chain(earlier).collect();
+        let queues =
+            [(connections.node, &length[..], &[1.0][..])].into_iter().chain(earlier).collect();
 
         let system = System {
             space: &space(levels, environment),
@@ -135,11 +141,19 @@ impl<'a> Coupled<'a> {
             rates: self.slowest_rate().min(*environment.rates.start())..=self.fastest_rate(),
             channels: self.channels(&outputs, &inputs),
         };
-        let generator = self.wiring.terms(levels);
-        let mut doubt = environment.doubt.faded();
-        doubt.lasting += self.station.doubt;
-        Large { system, generator, outputs, inputs, queues, input_rates: &place.inputs, doubt }
-            .reduced(resolution.order, resolution)
+        let generator = self.coupling.terms(levels);
+        let mut hidden_error = environment.hidden_error.faded();
+        hidden_error.structural += self.model.hidden_error;
+        Unreduced {
+            system,
+            generator,
+            outputs,
+            inputs,
+            queues,
+            input_rates: &connections.inputs,
+            hidden_error,
+        }
+        .reduced(resolution.order, resolution)
     }
 
     /// Each output weighs as its part of its node's count does. Those that only thin this node's
@@ -154,10 +168,10 @@ impl<'a> Coupled<'a> {
             if self.environment.outputs.contains_key(&to) {
                 channels.push(Channel {
                     terms: terms.clone(),
-                    weight: self.place.flows[to].sqrt().recip(),
+                    weight: self.connections.flows[to].sqrt().recip(),
                 });
             } else {
-                thinned += self.place.share_to(to).powi(2) / self.place.flows[to];
+                thinned += self.connections.share_to(to).powi(2) / self.connections.flows[to];
             }
         }
         if thinned > 0.0 {
@@ -167,7 +181,7 @@ impl<'a> Coupled<'a> {
             });
         }
         let fed = self
-            .place
+            .connections
             .inputs
             .iter()
             .map(|(inside, rate)| Channel { terms: inputs[inside].clone(), weight: rate.sqrt() });
@@ -176,23 +190,23 @@ impl<'a> Coupled<'a> {
 
     /// A queue forgets when its drift has undone a typical length, or its noise has crossed its room.
     fn slowest_rate(&self) -> f64 {
-        let Station { room, mean_service, slowest_phase, .. } = *self.station;
-        let scale = self.profile.scale(room);
-        if scale == 0.0 || room.servers > 4.0 * room.busy + 4.0 {
+        let NodeModel { limits, mean_service, slowest_phase, .. } = *self.model;
+        let scale = self.weight.scale(limits);
+        if scale == 0.0 || limits.servers > IDLE_POOL * (limits.busy + 1.0) {
             return slowest_phase;
         }
-        let (drift, noise) = ((room.servers - room.busy).abs(), room.servers / (2.0 * scale));
+        let (drift, noise) = ((limits.servers - limits.busy).abs(), limits.servers / (2.0 * scale));
         (drift.max(noise) / (2.0 * scale * mean_service)).min(slowest_phase)
     }
 
     fn fastest_rate(&self) -> f64 {
-        let Station { room, fastest_phase, mean_service, .. } = *self.station;
-        let busy = room.servers.min(2.0 * room.busy + 1.0);
+        let NodeModel { limits, fastest_phase, mean_service, .. } = *self.model;
+        let busy = limits.servers.min(2.0 * limits.busy + 1.0);
         let flow = self
-            .place
+            .connections
             .outputs
             .iter()
-            .map(|&to| self.place.flows[to])
+            .map(|&to| self.connections.flows[to])
             .fold(busy / mean_service, f64::max);
         (fastest_phase * busy).max(*self.environment.rates.end()).min(FAR_FASTER * flow)
     }

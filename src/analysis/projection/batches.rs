@@ -3,13 +3,13 @@
 //! A very variable gamma or Weibull law has many times that are far below its mean. The small law
 //! that stands for it has none at any order, so no gap between two orders shows what they do.
 
-use super::station::short_time_misfit;
+use super::node_model::short_time_misfit;
 use crate::law::{Distribution, Stream};
 use crate::network::open::{OpenNetwork, Route};
 
-/// The misfit hardly depends on the order of the small law, so it is taken at this one.
+/// The misfit hardly depends on the order of the small law, so it is taken at the usual one.
 const PHASES: usize = 5;
-/// Keeps the size of a batch finite.
+/// Keeps the mean size of a batch to 10, which is already far past any useful estimate.
 const MOST_CHANCE: f64 = 0.9;
 
 /// For each node, the relative error of its mean queue length. `flows` are the offered rates.

@@ -1,5 +1,6 @@
 //! A small process that stands for all that lies upstream.
 
+use super::fallback::{Attempt, Cause, Fallbacks};
 use super::reduction::spectrum;
 use crate::law::Map;
 use crate::numeric::dense::inverse;
@@ -8,28 +9,30 @@ use std::collections::BTreeMap;
 use std::f64::consts::PI;
 use std::ops::RangeInclusive;
 
-/// The arguments at which the characteristic function of the output count is checked.
+/// The arguments at which the characteristic function of the output count is checked. Empirical:
+/// four samples of (0, π], of which the low ones decide the queues downstream.
 const LOW_FREQUENCIES: [f64; 2] = [0.5, 0.15];
 const HIGH_FREQUENCIES: [f64; 2] = [PI, 1.5];
+/// The tests in [`Environment::stability`].
 pub const ALL_TESTS: usize = 3;
-/// The share of the doubt about its arrivals that a queue passes on with its departures.
-const DOUBT_PASSED_ON: f64 = 0.75;
+/// The share of the hidden error of its arrivals that a queue passes on. Empirical.
+const ERROR_PASSED_ON: f64 = 0.75;
 
 /// Relative errors of the waits downstream that the gap between two orders does not show.
 #[derive(Clone, Copy, Default)]
-pub struct Doubt {
+pub struct HiddenError {
     /// From reductions that fell short of their order. Another order may do better.
-    pub shortfall: f64,
+    pub truncation: f64,
     /// From streams that are taken as independent and are not.
-    pub lasting: f64,
+    pub structural: f64,
 }
 
-impl Doubt {
+impl HiddenError {
     /// What is left after one more queue, which smooths over much of what was wrong with its arrivals.
     pub fn faded(self) -> Self {
         Self {
-            shortfall: DOUBT_PASSED_ON * self.shortfall,
-            lasting: DOUBT_PASSED_ON * self.lasting,
+            truncation: ERROR_PASSED_ON * self.truncation,
+            structural: ERROR_PASSED_ON * self.structural,
         }
     }
 }
@@ -48,13 +51,15 @@ pub struct Environment {
     pub queues: Vec<(usize, Column)>,
     /// The slowest and the fastest rate at which it forgets.
     pub rates: RangeInclusive<f64>,
-    pub doubt: Doubt,
+    pub hidden_error: HiddenError,
+    /// Those of the step that made it.
+    pub fallbacks: Fallbacks,
 }
 
 impl Environment {
     /// The process `map`, whose jobs go to `routes`.
-    pub fn of_stream(map: &Map, routes: &[(usize, f64)]) -> Option<Self> {
-        let (order, pi) = (map.order(), map.stationary()?);
+    pub fn of_stream(map: &Map, routes: &[(usize, f64)]) -> Attempt<Self> {
+        let (order, pi) = (map.order(), map.stationary().ok_or(Cause::Singular)?);
         // The columns are 1, and then for each phase but the likeliest, its indicator less its mean.
         let likeliest = pi.transpose().iamax();
         let right = Matrix::from_fn(order, order, |i, j| match j {
@@ -64,16 +69,17 @@ impl Environment {
                 f64::from(i == phase) - pi[phase]
             }
         });
-        let left = inverse(right.clone())?;
+        let left = inverse(right.clone()).ok_or(Cause::Singular)?;
         let (generator, arrivals) =
             (&left * (&map.d0 + &map.d1) * &right, &left * &map.d1 * &right);
-        Some(Self {
+        Ok(Self {
             rates: time_scales(&generator, arrivals[0]),
             generator,
             outputs: routes.iter().map(|&(to, share)| (to, &arrivals * share)).collect(),
             inputs: BTreeMap::new(),
             queues: Vec::new(),
-            doubt: Doubt::default(),
+            hidden_error: HiddenError::default(),
+            fallbacks: Fallbacks::default(),
         })
     }
 
@@ -90,7 +96,8 @@ impl Environment {
             inputs: self.inputs.clone(),
             queues: self.queues.clone(),
             rates: self.rates.clone(),
-            doubt: self.doubt,
+            hidden_error: self.hidden_error,
+            fallbacks: self.fallbacks.clone(),
         }
     }
 
@@ -120,7 +127,8 @@ impl Environment {
                 .map(|(node, length)| (*node, length.rows(0, order).into_owned()))
                 .collect(),
             rates: self.rates.clone(),
-            doubt: self.doubt,
+            hidden_error: self.hidden_error,
+            fallbacks: self.fallbacks.clone(),
         }
     }
 

@@ -1,39 +1,43 @@
 //! The projection method: each node passes on a small process that is close to its true departures
 //! at every time scale, found by balanced truncation. docs/methods/projection.md derives it.
 //!
-//! From the bottom up: `reduction` is the linear algebra, and `station` makes one node small.
+//! From the bottom up: `reduction` is the linear algebra, and `node_model` makes one node small.
 //! `absorb` and `reduce` make a new `environment` of those, in the order that `plan` gives. A `round`
-//! carries out the plan at one order, and `reader` takes each node's figures on the way. `ladder`
+//! carries out the plan at one order, and `solver` takes each node's figures on the way. `refinement`
 //! raises the order until they settle, and `journey` adds them up from entry to exit.
+//!
+//! A constant that is called empirical has no derivation. It was chosen by trial, on the `classic`
+//! and `generated` networks of benches/networks and on those of benches/random_networks.py.
 
 mod absorb;
 mod batches;
+mod convergence;
+mod coupling;
 mod environment;
-mod history;
+mod external;
+mod fallback;
 mod journey;
-mod ladder;
 mod links;
+mod node_model;
 mod outcome;
-mod outside;
 mod plan;
-mod reader;
-mod reading;
 mod reduce;
 mod reduction;
+mod refinement;
 mod resolution;
 mod roles;
 mod round;
-mod station;
-mod wiring;
+mod solution;
+mod solver;
 
 use super::{Options, two_moment};
 use crate::network::open::OpenNetwork;
 use crate::network::{Feature, Support};
 use crate::results::{Measures, Results};
 use crate::{Error, Fault, Result};
-use ladder::Ladder;
+use refinement::OrderRefinement;
 
-/// The highest order that may be asked for.
+/// The highest order that may be asked for. A limit on cost: a node then takes about a second.
 const HIGHEST_ORDER: usize = 96;
 
 pub(super) const SUPPORT: Support =
@@ -42,9 +46,9 @@ pub(super) const SUPPORT: Support =
 pub(super) fn analyze(network: &OpenNetwork, options: &Options) -> Result<Results> {
     check(options)?;
     network.check_lossless_loads()?;
-    let mut ladder = Ladder::new(network, options, guessed_losses(network));
-    ladder.climb()?;
-    outcome::results(network, options, ladder)
+    let mut refinement = OrderRefinement::new(network, options, guessed_losses(network));
+    refinement.refine()?;
+    outcome::results(network, options, refinement)
 }
 
 fn check(options: &Options) -> Result<()> {

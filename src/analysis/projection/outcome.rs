@@ -1,11 +1,12 @@
-//! Turns the readings into results: flows that balance, estimates of error, and warnings.
+//! Turns the solutions into results: flows that balance, estimates of error, and warnings.
 
-use super::environment::Doubt;
-use super::history::History;
+use super::environment::HiddenError;
+
+use super::fallback::{Cause, Fallbacks, Remedy};
 use super::journey::{self, Visit};
-use super::ladder::Ladder;
-use super::reading::{Detail, Reading};
+use super::refinement::OrderRefinement;
 use super::roles::Role;
+use super::solution::{Detail, NodeSolution};
 use crate::Result;
 use crate::analysis::summary::summarise;
 use crate::analysis::{Options, busy_period, node, two_moment};
@@ -30,24 +31,32 @@ struct Outcome {
     warnings: Vec<Warning>,
 }
 
-pub fn results(network: &OpenNetwork, options: &Options, mut ladder: Ladder) -> Result<Results> {
+pub fn results(
+    network: &OpenNetwork,
+    options: &Options,
+    mut refinement: OrderRefinement,
+) -> Result<Results> {
     let (count, measures) = (network.nodes().len(), &options.measures);
-    network.check_loads(network.offered_rates(&ladder.losses).into_iter().enumerate())?;
-    let unread: Vec<usize> = (0..count).filter(|&node| ladder.has_failed(node)).collect();
+    network.check_loads(network.offered_rates(&refinement.losses).into_iter().enumerate())?;
+    let unsolved: Vec<usize> = (0..count).filter(|&node| refinement.has_failed(node)).collect();
     let mut warnings = Vec::new();
     let names =
         |nodes: &[usize]| nodes.iter().map(|&node| network.nodes()[node].name.clone()).collect();
-    if !unread.is_empty() {
-        let (method, replaced) = fall_back(network, &unread, &mut ladder)?;
-        let warning = ProjectionWarning::FellBack { nodes: names(&replaced), method };
+    if !unsolved.is_empty() {
+        let (method, replaced) = fall_back(network, &unsolved, &mut refinement)?;
+        let warning = ProjectionWarning::FellBack {
+            nodes: names(&replaced),
+            method,
+            causes: causes(&refinement, &replaced),
+        };
         warnings.extend((!replaced.is_empty()).then(|| Warning::new(warning)));
     }
-    let flows = network.offered_rates(&ladder.losses);
+    let flows = network.offered_rates(&refinement.losses);
     network.check_loads(flows.iter().copied().enumerate())?;
 
     let outcomes: Vec<Outcome> = (0..count)
         .into_par_iter()
-        .map(|index| outcome(network, index, flows[index], options, &ladder))
+        .map(|index| outcome(network, index, flows[index], options, &refinement))
         .collect::<Result<_>>()?;
     let (mut nodes, mut visits) = (Vec::new(), Vec::new());
     for outcome in outcomes {
@@ -66,7 +75,7 @@ pub fn results(network: &OpenNetwork, options: &Options, mut ladder: Ladder) -> 
             nodes: names(&doubtful),
             worst: error(worst),
             accuracy: tolerated,
-            order: ladder.order,
+            order: refinement.order,
         };
         warnings.push(Warning::new(warning));
     }
@@ -75,26 +84,38 @@ pub fn results(network: &OpenNetwork, options: &Options, mut ladder: Ladder) -> 
     Ok(results)
 }
 
+/// What went wrong at these nodes, for a warning.
+fn causes(refinement: &OrderRefinement, nodes: &[usize]) -> String {
+    let mut all = Fallbacks::default();
+    nodes.iter().for_each(|&node| all.add(&refinement.convergence[node].fallbacks));
+    all.to_string()
+}
+
 fn outcome(
     network: &OpenNetwork,
     index: usize,
     flow: f64,
     options: &Options,
-    ladder: &Ladder,
+    refinement: &OrderRefinement,
 ) -> Result<Outcome> {
     let (node, measures) = (&network.nodes()[index], &options.measures);
     let mut warnings = Vec::new();
-    if ladder.roles.roles[index] == Role::Unreached {
+    if refinement.roles.roles[index] == Role::Unreached {
         return Ok(Outcome {
             results: node::unreached(node, measures),
             visit: Visit::default(),
             warnings,
         });
     }
-    let (reading, trust) = final_reading(node, index, flow, options, ladder)?;
-    let mut results =
-        node::means(node, flow * (1.0 - reading.loss), reading.loss, reading.mean_wait, measures);
-    let wait = match reading.wait {
+    let (solution, trust) = final_solution(node, index, flow, options, refinement)?;
+    let mut results = node::means(
+        node,
+        flow * (1.0 - solution.loss),
+        solution.loss,
+        solution.mean_wait,
+        measures,
+    );
+    let wait = match solution.wait {
         None if Detail::of(node, measures).wait && trust != Trust::Exact => {
             warnings.push(Warning::new(ProjectionWarning::RoughPercentiles {
                 node: node.name.clone(),
@@ -107,55 +128,57 @@ fn outcome(
         node::add_times(&mut results, node, wait.as_ref(), measures, &mut warnings);
     }
     if measures.wants_distribution(node.name()) {
-        results.distribution = reading.distribution;
+        results.distribution = solution.distribution;
         let left_out =
             SolverWarning::LeftOut { node: node.name.clone(), figures: "state probabilities" };
         warnings.extend(results.distribution.is_none().then(|| Warning::new(left_out)));
     }
     // A run of constant servers counts as one wait, at its slowest node.
-    let wait = if ladder.roles.bypassed[index] {
+    let wait = if refinement.roles.bypassed[index] {
         Some(Curve::default())
     } else {
-        reading.run_wait.or(wait)
+        solution.run_wait.or(wait)
     };
     let visit = Visit::new(
         node,
         wait,
-        reading.length_variance,
-        reading.links.unwrap_or_default(),
+        solution.length_variance,
+        solution.links.unwrap_or_default(),
         measures,
     );
     Ok(Outcome { results: NodeResults { trust, ..results }, visit, warnings })
 }
 
-fn final_reading(
+fn final_solution(
     node: &OpenNode,
     index: usize,
     flow: f64,
     options: &Options,
-    ladder: &Ladder,
-) -> Result<(Reading, Trust)> {
+    refinement: &OrderRefinement,
+) -> Result<(NodeSolution, Trust)> {
     let (measures, is_product_form) =
-        (&options.measures, ladder.roles.roles[index] == Role::ProductForm);
-    Ok(match ladder.histories[index].best() {
-        Some(reading) if ladder.is_exact[index] => (reading.clone(), Trust::Exact),
-        Some(reading) => (reading.clone(), Trust::Estimated(ladder.estimated_error(index, flow))),
+        (&options.measures, refinement.roles.roles[index] == Role::ProductForm);
+    Ok(match refinement.convergence[index].best() {
+        Some(solution) if refinement.is_exact[index] => (solution.clone(), Trust::Exact),
+        Some(solution) => {
+            (solution.clone(), Trust::Estimated(refinement.estimated_error(index, flow)))
+        }
         None if is_product_form && node.server_count().is_some() => {
-            let read = |_: &_, solution: &Solution| {
-                Reading::of_solution(solution, Detail::of(node, measures))
+            let solve = |_: &_, solution: &Solution| {
+                NodeSolution::of_queue(solution, Detail::of(node, measures))
             };
-            (node::solve(node, &Map::poisson(flow), 0.0, read)?, Trust::Exact)
+            (node::solve(node, &Map::poisson(flow), 0.0, solve)?, Trust::Exact)
         }
         None if is_product_form => {
             let distribution =
                 node::product_form(node, flow, measures, &mut Vec::new())?.distribution;
-            (Reading { distribution, ..Reading::without_waiting(flow) }, Trust::Exact)
+            (NodeSolution { distribution, ..NodeSolution::without_waiting(flow) }, Trust::Exact)
         }
         // No job waits, so only the flow can be wrong.
-        None if ladder.roles.fed_from_outside[index] => {
-            (Reading::without_waiting(flow), Trust::Exact)
+        None if refinement.roles.fed_from_outside[index] => {
+            (NodeSolution::without_waiting(flow), Trust::Exact)
         }
-        None => (Reading::without_waiting(flow), Trust::Estimated(options.accuracy / 10.0)),
+        None => (NodeSolution::without_waiting(flow), Trust::Estimated(options.accuracy / 10.0)),
     })
 }
 
@@ -173,12 +196,12 @@ fn rough_wait(node: &OpenNode, results: &NodeResults) -> Option<Curve> {
     )
 }
 
-/// Gives the `unread` nodes the figures of a simpler method, unless those bear their reading out.
+/// Gives the `unsolved` nodes the figures of a simpler method, unless those bear their solution out.
 /// Returns the method's name and the nodes that took its figures.
 fn fall_back(
     network: &OpenNetwork,
-    unread: &[usize],
-    ladder: &mut Ladder,
+    unsolved: &[usize],
+    refinement: &mut OrderRefinement,
 ) -> Result<(&'static str, Vec<usize>)> {
     let means = Measures::means_only();
     let rough = two_moment::analyze(network, &means);
@@ -187,29 +210,38 @@ fn fall_back(
         Err(_) => ("two-moment", rough.clone()?),
     };
     let is_borne_out = |index: usize| {
-        let ratio = |reading: &Reading| {
-            reading.mean_length(&network.nodes()[index]) / simpler.nodes[index].mean_queue_length
+        let ratio = |solution: &NodeSolution| {
+            solution.mean_length(&network.nodes()[index]) / simpler.nodes[index].mean_queue_length
         };
-        ladder.histories[index]
+        refinement.convergence[index]
             .best()
-            .is_some_and(|reading| ratio(reading).ln().abs() < SIMPLER_METHOD_ERROR)
+            .is_some_and(|solution| ratio(solution).ln().abs() < SIMPLER_METHOD_ERROR)
     };
     let replaced: Vec<usize> =
-        unread.iter().copied().filter(|&index| !is_borne_out(index)).collect();
+        unsolved.iter().copied().filter(|&index| !is_borne_out(index)).collect();
     for &index in &replaced {
         let found = &simpler.nodes[index];
         let gap = rough.as_ref().map_or(0.0, |rough| {
             (rough.nodes[index].mean_queue_length / found.mean_queue_length - 1.0).abs()
         });
-        let reading = Reading {
+        let solution = NodeSolution {
             mean_wait: found.mean_waiting_time,
             loss: found.loss_probability,
             throughput: found.throughput,
-            doubt: Doubt { shortfall: 0.0, lasting: gap.max(SIMPLER_METHOD_ERROR) },
-            ..Reading::default()
+            hidden_error: HiddenError {
+                truncation: 0.0,
+                structural: gap.max(SIMPLER_METHOD_ERROR),
+            },
+            ..NodeSolution::default()
         };
-        ladder.histories[index] = History::default();
-        ladder.record([(index, reading)]);
+        let earlier = std::mem::take(&mut refinement.convergence[index]);
+        refinement.convergence[index].fallbacks = earlier.fallbacks.clone();
+        if earlier.best().is_some() {
+            refinement.convergence[index]
+                .fallbacks
+                .count(Remedy::SimplerMethod, Cause::Contradiction);
+        }
+        refinement.record([(index, Ok(solution))]);
     }
     Ok((method, replaced))
 }

@@ -1,6 +1,7 @@
 //! Makes a large environment small.
 
-use super::environment::{ALL_TESTS, Doubt, Environment, time_scales};
+use super::environment::{ALL_TESTS, Environment, HiddenError, time_scales};
+use super::fallback::{Attempt, Cause, Fallbacks, Remedy};
 use super::reduction::{
     Balancer, Basis, Channel, Effort, Side, Space, Sparse, System, Term, Tridiagonal,
 };
@@ -9,58 +10,63 @@ use crate::numeric::dense::product_transposed;
 use crate::numeric::{Column, Matrix};
 use std::collections::{BTreeMap, BTreeSet};
 
-/// Orders above the one asked for that are tried if it is unstable.
+/// Orders above the one asked for that are tried if it is unstable. Empirical.
 const SPARE_ORDERS: usize = 4;
-/// The ADI cycles of the first attempt, and of a second if the first is unstable.
+/// The ADI cycles of the first attempt, and of a second if the first is unstable. Empirical.
 const CYCLES: [usize; 2] = [1, 3];
 /// The relative error of a wait, per Hankel singular value that is dropped against the plan. Values
-/// are taken over the root of the largest, since very bursty traffic makes them all large.
-const ERROR_PER_IMPORTANCE: f64 = 0.3;
-/// The queue lengths that an environment keeps track of.
+/// are taken over the root of the largest, since very bursty traffic makes them all large. The sum
+/// is that of the error bound of balanced truncation; this factor is empirical.
+const ERROR_PER_HANKEL_VALUE: f64 = 0.3;
+/// The queue lengths that an environment keeps track of. A limit on cost.
 const TRACKED_QUEUES: usize = 16;
 
 /// An environment on a large space, as sums of Kronecker products.
-pub struct Large<'a> {
+pub struct Unreduced<'a> {
     pub system: System<'a>,
     pub generator: Vec<Term<'a>>,
     pub outputs: BTreeMap<usize, Vec<Term<'a>>>,
     pub inputs: BTreeMap<usize, Vec<Term<'a>>>,
     /// Queue lengths, the latest first, as (node, function of the node state, of the environment's).
     pub queues: Vec<(usize, &'a [f64], &'a [f64])>,
-    pub doubt: Doubt,
+    pub hidden_error: HiddenError,
     /// The rate at which each input is fed.
     pub input_rates: &'a [(usize, f64)],
 }
 
-impl Large<'_> {
+impl Unreduced<'_> {
     /// The reduced process of this order, or of the nearest one that is stable.
-    pub fn reduced(&self, order: usize, resolution: &Resolution) -> Option<Environment> {
+    pub fn reduced(&self, order: usize, resolution: &Resolution) -> Attempt<Environment> {
         let effort = Effort { directions: order + SPARE_ORDERS, ..resolution.effort };
-        let balancer = Balancer::new(&self.system, effort)?;
+        let balancer = Balancer::new(&self.system, effort).ok_or(Cause::Singular)?;
         let mut best: Option<(usize, Environment)> = None;
         for cycles in CYCLES {
             let Some(basis) = balancer.basis(cycles) else { continue };
-            let order = order.min(basis.importance.len());
+            let order = order.min(basis.hankel_values.len());
             let (passed, mut small) = self.most_stable(&self.projected(&basis), order);
-            let largest = basis.importance.iter().copied().fold(1.0, f64::max);
+            let largest = basis.hankel_values.iter().copied().fold(1.0, f64::max);
             let lost: f64 =
-                basis.importance.get(small.order()..order).unwrap_or_default().iter().sum();
-            small.doubt.shortfall += (ERROR_PER_IMPORTANCE * lost / largest.sqrt()).min(1.0);
+                basis.hankel_values.get(small.order()..order).unwrap_or_default().iter().sum();
+            small.hidden_error.truncation +=
+                (ERROR_PER_HANKEL_VALUE * lost / largest.sqrt()).min(1.0);
+            if small.order() < order {
+                small.fallbacks.count(Remedy::LowerOrder, Cause::UnstableTruncation);
+            }
             let passed = if small.order() < nearly(order) { 0 } else { passed };
             let is_better = |(tests, other): &(usize, Environment)| {
-                (*tests, small.doubt.shortfall) > (passed, other.doubt.shortfall)
+                (*tests, small.hidden_error.truncation) > (passed, other.hidden_error.truncation)
             };
             best = best.filter(is_better).or(Some((passed, small)));
             if passed + 1 >= ALL_TESTS {
                 break;
             }
         }
-        let (_, mut small) = best?;
+        let (_, mut small) = best.ok_or(Cause::Singular)?;
         if small.inputs.is_empty() {
             small.rates =
                 time_scales(&small.generator, small.outputs.values().map(|output| output[0]).sum());
         }
-        Some(small)
+        Ok(small)
     }
 
     /// A lower order loses more than a higher one costs, so the search goes up first. It goes far down
@@ -116,7 +122,8 @@ impl Large<'_> {
                 .map(|(queue, length)| (queue.0, Column::from(length)))
                 .collect(),
             rates: self.system.rates.clone(),
-            doubt: self.doubt,
+            hidden_error: self.hidden_error,
+            fallbacks: Fallbacks::default(),
         }
     }
 }
@@ -132,7 +139,7 @@ pub fn join(
     b: Environment,
     flows: &[f64],
     resolution: &Resolution,
-) -> Option<Environment> {
+) -> Attempt<Environment> {
     let (small, large) = if a.order() <= b.order() { (a, b) } else { (b, a) };
     let small = at_most(small, LARGEST_PRODUCT.isqrt(), flows, resolution)?;
     let large = at_most(large, LARGEST_PRODUCT / small.order(), flows, resolution)?;
@@ -145,9 +152,9 @@ pub fn at_most(
     order: usize,
     flows: &[f64],
     resolution: &Resolution,
-) -> Option<Environment> {
+) -> Attempt<Environment> {
     if environment.order() <= order {
-        return Some(environment);
+        return Ok(environment);
     }
     let nothing = Environment { queues: Vec::new(), ..environment.truncated(1).restricted(&[]) };
     joined(&nothing, &environment, order, flows, resolution)
@@ -159,7 +166,7 @@ fn joined(
     order: usize,
     flows: &[f64],
     resolution: &Resolution,
-) -> Option<Environment> {
+) -> Attempt<Environment> {
     let (identity, own) = (Sparse::identity(a.order()), Sparse::from_dense(&a.generator));
     let space = Space { cuts: &[0, a.order()], order: b.order(), mass: &identity, likely_block: 0 };
     let own_outputs: BTreeMap<usize, Sparse> =
@@ -176,7 +183,7 @@ fn joined(
         targets.into_iter().map(|to| (to, terms_to(to))).collect();
     let generator = vec![Term::alone(1.0, &own), Term::joint(&identity, &b.generator)];
     let blocks = Tridiagonal::negated(&space, &generator);
-    let (pi, at_rest) = blocks.stationary(&space)?;
+    let (pi, at_rest) = blocks.stationary(&space).ok_or(Cause::Singular)?;
 
     let mut queues = Vec::new();
     for rank in 0..a.queues.len().max(b.queues.len()) {
@@ -201,22 +208,22 @@ fn joined(
     };
     let flow = |part: &Environment| part.outputs.values().map(|output| output[0]).sum::<f64>();
     let mixed = |of_a: f64, of_b: f64| (of_a * flow(a) + of_b * flow(b)) / (flow(a) + flow(b));
-    let doubt = Doubt {
-        shortfall: mixed(a.doubt.shortfall, b.doubt.shortfall),
-        lasting: mixed(a.doubt.lasting, b.doubt.lasting),
+    let hidden_error = HiddenError {
+        truncation: mixed(a.hidden_error.truncation, b.hidden_error.truncation),
+        structural: mixed(a.hidden_error.structural, b.hidden_error.structural),
     };
-    let large = Large {
+    let pair = Unreduced {
         system,
         generator,
         outputs,
         inputs: BTreeMap::new(),
         queues,
         input_rates: &[],
-        doubt,
+        hidden_error,
     };
     if space.size() > order {
-        return large.reduced(order, resolution);
+        return pair.reduced(order, resolution);
     }
     let whole = Matrix::identity(space.size(), space.size());
-    Some(large.projected(&Basis { left: whole.clone(), right: whole, importance: Vec::new() }))
+    Ok(pair.projected(&Basis { left: whole.clone(), right: whole, hankel_values: Vec::new() }))
 }

@@ -11,8 +11,8 @@ pub const LARGEST_PRODUCT: usize = 400;
 const SHIFT_RATIO: f64 = 8.0;
 /// Higher degrees of truncation gain too little.
 const MOST_DEGREE: usize = 8;
-/// A reading's servers are modelled more coarsely where its levels would take more multiplications.
-const MOST_READING_COST: f64 = 1e9;
+/// A solution's servers are modelled more coarsely where its levels would take more multiplications.
+const MOST_SOLVING_COST: f64 = 1e9;
 
 /// Every approximation is refined with the order, so the gap between two orders sees them all.
 pub struct Resolution {
@@ -23,14 +23,14 @@ pub struct Resolution {
     pub growth: f64,
     /// The order of a law that stands for a general one in an environment.
     pub phases: usize,
-    /// The most states that stand for the phases of several servers in an environment, and in a reading.
+    /// The most states that stand for the phases of several servers in an environment, and in a solution.
     server_states: usize,
-    reading_states: usize,
+    solving_states: usize,
 }
 
 impl Resolution {
     pub fn of_order(order: usize) -> Self {
-        let (growth, phases, server_states, reading_states, passes) = match order {
+        let (growth, phases, server_states, solving_states, passes) = match order {
             ..=7 => (1.0, 3, 3, 4, 1),
             8..=9 => (0.8, 3, 4, 6, 1),
             10..=15 => (0.6, 4, 4, 10, 1),
@@ -38,7 +38,7 @@ impl Resolution {
             _ => (0.45, 4, 10, 15, 2),
         };
         let effort = Effort { directions: order, shift_ratio: SHIFT_RATIO, passes };
-        Self { order, effort, growth, phases, server_states, reading_states }
+        Self { order, effort, growth, phases, server_states, solving_states }
     }
 
     /// The order of the law, and the degree of the servers' states, with which a node is absorbed.
@@ -46,14 +46,14 @@ impl Resolution {
         let (phases, states) = match law.phase_count() {
             Some(own) if own <= self.phases + 1 => (own, self.server_states),
             // Several servers with regular times need a high degree more than a fine law.
-            _ if servers > 1 && law.scv() < 1.0 => (3, self.reading_states),
+            _ if servers > 1 && law.scv() < 1.0 => (3, self.solving_states),
             _ => (self.phases + usize::from(law.scv() > 1.0), self.server_states),
         };
         (phases, degree_within(phases, servers, states as f64))
     }
 
-    /// The same for a reading, whose arrivals have the order `arrivals`.
-    pub fn reading_model(
+    /// The same for a solution, whose arrivals have the order `arrivals`.
+    pub fn solving_model(
         &self,
         law: &Distribution,
         servers: usize,
@@ -69,10 +69,10 @@ impl Resolution {
             Some(own) if own <= finest + 1 => own,
             _ => finest + usize::from(law.scv() > 1.0),
         };
-        let affordable = (MOST_READING_COST / (4 * servers) as f64).cbrt() / arrivals as f64;
+        let affordable = (MOST_SOLVING_COST / (4 * servers) as f64).cbrt() / arrivals as f64;
         // Degree 1 cannot tell that two long services hold up the servers at once.
         let least_degree = if law.scv() > 1.0 && self.order >= 8 { 2 } else { 1 };
-        let states = ServerPhases::size_of(phases, least_degree).max(self.reading_states as f64);
+        let states = ServerPhases::size_of(phases, least_degree).max(self.solving_states as f64);
         (phases, degree_within(phases, servers, affordable.min(states)))
     }
 

@@ -1,36 +1,52 @@
 //! Carries out a plan at one order.
 
 use super::absorb::Coupled;
-use super::environment::{Doubt, Environment};
-use super::plan::{Plan, Task, View};
-use super::reading::Reading;
+use super::coupling::Connections;
+use super::environment::{Environment, HiddenError};
+use super::external::stream;
+use super::fallback::{Attempt, Cause, Remedy};
+use super::node_model::{NodeModel, Weight};
+use super::plan::{Plan, Step, Task, View};
 use super::reduce::{at_most, join};
 use super::resolution::Resolution;
 use super::roles::{Role, Roles};
-use super::station::{Profile, Station, rational};
-use super::wiring::Place;
-use crate::law::{Arrivals, Map, Stream};
+use super::solution::{FLOW_SLACK, NodeSolution};
+use crate::law::Map;
 use crate::network::open::OpenNetwork;
 use crate::numeric::{Matrix, dense};
 use rayon::prelude::*;
+use std::collections::HashMap;
 
-/// The relative error that is granted to all downstream of a node that could not be absorbed.
-const DOUBT_OF_BYPASS: f64 = 0.5;
-
+/// The relative error that is granted to all downstream of a node that could not be absorbed. A guess,
+/// large enough that the figures are warned of.
+const ERROR_OF_BYPASS: f64 = 0.5;
 /// The same for a stream that is taken as independent of its own past, per chance of taking the cut.
-const DOUBT_OF_CUT: f64 = 0.5;
-/// The same for figures that are read from the hats.
-const DOUBT_OF_HATS: f64 = 0.004;
+/// Empirical.
+const ERROR_OF_CUT: f64 = 0.5;
+/// The same for figures that come from the grid. Empirical.
+const ERROR_OF_GRID: f64 = 0.004;
 /// The share of the time for which all servers may be busy, at a node that is taken as a delay.
+/// Empirical.
 const HARDLY_EVER: f64 = 0.02;
+
+/// Nodes, each with its solution or the reason why it has none.
+pub type Solutions = Vec<(usize, Attempt<NodeSolution>)>;
 
 /// What one round hands to the next.
 #[derive(Default)]
-pub struct Memory {
+pub struct WarmStart {
     /// For each task that absorbs a node, the weight that fitted its queue.
-    profiles: Vec<Option<Profile>>,
+    weights: Vec<Option<Weight>>,
     /// For each cut, the stream that crossed it.
     returns: Vec<Option<Environment>>,
+}
+
+/// The environments that are still needed, by the task that made each.
+type Made = HashMap<usize, Attempt<Environment>>;
+
+enum Done {
+    Made(Attempt<Environment>, Option<Weight>),
+    Solved(usize, Attempt<NodeSolution>),
 }
 
 pub struct Round<'a> {
@@ -45,60 +61,69 @@ pub struct Round<'a> {
 }
 
 impl Round<'_> {
-    /// Carries out the tasks numbered in `chosen`, and calls `read` on each node that they read, with
+    /// Carries out the tasks numbered in `chosen`, and calls `solve` on each node that they solve, with
     /// the environment that feeds it.
     pub fn run(
         &self,
         chosen: &[usize],
-        memory: &Memory,
-        read: impl Fn(usize, &Environment) -> Option<Reading> + Sync,
-    ) -> (Vec<(usize, Reading)>, Memory) {
+        warm_start: &WarmStart,
+        solve: impl Fn(usize, &Environment) -> Attempt<NodeSolution> + Sync,
+    ) -> (Solutions, WarmStart) {
         let tasks = &self.plan.tasks;
-        let (waves, last_use) = schedule(self.plan, chosen);
-        let mut profiles = memory.profiles.clone();
-        profiles.resize(tasks.len(), None);
-        let mut made: Vec<Option<Environment>> = vec![None; tasks.len()];
-        let mut readings = Vec::new();
+        let (waves, last_use) = self.plan.schedule(chosen);
+        let mut weights = warm_start.weights.clone();
+        weights.resize(tasks.len(), None);
+        let mut made = Made::new();
+        let mut solutions = Vec::new();
         for (number, wave) in waves.iter().enumerate() {
-            let carry_out = |&task: &usize| {
-                let mut profile = profiles[task];
-                let reading = match &tasks[task] {
-                    Task::Read { from, node } => {
-                        made[from.task].as_ref().and_then(|from| Some((*node, read(*node, from)?)))
-                    }
-                    _ => None,
-                };
-                (self.make(&tasks[task], &made, &memory.returns, &mut profile), profile, reading)
+            let carry_out = |&task: &usize| match &tasks[task] {
+                Task::Solve { from, node } => {
+                    let environment = made[&from.task].as_ref().map_err(|&cause| cause);
+                    Done::Solved(
+                        *node,
+                        environment.and_then(|environment| solve(*node, environment)),
+                    )
+                }
+                Task::Make(step) => {
+                    let mut weight = weights[task];
+                    Done::Made(self.make(step, &made, &warm_start.returns, &mut weight), weight)
+                }
             };
-            let done: Vec<_> = wave.par_iter().map(carry_out).collect();
-            for (&task, (environment, profile, reading)) in wave.iter().zip(done) {
-                (made[task], profiles[task]) = (environment, profile);
-                readings.extend(reading);
-                tasks[task]
-                    .needs()
-                    .into_iter()
-                    .filter(|&need| last_use[need] == number)
-                    .for_each(|need| made[need] = None);
+            let done: Vec<Done> = wave.par_iter().map(carry_out).collect();
+            for (&task, done) in wave.iter().zip(done) {
+                match done {
+                    Done::Solved(node, solution) => solutions.push((node, solution)),
+                    Done::Made(environment, weight) => {
+                        made.insert(task, environment);
+                        weights[task] = weight;
+                    }
+                }
+                let spent =
+                    tasks[task].needs().into_iter().filter(|&need| last_use[need] == number);
+                spent.for_each(|need| _ = made.remove(&need));
             }
         }
         let outlets = (self.network.nodes().len()..).zip(&self.plan.cuts);
         let returns = outlets
-            .map(|(outlet, (_, task))| Some(made[*task].as_ref()?.restricted(&[outlet])))
+            .map(|(outlet, (_, task))| Some(made[task].as_ref().ok()?.restricted(&[outlet])))
             .collect();
-        (readings, Memory { profiles, returns })
+        (solutions, WarmStart { weights, returns })
     }
 
     fn make(
         &self,
-        task: &Task,
-        made: &[Option<Environment>],
+        step: &Step,
+        made: &Made,
         returns: &[Option<Environment>],
-        profile: &mut Option<Profile>,
-    ) -> Option<Environment> {
-        let seen = |view: &View| Some(made[view.task].as_ref()?.restricted(&view.outputs));
-        match task {
-            Task::Source(source) => {
-                let stream = stream(&self.network.sources()[*source].arrivals, self.resolution)?;
+        weight: &mut Option<Weight>,
+    ) -> Attempt<Environment> {
+        let seen = |view: &View| -> Attempt<Environment> {
+            Ok(made[&view.task].as_ref().map_err(|&cause| cause)?.restricted(&view.outputs))
+        };
+        match step {
+            Step::Source(source) => {
+                let stream = stream(&self.network.sources()[*source].arrivals, self.resolution)
+                    .ok_or(Cause::Singular)?;
                 let routes: Vec<_> = self
                     .network
                     .source_routes(*source)
@@ -112,44 +137,46 @@ impl Round<'_> {
                     self.resolution,
                 )
             }
-            Task::Poisson { to, rate } => {
+            Step::Poisson { to, rate } => {
                 Environment::of_stream(&Map::poisson(*rate), &[(*to, 1.0)])
             }
-            Task::Return(cut) => self.returning(*cut, returns.get(*cut).and_then(Option::as_ref)),
-            Task::Join(a, b) => join(seen(a)?, seen(b)?, self.flows, self.resolution),
-            Task::Bypass { from, node } => Some(self.bypass(seen(from)?, *node)),
-            Task::Absorb { from, node, outputs, inside, ahead } => {
-                let (environment, place) =
-                    (seen(from)?, self.place(*node, outputs, inside, ahead)?);
-                self.absorb(&environment, &place, profile).or_else(|| {
-                    let doubt = Doubt {
-                        shortfall: environment.doubt.shortfall + DOUBT_OF_BYPASS,
-                        ..environment.doubt
-                    };
-                    (inside.len() + ahead.len() == 1)
-                        .then(|| Environment { doubt, ..self.bypass(environment, *node) })
+            Step::Return(cut) => self.returning(*cut, returns.get(*cut).and_then(Option::as_ref)),
+            Step::Join(a, b) => join(seen(a)?, seen(b)?, self.flows, self.resolution),
+            Step::Bypass { from, node } => Ok(self.bypass(seen(from)?, *node)),
+            Step::Absorb { from, node, outputs, inside, ahead } => {
+                let (environment, connections) =
+                    (seen(from)?, self.connections(*node, outputs, inside, ahead)?);
+                self.absorb(&environment, &connections, weight).or_else(|cause| {
+                    if inside.len() + ahead.len() > 1 {
+                        return Err(cause);
+                    }
+                    let mut bypassed = self.bypass(environment, *node);
+                    bypassed.hidden_error.truncation += ERROR_OF_BYPASS;
+                    bypassed.fallbacks.count(Remedy::Bypass, cause);
+                    Ok(bypassed)
                 })
             }
-            Task::Read { .. } => None,
         }
     }
 
     /// The stream that crossed a cut in the last round, or a Poisson one, at this round's rate.
-    fn returning(&self, cut: usize, last: Option<&Environment>) -> Option<Environment> {
+    fn returning(&self, cut: usize, last: Option<&Environment>) -> Attempt<Environment> {
         let outlet = self.network.nodes().len() + cut;
         let (rate, to) = (self.flows[outlet], self.plan.cuts[cut].0.to);
-        let doubt =
-            Doubt { shortfall: 0.0, lasting: DOUBT_OF_CUT * self.plan.cuts[cut].0.probability };
+        let hidden_error = HiddenError {
+            truncation: 0.0,
+            structural: ERROR_OF_CUT * self.plan.cuts[cut].0.probability,
+        };
         let Some((last, output)) = last.and_then(|last| Some((last, last.outputs.get(&outlet)?)))
         else {
-            return Some(Environment {
-                doubt,
+            return Ok(Environment {
+                hidden_error,
                 ..Environment::of_stream(&Map::poisson(rate), &[(to, 1.0)])?
             });
         };
         let speed = rate / output[0];
         let (generator, outputs) = (&last.generator * speed, [(to, output * speed)].into());
-        Some(Environment { generator, outputs, queues: Vec::new(), doubt, ..last.clone() })
+        Ok(Environment { generator, outputs, queues: Vec::new(), hidden_error, ..last.clone() })
     }
 
     fn bypass(&self, environment: Environment, node: usize) -> Environment {
@@ -165,42 +192,44 @@ impl Round<'_> {
     fn absorb(
         &self,
         environment: &Environment,
-        place: &Place,
-        profile: &mut Option<Profile>,
-    ) -> Option<Environment> {
-        let station = self.station(place.node)?;
+        connections: &Connections,
+        weight: &mut Option<Weight>,
+    ) -> Attempt<Environment> {
+        let model = self.model(connections.node)?;
         let coupled = Coupled::new(
-            &station,
+            &model,
             environment,
-            place,
-            profile.take().unwrap_or(Profile::guess(station.room)),
+            connections,
+            weight.take().unwrap_or(Weight::guess(model.limits)),
         )?;
         // A weight that ran away at a low order would spoil every higher one.
-        *profile = coupled.is_fitted.then_some(coupled.profile);
+        *weight = coupled.is_fitted.then_some(coupled.weight);
         // Constant servers that hardly any job waits for only shift their arrivals in time.
-        if station.is_constant_pool && environment.outputs.len() == 1 && place.inputs.is_empty() {
-            let held_up = coupled.expectation(&|n| f64::from(n >= station.room.servers)).abs();
+        if model.is_constant_pool && environment.outputs.len() == 1 && connections.inputs.is_empty()
+        {
+            let held_up = coupled.expectation(&|n| f64::from(n >= model.limits.servers)).abs();
             if held_up < HARDLY_EVER {
-                let mut shifted = self.bypass(environment.clone(), place.node);
-                shifted.doubt.lasting += held_up;
-                return Some(shifted);
+                let mut shifted = self.bypass(environment.clone(), connections.node);
+                shifted.hidden_error.structural += held_up;
+                return Ok(shifted);
             }
         }
         coupled.reduced(self.resolution)
     }
 
-    fn station(&self, node: usize) -> Option<Station> {
+    fn model(&self, node: usize) -> Attempt<NodeModel> {
         let never_waits = self.roles.roles[node] == Role::NeverWaits;
-        Station::new(&self.network.nodes()[node], self.flows[node], never_waits, self.resolution)
+        NodeModel::new(&self.network.nodes()[node], self.flows[node], never_waits, self.resolution)
+            .ok_or(Cause::Singular)
     }
 
-    fn place<'a>(
+    fn connections<'a>(
         &'a self,
         node: usize,
         outputs: &'a [usize],
         inside: &[usize],
         ahead: &[usize],
-    ) -> Option<Place<'a>> {
+    ) -> Attempt<Connections<'a>> {
         let routes = &self.plan.routes;
         let passing = |targets: &[usize]| {
             Matrix::from_fn(ahead.len(), targets.len(), |i, j| {
@@ -209,13 +238,14 @@ impl Round<'_> {
             })
         };
         let entering = passing(inside);
-        let chances = dense::inverse(Matrix::identity(ahead.len(), ahead.len()) - passing(ahead))?
+        let chances = dense::inverse(Matrix::identity(ahead.len(), ahead.len()) - passing(ahead))
+            .ok_or(Cause::Singular)?
             * &entering;
         let rates = entering.column_iter().map(|shares| {
             ahead.iter().zip(&shares).map(|(&from, share)| self.flows[from] * share).sum()
         });
         let pairs = (0..ahead.len()).flat_map(|i| (0..inside.len()).map(move |j| (i, j)));
-        Some(Place {
+        Ok(Connections {
             node,
             routes: &routes[node],
             outputs,
@@ -234,46 +264,30 @@ impl Round<'_> {
     }
 
     /// A node's means from its hats, and how it depends on the nodes before it.
-    pub fn read_from_hats(&self, node: usize, environment: &Environment) -> Option<Reading> {
-        let station = self.station(node)?;
-        let (place, room) = (self.place(node, &[], &[], &[])?, station.room);
-        let coupled = Coupled::new(&station, environment, &place, Profile::guess(room))?;
-        let throughput = coupled.expectation(&|n| n.min(room.servers)) / station.mean_service;
-        let waiting = coupled.expectation(&|n| (n - room.servers).max(0.0));
+    pub fn solve_on_grid(&self, node: usize, environment: &Environment) -> Attempt<NodeSolution> {
+        let model = self.model(node)?;
+        let (connections, limits) = (self.connections(node, &[], &[], &[])?, model.limits);
+        let coupled = Coupled::new(&model, environment, &connections, Weight::guess(limits))?;
+        let throughput = coupled.expectation(&|n| n.min(limits.servers)) / model.mean_service;
+        let waiting = coupled.expectation(&|n| (n - limits.servers).max(0.0));
         let passed = throughput / self.flows[node];
-        let loss = if room.capacity.is_finite() { (1.0 - passed).max(0.0) } else { 0.0 };
-        (waiting >= 0.0 && passed > 0.0 && (passed + loss - 1.0).abs() < 0.2).then(|| Reading {
+        let loss = if limits.capacity.is_finite() { (1.0 - passed).max(0.0) } else { 0.0 };
+        let is_balanced = passed > 0.0 && (passed + loss - 1.0).abs() < FLOW_SLACK;
+        if waiting < 0.0 || !is_balanced {
+            return Err(if is_balanced {
+                Cause::NegativeProbability
+            } else {
+                Cause::FlowImbalance
+            });
+        }
+        Ok(NodeSolution {
             mean_wait: waiting / throughput,
             loss,
             throughput,
             length_variance: coupled.expectation(&|n| n * n) - coupled.expectation(&|n| n).powi(2),
             links: Some(coupled.links()),
-            doubt: Doubt { shortfall: DOUBT_OF_HATS, lasting: 0.0 },
-            ..Reading::default()
+            hidden_error: HiddenError { truncation: ERROR_OF_GRID, structural: 0.0 },
+            ..NodeSolution::default()
         })
     }
-}
-
-/// A source's process, with a small law in place of a general one.
-pub fn stream(arrivals: &Arrivals, resolution: &Resolution) -> Option<Map> {
-    match arrivals.stream() {
-        Stream::Renewal(gap) => Some(Map::renewal(&rational(gap, resolution.phases + 1))),
-        _ => arrivals.as_map(),
-    }
-}
-
-/// Groups the tasks into waves that need only earlier ones, and gives the last wave that needs each.
-fn schedule(plan: &Plan, chosen: &[usize]) -> (Vec<Vec<usize>>, Vec<usize>) {
-    let mut waves = Vec::new();
-    let (mut wave_of, mut last_use) = (vec![0; plan.tasks.len()], vec![0; plan.tasks.len()]);
-    for &task in chosen {
-        let needs = plan.tasks[task].needs();
-        let wave = needs.iter().map(|&need| wave_of[need] + 1).max().unwrap_or(0);
-        needs.into_iter().for_each(|need| last_use[need] = last_use[need].max(wave));
-        waves.resize(waves.len().max(wave + 1), Vec::new());
-        waves[wave].push(task);
-        wave_of[task] = wave;
-    }
-    plan.cuts.iter().for_each(|&(_, task)| last_use[task] = usize::MAX);
-    (waves, last_use)
 }

@@ -2,7 +2,7 @@
 
 use super::{Concern, Place};
 
-/// A warning names at most this many nodes.
+/// A warning names at most this many nodes, which fit in two lines.
 const MOST_NAMED: usize = 12;
 
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -16,11 +16,11 @@ pub(crate) enum ProjectionWarning {
     )]
     Inaccurate { nodes: Vec<String>, worst: f64, accuracy: f64, order: usize },
     #[error(
-        "no order gave a sound solution for {}, so the {method} method stood in; check with \
+        "no order gave a sound solution for {}{causes}, so the {method} method stood in; check with \
          `queuenet compare`",
         listed(nodes)
     )]
-    FellBack { nodes: Vec<String>, method: &'static str },
+    FellBack { nodes: Vec<String>, method: &'static str, causes: String },
     #[error(
         "the percentiles of node `{node}` follow from its mean wait alone, and are rough; \
          `queuenet simulate` can measure them"

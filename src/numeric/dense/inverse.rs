@@ -1,6 +1,7 @@
 //! The inverse, by blocked Gauss-Jordan elimination with partial pivoting.
 
-use super::{Factor, Target, axpy, multiply, vectorised};
+use super::multiply::{Factor, Target, multiply};
+use super::vector::{axpy, vectorised};
 use crate::numeric::Matrix;
 
 /// Columns eliminated between two products.

@@ -55,7 +55,27 @@ pub(crate) fn multiply(c: Target, alpha: f64, a: Factor, b: Factor, beta: f64) {
     pulp::Arch::new().dispatch(Product { c: c.data, alpha, a, b, beta });
 }
 
-/// The inner dimension is cut in stretches of this length, so that a strip of A stays in cache.
+/// A B.
+pub(crate) fn product(a: &Matrix, b: &Matrix) -> Matrix {
+    let mut c = Matrix::zeros(a.nrows(), b.ncols());
+    gemm(&mut c, 1.0, a, b, 0.0);
+    c
+}
+
+/// A Bᵀ.
+pub(crate) fn product_transposed(a: &Matrix, b: &Matrix) -> Matrix {
+    let mut c = Matrix::zeros(a.nrows(), b.nrows());
+    multiply(Target::of(&mut c), 1.0, Factor::of(a), Factor::of(b).transposed(), 0.0);
+    c
+}
+
+/// C ← α A B + β C.
+pub(crate) fn gemm(c: &mut Matrix, alpha: f64, a: &Matrix, b: &Matrix, beta: f64) {
+    multiply(Target::of(c), alpha, Factor::of(a), Factor::of(b), beta);
+}
+
+/// The inner dimension is cut in stretches of this length, so that a strip of A (at most 24 rows,
+/// so 24 kB) stays in the first cache.
 const STRETCH: usize = 128;
 
 /// A product whose shapes have been checked against its storage.

@@ -1,7 +1,8 @@
 //! The leading singular triplets: pivoted Gram-Schmidt, then one-sided Jacobi on the few rows it
 //! leaves (Drmač and Veselić's preconditioning).
 
-use super::{axpy, dot, product, vectorised};
+use super::multiply::product;
+use super::vector::{axpy, dot, vectorised};
 use crate::numeric::Matrix;
 
 /// Directions kept beyond those wanted, so that the wanted ones are sharp.

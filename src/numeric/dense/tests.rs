@@ -1,4 +1,5 @@
 use super::*;
+use crate::numeric::Matrix;
 use approx::assert_relative_eq;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;

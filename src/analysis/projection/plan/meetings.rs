@@ -4,11 +4,12 @@ use super::blocks::{Blocks, rounded};
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-/// How many nodes downstream are searched for a meeting.
+/// How many nodes downstream are searched for a meeting. A limit on cost.
 const HORIZON: usize = 32;
 /// Streams are taken as independent if the product of their shares where they meet is below this.
+/// Their correlation enters the wait with that product, and 0.1 % is the floor of the estimate.
 const WEAKEST: f64 = 1e-3;
-/// Only this many streams, the largest, are searched.
+/// Only this many streams, the largest, are searched. A limit on cost.
 const MOST_STREAMS: usize = 32;
 
 pub struct Meetings<'a> {

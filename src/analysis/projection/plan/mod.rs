@@ -3,71 +3,22 @@
 mod blocks;
 mod meetings;
 mod planner;
+mod task;
 
 pub use blocks::Cut;
+pub use task::{Step, Task, View};
 
 use super::roles::{Role, Roles};
 use crate::network::open::OpenNetwork;
 use blocks::{Blocks, natural};
 use planner::Planner;
 
-/// Up to this many nodes, a network gets the wider limits below.
+/// Up to this many nodes, a network gets the wider limits below. All three are limits on cost.
 const SMALL_NETWORK: usize = 40;
 /// The most nodes in a loop that is kept whole, in a small and in a large network.
 const LONGEST_LOOP: [usize; 2] = [12, 4];
 /// The most outputs that share a state, likewise.
 const MOST_OUTPUTS: [usize; 2] = [6, 4];
-
-/// Some of the outputs of the environment that an earlier task made.
-#[derive(Clone, PartialEq)]
-pub struct View {
-    pub task: usize,
-    pub outputs: Vec<usize>,
-}
-
-#[derive(Clone, PartialEq)]
-pub enum Task {
-    Source(usize),
-    /// What a Jackson network sends to a node.
-    Poisson {
-        to: usize,
-        rate: f64,
-    },
-    /// The stream that comes back over a cut.
-    Return(usize),
-    Join(View, View),
-    /// `inside` and `ahead` are the nodes of this one's loop that are absorbed, itself included, and
-    /// that are still to come.
-    Absorb {
-        from: View,
-        node: usize,
-        outputs: Vec<usize>,
-        inside: Vec<usize>,
-        ahead: Vec<usize>,
-    },
-    /// Hands on a node's arrivals as its departures.
-    Bypass {
-        from: View,
-        node: usize,
-    },
-    /// Finds a node's results.
-    Read {
-        from: View,
-        node: usize,
-    },
-}
-
-impl Task {
-    pub fn needs(&self) -> Vec<usize> {
-        match self {
-            Self::Source(_) | Self::Poisson { .. } | Self::Return(_) => Vec::new(),
-            Self::Join(a, b) => vec![a.task, b.task],
-            Self::Absorb { from, .. } | Self::Bypass { from, .. } | Self::Read { from, .. } => {
-                vec![from.task]
-            }
-        }
-    }
-}
 
 pub struct Plan {
     /// Each comes after those that it needs.
@@ -103,13 +54,13 @@ impl Plan {
                 .iter()
                 .filter(|route| is_planned(route.to))
                 .map(|route| (route.to, rate * route.probability));
-            planner.start(Task::Source(source), streams);
+            planner.start(Step::Source(source), streams);
         }
         for &to in blocks.blocks.iter().flatten().filter(|&&to| poisson_rates[to] > 0.0) {
-            planner.start(Task::Poisson { to, rate: poisson_rates[to] }, [(to, poisson_rates[to])]);
+            planner.start(Step::Poisson { to, rate: poisson_rates[to] }, [(to, poisson_rates[to])]);
         }
         for (index, cut) in blocks.cuts.iter().enumerate() {
-            planner.start(Task::Return(index), [(cut.to, flows[cut.from] * cut.probability)]);
+            planner.start(Step::Return(index), [(cut.to, flows[cut.from] * cut.probability)]);
         }
         blocks.blocks.iter().for_each(|block| planner.take(block));
         let outlets: Vec<usize> =
@@ -123,12 +74,28 @@ impl Plan {
         }
     }
 
-    /// The numbers of the tasks that it takes to read the `wanted` nodes, and to renew every cut's stream.
+    /// Groups the tasks into waves that need only earlier ones, and gives the last wave that needs each.
+    pub fn schedule(&self, chosen: &[usize]) -> (Vec<Vec<usize>>, Vec<usize>) {
+        let mut waves = Vec::new();
+        let (mut wave_of, mut last_use) = (vec![0; self.tasks.len()], vec![0; self.tasks.len()]);
+        for &task in chosen {
+            let needs = self.tasks[task].needs();
+            let wave = needs.iter().map(|&need| wave_of[need] + 1).max().unwrap_or(0);
+            needs.into_iter().for_each(|need| last_use[need] = last_use[need].max(wave));
+            waves.resize(waves.len().max(wave + 1), Vec::new());
+            waves[wave].push(task);
+            wave_of[task] = wave;
+        }
+        self.cuts.iter().for_each(|&(_, task)| last_use[task] = usize::MAX);
+        (waves, last_use)
+    }
+
+    /// The numbers of the tasks that it takes to solve the `wanted` nodes, and to renew every cut's stream.
     pub fn tasks_for(&self, wanted: &[bool]) -> Vec<usize> {
         let mut needed: Vec<bool> = self
             .tasks
             .iter()
-            .map(|task| matches!(task, Task::Read { node, .. } if wanted[*node]))
+            .map(|task| matches!(task, Task::Solve { node, .. } if wanted[*node]))
             .collect();
         self.cuts.iter().for_each(|&(_, task)| needed[task] = true);
         for (index, task) in self.tasks.iter().enumerate().rev() {

@@ -2,7 +2,7 @@
 
 use super::blocks::Blocks;
 use super::meetings::Meetings;
-use super::{Task, View};
+use super::task::{Step, Task, View};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Streams that have been made and not yet consumed, with their rates. They share a state.
@@ -47,8 +47,8 @@ impl<'a> Planner<'a> {
     }
 
     /// Adds a task that needs no other, and makes these streams, given as node and rate.
-    pub fn start(&mut self, task: Task, streams: impl IntoIterator<Item = (usize, f64)>) {
-        let task = self.add(task);
+    pub fn start(&mut self, step: Step, streams: impl IntoIterator<Item = (usize, f64)>) {
+        let task = self.add(Task::Make(step));
         self.open_groups(task, &streams.into_iter().collect());
     }
 
@@ -73,7 +73,7 @@ impl<'a> Planner<'a> {
         }
     }
 
-    /// Reads the nodes of a block, and absorbs them for the sake of later ones.
+    /// Solves the nodes of a block, and absorbs them for the sake of later ones.
     pub fn take(&mut self, block: &[usize]) {
         let feeders: BTreeSet<usize> =
             block.iter().flat_map(|&node| self.feeding[node].clone()).collect();
@@ -105,7 +105,7 @@ impl<'a> Planner<'a> {
         let first = self.tasks.len();
         let task =
             if block.len() == 1 { self.complete[block[0]].unwrap_or(all.task) } else { all.task };
-        self.read_each(
+        self.solve_each(
             View {
                 task,
                 outputs: all.outputs.iter().copied().filter(|to| block.contains(to)).collect(),
@@ -163,19 +163,19 @@ impl<'a> Planner<'a> {
             .collect::<BTreeSet<_>>()
             .into_iter()
             .collect();
-        Some(View { task: self.add(Task::Join(a, b)), outputs })
+        Some(View { task: self.add(Task::Make(Step::Join(a, b))), outputs })
     }
 
-    /// A node is read when all the rest of its loop is absorbed. Halving shares most of that work.
-    fn read_each(&mut self, from: View, inside: &[usize], left: &[usize], first: usize) {
+    /// A node is solved when all the rest of its loop is absorbed. Halving shares most of that work.
+    fn solve_each(&mut self, from: View, inside: &[usize], left: &[usize], first: usize) {
         if let [node] = *left {
-            self.add(Task::Read { from, node });
+            self.add(Task::Solve { from, node });
             return;
         }
         let (early, late) = left.split_at(left.len().div_ceil(2));
         for (absorbed, rest) in [(early, late), (late, early)] {
             let view = self.absorb_each(from.clone(), inside, absorbed, rest, false, first);
-            self.read_each(view, &[inside, absorbed].concat(), rest, first);
+            self.solve_each(view, &[inside, absorbed].concat(), rest, first);
         }
     }
 
@@ -198,9 +198,9 @@ impl<'a> Planner<'a> {
                 targets.filter(|to| ahead.contains(to) || with_exits && !inside.contains(to));
             let outputs: Vec<usize> = wanted.collect::<BTreeSet<_>>().into_iter().collect();
             let task = if self.bypassed[node] && inside.len() + ahead.len() == 1 {
-                Task::Bypass { from, node }
+                Task::Make(Step::Bypass { from, node })
             } else {
-                Task::Absorb { from, node, outputs: outputs.clone(), inside, ahead }
+                Task::Make(Step::Absorb { from, node, outputs: outputs.clone(), inside, ahead })
             };
             let known = self.tasks[first..].iter().position(|known| *known == task);
             from = View { task: known.map_or_else(|| self.add(task), |at| first + at), outputs };

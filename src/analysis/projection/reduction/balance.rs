@@ -7,15 +7,16 @@ use crate::numeric::dense::{gemm, inverse, leading_singular, product, product_tr
 use rayon::prelude::*;
 use std::ops::RangeInclusive;
 
-/// Directions with a smaller Hankel singular value are rounding noise.
+/// Directions with a smaller Hankel singular value are rounding noise: the root of the precision,
+/// since the Gramians are kept as factors.
 const NOISE: f64 = 1e-8;
-/// The same, for the excess of future outputs.
+/// The same for the excess of future outputs, which has been through one more solve.
 const EXCESS_NOISE: f64 = 1e-7;
 
-/// How much an event counts, in the Gramians, beside the one before it.
+/// How much an event counts, in the Gramians, beside the one before it. Empirical.
 const LATER_EVENTS: f64 = 0.3;
 
-/// The directions that keep the excess of pairs of events exact inside a loop.
+/// The directions that keep the excess of pairs of events exact inside a loop. Empirical.
 const SECOND_EXCESSES: usize = 2;
 
 /// A kind of event through which the system meets the rest of the network.
@@ -53,7 +54,7 @@ pub struct Basis {
     pub left: Matrix,
     pub right: Matrix,
     /// The Hankel singular value of each direction.
-    pub importance: Vec<f64>,
+    pub hankel_values: Vec<f64>,
 }
 
 /// A batch for each side.
@@ -214,9 +215,9 @@ impl<'a> Balancer<'a> {
         let right = stacked(&[self.steady[1].clone(), kept_right, rest_right]);
         let pair = [left, right];
         let left = product(&inverse(self.hankel(&pair))?, &pair[0]);
-        let importance = [&[1.0][..], &kept.values, &rest.values].concat();
+        let hankel_values = [&[1.0][..], &kept.values, &rest.values].concat();
         let [_, right] = pair;
-        Some(Basis { left, right, importance })
+        Some(Basis { left, right, hankel_values })
     }
 }
 

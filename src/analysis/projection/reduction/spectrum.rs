@@ -3,7 +3,7 @@
 use crate::numeric::Matrix;
 use crate::numeric::dense::{inverse, product};
 
-/// Enough for rates that are 1e12 apart.
+/// 2⁴⁴ is 2e13, which is enough for rates that are 1e12 apart.
 const MOST_SQUARINGS: usize = 44;
 
 /// Whether every eigenvalue of `real` + i `imaginary` has a negative real part.

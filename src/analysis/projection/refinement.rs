@@ -1,14 +1,15 @@
 //! Raises the order until every node's figures have settled, or the budget is spent.
 
 use super::batches::unseen_batches;
-use super::history::History;
-use super::outside::Outside;
-use super::plan::{Plan, Task};
-use super::reader::Reader;
-use super::reading::{Detail, Reading};
+use super::convergence::Convergence;
+use super::external::ExternalArrivals;
+use super::fallback::{Attempt, Remedy};
+use super::plan::{Plan, Step, Task};
 use super::resolution::Resolution;
 use super::roles::{Role, Roles};
-use super::round::{Memory, Round};
+use super::round::{Round, Solutions, WarmStart};
+use super::solution::{Detail, NodeSolution};
+use super::solver::NodeSolver;
 use crate::Result;
 use crate::analysis::Options;
 use crate::analysis::node::Relaxation;
@@ -39,70 +40,83 @@ const HOPELESS_ERROR: f64 = 0.5;
 /// A node that is this overloaded after any round is unstable whatever later rounds find.
 const CLEAR_OVERLOAD: f64 = 1.1;
 
-pub struct Ladder<'a> {
+pub struct OrderRefinement<'a> {
     network: &'a OpenNetwork,
     options: &'a Options,
     pub roles: Roles,
-    outside: Outside,
+    external: ExternalArrivals,
     plan: Plan,
     in_loop: Vec<bool>,
     unseen_batches: Vec<f64>,
-    /// The nodes whose reading has no approximation in it.
+    /// The nodes whose solution has no approximation in it.
     pub is_exact: Vec<bool>,
-    pub histories: Vec<History>,
+    pub convergence: Vec<Convergence>,
     pub losses: Vec<f64>,
     /// The highest order that was used.
     pub order: usize,
-    memory: Memory,
+    warm_start: WarmStart,
 }
 
-impl<'a> Ladder<'a> {
+impl<'a> OrderRefinement<'a> {
     /// `losses` is a first guess of each node's loss probability.
     pub fn new(network: &'a OpenNetwork, options: &'a Options, mut losses: Vec<f64>) -> Self {
         let (count, flows) = (losses.len(), network.offered_rates(&losses));
         let roles = Roles::new(network, &flows);
-        let outside = Outside::new(network, &roles.roles, &flows);
-        let read_exactly = |node: usize| {
+        let external = ExternalArrivals::new(network, &roles.roles, &flows);
+        let solve_exactly = |node: usize| {
             let is_source_fed = roles.roles[node] == Role::SourceFed;
-            is_source_fed.then(|| outside.read_exactly(network, node, &options.measures)).flatten()
+            is_source_fed
+                .then(|| external.solve_exactly(network, node, &options.measures))
+                .flatten()
         };
-        let exact: Vec<Option<Reading>> = (0..count).into_par_iter().map(read_exactly).collect();
+        let exact: Vec<Option<NodeSolution>> =
+            (0..count).into_par_iter().map(solve_exactly).collect();
         (0..count)
             .filter(|&node| roles.roles[node] == Role::NeverWaits)
             .for_each(|node| losses[node] = 0.0);
-        let plan = Plan::new(network, &flows, &roles, &outside.poisson_rates);
+        let plan = Plan::new(network, &flows, &roles, &external.poisson_rates);
         let mut in_loop = vec![false; count];
         for block in plan.blocks.iter().filter(|block| block.len() > 1) {
             block.iter().for_each(|&node| in_loop[node] = true);
         }
-        let mut ladder = Self {
+        let mut refinement = Self {
             network,
             options,
             roles,
-            outside,
+            external,
             plan,
             in_loop,
             unseen_batches: unseen_batches(network, &flows),
             is_exact: exact.iter().map(Option::is_some).collect(),
-            histories: vec![History::default(); count],
+            convergence: vec![Convergence::default(); count],
             losses,
             order: 0,
-            memory: Memory::default(),
+            warm_start: WarmStart::default(),
         };
-        ladder.record(
-            exact.into_iter().enumerate().filter_map(|(node, reading)| Some((node, reading?))),
+        refinement.record(
+            exact
+                .into_iter()
+                .enumerate()
+                .filter_map(|(node, solution)| Some((node, Ok(solution?)))),
         );
-        ladder
+        refinement
     }
 
-    pub fn record(&mut self, readings: impl IntoIterator<Item = (usize, Reading)>) {
-        for (node, reading) in readings {
-            self.histories[node].add(&self.network.nodes()[node], reading);
-            self.losses[node] = self.histories[node].best().map_or(0.0, |best| best.loss);
+    pub fn record(&mut self, solutions: impl IntoIterator<Item = (usize, Attempt<NodeSolution>)>) {
+        for (node, solution) in solutions {
+            let solution = match solution {
+                Ok(solution) => solution,
+                Err(cause) => {
+                    self.convergence[node].fallbacks.count(Remedy::OtherOrder, cause);
+                    continue;
+                }
+            };
+            self.convergence[node].add(&self.network.nodes()[node], solution);
+            self.losses[node] = self.convergence[node].best().map_or(0.0, |best| best.loss);
         }
     }
 
-    pub fn climb(&mut self) -> Result<()> {
+    pub fn refine(&mut self) -> Result<()> {
         let orders = match self.options.order {
             // A very low order is judged by a higher one.
             Some(order @ ..=3) => vec![order + 4, order],
@@ -122,12 +136,12 @@ impl<'a> Ladder<'a> {
             if !wanted.contains(&true) || step > 1 && order > ASSURED_ORDER && budget < 0.0 {
                 break;
             }
-            let readings = if step == 0 {
+            let solutions = if step == 0 {
                 self.balanced_round(&tasks, &resolution)?
             } else {
                 self.round(&tasks, &resolution, false)?
             };
-            self.record(readings);
+            self.record(solutions);
             self.order = order;
             if step > 0 {
                 wanted = self.unsettled();
@@ -145,17 +159,17 @@ impl<'a> Ladder<'a> {
             || nodes.iter().any(|node| node.service.scv() > VERY_VARIABLE_SCV)
     }
 
-    /// Where readings are far apart, one has most likely met a spurious root. A nearby order tells which.
+    /// Where solutions are far apart, one has most likely met a spurious root. A nearby order tells which.
     fn break_ties(&mut self) -> Result<()> {
         let is_disputed = |node: usize| {
             self.is_approximated(node)
-                && self.histories[node].truncation_error(self.in_loop[node]) > DISPUTED_ERROR
+                && self.convergence[node].truncation_error(self.in_loop[node]) > DISPUTED_ERROR
         };
         let disputed: Vec<bool> = (0..self.losses.len()).map(is_disputed).collect();
         if disputed.contains(&true) {
             let resolution = Resolution::of_order(self.order * 7 / 8);
-            let readings = self.round(&self.plan.tasks_for(&disputed), &resolution, false)?;
-            self.record(readings);
+            let solutions = self.round(&self.plan.tasks_for(&disputed), &resolution, false)?;
+            self.record(solutions);
         }
         Ok(())
     }
@@ -171,39 +185,40 @@ impl<'a> Ladder<'a> {
         }
     }
 
-    /// Whether the rounds gave no reading of the node, or only ones that contradict each other.
+    /// Whether the rounds gave no solution of the node, or only ones that contradict each other.
     pub fn has_failed(&self, node: usize) -> bool {
-        let history = &self.histories[node];
+        let convergence = &self.convergence[node];
         self.is_approximated(node)
-            && (history.best().is_none()
-                || history.truncation_error(self.in_loop[node]) > HOPELESS_ERROR)
+            && (convergence.best().is_none()
+                || convergence.truncation_error(self.in_loop[node]) > HOPELESS_ERROR)
     }
 
     /// The relative error of the node's mean queue length, which `flow` jobs are offered to.
     pub fn estimated_error(&self, node: usize, flow: f64) -> f64 {
-        let history = &self.histories[node];
-        // The reading's own flow shows what the reductions upstream have leaked.
-        let leak = history
+        let convergence = &self.convergence[node];
+        // The solution's own flow shows what the reductions upstream have leaked.
+        let leak = convergence
             .best()
             .map_or(0.0, |best| (best.throughput / (flow * (1.0 - best.loss)) - 1.0).abs());
-        history.truncation_error(self.in_loop[node]) + self.lasting_error(node) + leak
+        convergence.truncation_error(self.in_loop[node]) + self.structural_error(node) + leak
     }
 
     /// The part of it that no order removes.
-    fn lasting_error(&self, node: usize) -> f64 {
-        self.histories[node].lasting_error(self.options.accuracy) + self.unseen_batches[node]
+    fn structural_error(&self, node: usize) -> f64 {
+        self.convergence[node].structural_error(self.options.accuracy) + self.unseen_batches[node]
     }
 
-    /// The nodes that a higher order is to read again.
+    /// The nodes that a higher order is to solve again.
     fn unsettled(&self) -> Vec<bool> {
         let (accuracy, flows) = (self.options.accuracy, self.network.offered_rates(&self.losses));
         let is_unsettled = |node: usize| {
-            let history = &self.histories[node];
-            // Where the lasting error is the larger part, a higher order would be wasted.
-            let attainable = accuracy.max(1.5 * self.lasting_error(node));
+            let convergence = &self.convergence[node];
+            // Where the structural error is the larger part, a higher order would be wasted.
+            let attainable = accuracy.max(1.5 * self.structural_error(node));
             let wants_wait = Detail::of(&self.network.nodes()[node], &self.options.measures).wait;
-            let lacks_wait = wants_wait && history.best().is_some_and(|best| best.wait.is_none());
-            !history.is_ripe(self.in_loop[node])
+            let lacks_wait =
+                wants_wait && convergence.best().is_some_and(|best| best.wait.is_none());
+            !convergence.has_enough_orders(self.in_loop[node])
                 || self.estimated_error(node, flows[node]) > attainable
                 || lacks_wait && self.order <= ASSURED_ORDER
         };
@@ -211,24 +226,22 @@ impl<'a> Ladder<'a> {
     }
 
     /// The first round, repeated while the losses that it finds move the flows that it assumed.
-    fn balanced_round(
-        &mut self,
-        tasks: &[usize],
-        resolution: &Resolution,
-    ) -> Result<Vec<(usize, Reading)>> {
+    fn balanced_round(&mut self, tasks: &[usize], resolution: &Resolution) -> Result<Solutions> {
         let mut relaxation = Relaxation::default();
         let tolerance = FLOW_TOLERANCES[usize::from(!self.plan.cuts.is_empty())];
         for _ in 1..MOST_BALANCING_ROUNDS {
-            let readings = self.round(tasks, resolution, true)?;
+            let solutions = self.round(tasks, resolution, true)?;
             let mut found = self.losses.clone();
-            readings.iter().for_each(|(node, reading)| found[*node] = reading.loss);
+            for (node, solution) in &solutions {
+                found[*node] = solution.as_ref().map_or(found[*node], |solution| solution.loss);
+            }
             let flows = [&self.losses, &found].map(|losses| self.network.offered_rates(losses));
             if flows[0]
                 .iter()
                 .zip(&flows[1])
                 .all(|(assumed, found)| (assumed - found).abs() <= tolerance * found)
             {
-                return Ok(readings);
+                return Ok(solutions);
             }
             relaxation.step(&mut self.losses, &found);
         }
@@ -240,7 +253,7 @@ impl<'a> Ladder<'a> {
         tasks: &[usize],
         resolution: &Resolution,
         is_first: bool,
-    ) -> Result<Vec<(usize, Reading)>> {
+    ) -> Result<Solutions> {
         let Self { network, plan, losses, .. } = &*self;
         let mut flows = network.offered_rates(losses);
         if !is_first
@@ -258,27 +271,28 @@ impl<'a> Ladder<'a> {
             .collect();
         flows.extend(crossing);
         let round = Round { network, plan, roles: &self.roles, resolution, flows: &flows, losses };
-        let reader = Reader {
+        let solver = NodeSolver {
             round: &round,
-
-            outside: &self.outside,
+            external: &self.external,
             measures: &self.options.measures,
             is_first,
         };
-        let (readings, memory) =
-            round.run(tasks, &self.memory, |node, environment| reader.read(node, environment));
-        self.memory = memory;
-        Ok(readings)
+        let (solutions, warm_start) =
+            round.run(tasks, &self.warm_start, |node, environment| solver.solve(node, environment));
+        self.warm_start = warm_start;
+        Ok(solutions)
     }
 
     /// About how many multiplications these tasks take.
     fn cost(&self, tasks: &[usize], resolution: &Resolution) -> f64 {
         let cost = |&task: &usize| match &self.plan.tasks[task] {
-            Task::Absorb { node, .. } => resolution.absorbing_cost(&self.network.nodes()[*node]),
-            Task::Read { node, .. } => {
+            Task::Make(Step::Absorb { node, .. }) => {
+                resolution.absorbing_cost(&self.network.nodes()[*node])
+            }
+            Task::Solve { node, .. } => {
                 resolution.absorbing_cost(&self.network.nodes()[*node]) / 2.0
             }
-            Task::Join(..) => resolution.joining_cost(),
+            Task::Make(Step::Join(..)) => resolution.joining_cost(),
             _ => 0.0,
         };
         tasks.iter().map(cost).sum()

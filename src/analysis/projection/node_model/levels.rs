@@ -1,11 +1,12 @@
 //! A node's operators, projected on hat functions of the queue length (a weighted Galerkin method).
 
-use super::grid::{Profile, Room};
+use super::grid::{Limits, Weight};
 use super::modes::Modes;
 use crate::analysis::projection::reduction::Sparse;
 use crate::numeric::{Matrix, quadrature};
 
-/// The most that the weight's logarithm changes between two points of the grid.
+/// The most that the weight's logarithm changes between two points of the grid, so that the eight-
+/// point Gauss rule still integrates it.
 const STEEPEST_SPAN: f64 = 8.0;
 
 /// Operators on (hat, mode state), all block tridiagonal in the hats.
@@ -40,16 +41,16 @@ struct Point {
 type Band = Vec<[f64; 3]>;
 
 impl Levels {
-    pub fn new(modes: &Modes, room: Room, profile: Profile, growth: f64) -> Self {
+    pub fn new(modes: &Modes, limits: Limits, weight: Weight, growth: f64) -> Self {
         let degree = modes.sizes.len() - 1;
-        let grid = profile.grid(room, growth, degree as f64);
-        let points = sample(&grid, room, profile);
+        let grid = weight.grid(limits, growth, degree as f64);
+        let points = sample(&grid, limits, weight);
         let mut cuts = vec![0];
         for &n in &grid {
             cuts.push(cuts[cuts.len() - 1] + modes.sizes[degree.min(n as usize)]);
         }
 
-        let Room { servers, capacity, .. } = room;
+        let Limits { servers, capacity, .. } = limits;
         let band = |step: f64, factor: &dyn Fn(f64) -> f64| band(&grid, &points, step, factor);
         let sum = |parts: &[(Band, &Matrix)]| assemble(&cuts, parts);
         let when = |holds: bool| f64::from(holds);
@@ -65,7 +66,7 @@ impl Levels {
             ])
         };
         let likely =
-            if profile.slope(room, servers + 1.0) > 0.0 { capacity } else { room.busy.floor() };
+            if weight.slope(limits, servers + 1.0) > 0.0 { capacity } else { limits.busy.floor() };
         Self {
             likely_hat: grid.partition_point(|&n| n <= likely).saturating_sub(1),
             mass: sum(&[(band(0.0, &|_| 1.0), &keep)]),
@@ -99,13 +100,13 @@ impl Levels {
 
 /// Every point of the grid, and between them every whole length or a Gauss rule. Past an end of
 /// the grid that is no limit of the node, the hats go on in a line, so that n itself stays exact.
-fn sample(grid: &[f64], room: Room, profile: Profile) -> Vec<Point> {
+fn sample(grid: &[f64], limits: Limits, weight: Weight) -> Vec<Point> {
     let mut points = Vec::new();
     let mut level = 0.0;
     for (hat, ends) in grid.windows(2).enumerate() {
         let (low, high, width) = (ends[0], ends[1], ends[1] - ends[0]);
-        let slope = profile
-            .slope(room, (low + high) / 2.0)
+        let slope = weight
+            .slope(limits, (low + high) / 2.0)
             .clamp(-STEEPEST_SPAN / width, STEEPEST_SPAN / width);
         let mut add = |n: f64, count: f64| {
             let (share, weight) = ((n - low) / width, count * (level + slope * (n - low)).exp());
@@ -120,7 +121,7 @@ fn sample(grid: &[f64], room: Room, profile: Profile) -> Vec<Point> {
         add_between(low, high);
         let is_last = hat + 2 == grid.len();
         if is_last && slope < 0.0 {
-            let limit = if high < room.servers { room.servers } else { room.capacity };
+            let limit = if high < limits.servers { limits.servers } else { limits.capacity };
             add_between(high, limit.min(high + (8.0 / -slope).min(4.0 * high).ceil()));
         }
         add(low, 1.0);

@@ -2,7 +2,7 @@
 
 use crate::network::open::OpenNode;
 
-pub(super) struct Station<'a> {
+pub(super) struct GiGc<'a> {
     pub node: &'a OpenNode,
     /// The rate and the SCV of the arrivals.
     pub rate: f64,
@@ -11,7 +11,7 @@ pub(super) struct Station<'a> {
     service_scv: f64,
 }
 
-impl<'a> Station<'a> {
+impl<'a> GiGc<'a> {
     pub fn new(node: &'a OpenNode, rate: f64) -> Self {
         let (service_mean, service_scv) = (node.service.mean(), node.service.scv());
         Self { node, rate: rate.max(f64::MIN_POSITIVE), scv: 1.0, service_mean, service_scv }

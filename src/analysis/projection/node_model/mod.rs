@@ -5,7 +5,7 @@ mod levels;
 mod modes;
 mod rational;
 
-pub use grid::{Profile, Room};
+pub use grid::{Limits, Weight};
 pub use levels::Levels;
 pub use rational::{rational, short_time_misfit};
 
@@ -15,28 +15,30 @@ use crate::network::open::OpenNode;
 use modes::Modes;
 
 /// An unlimited queue gets its grid as if its load were at most this, even while flows are a guess.
+/// Any load below 1 would do.
 const HIGHEST_LOAD: f64 = 1.0 - 1e-9;
 
 /// Several busy servers with times this regular keep in step for many services. No affordable degree
 /// follows that, and a higher one gains so little that the gap between two orders hides the error.
 const REGULAR_SCV: f64 = 0.1;
-const DOUBT_OF_STEP: f64 = 0.2;
+/// The relative error of the waits behind them, at full load. Both are empirical.
+const ERROR_OF_STEP: f64 = 0.2;
 
-pub struct Station {
-    pub room: Room,
+pub struct NodeModel {
+    pub limits: Limits,
     pub mean_service: f64,
     /// The slowest and the fastest rate among one server's phases.
     pub slowest_phase: f64,
     pub fastest_phase: f64,
     /// The relative error of waits downstream that the truncation of its servers' states may cause.
-    pub doubt: f64,
+    pub hidden_error: f64,
     /// Whether it has more servers with one constant time than its states can follow.
     pub is_constant_pool: bool,
     modes: Modes,
     growth: f64,
 }
 
-impl Station {
+impl NodeModel {
     /// `flow` is the rate at which jobs are offered to it.
     pub fn new(
         node: &OpenNode,
@@ -52,7 +54,7 @@ impl Station {
         let busy = flow * mean_service;
         let is_in_step = (degree as f64) < servers && node.service.scv() < REGULAR_SCV;
         Some(Self {
-            room: Room {
+            limits: Limits {
                 servers,
                 capacity,
                 never_waits,
@@ -61,14 +63,18 @@ impl Station {
             mean_service,
             slowest_phase: spectrum::radius(&law.t.clone().try_inverse()?).recip(),
             fastest_phase: spectrum::radius(&law.t),
-            doubt: if is_in_step { DOUBT_OF_STEP * (busy / servers).min(1.0).powi(2) } else { 0.0 },
+            hidden_error: if is_in_step {
+                ERROR_OF_STEP * (busy / servers).min(1.0).powi(2)
+            } else {
+                0.0
+            },
             is_constant_pool: is_in_step && node.service.scv() == 0.0,
             modes: Modes::new(&law, degree)?,
             growth: resolution.growth,
         })
     }
 
-    pub fn levels(&self, profile: Profile) -> Levels {
-        Levels::new(&self.modes, self.room, profile, self.growth)
+    pub fn levels(&self, weight: Weight) -> Levels {
+        Levels::new(&self.modes, self.limits, weight, self.growth)
     }
 }

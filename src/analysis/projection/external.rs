@@ -1,29 +1,29 @@
 //! What reaches each node from outside the approximation: from sources and from Jackson networks.
 
-use super::reading::{Detail, Reading};
+use super::node_model::rational;
 use super::resolution::Resolution;
 use super::roles::Role;
-use super::round::stream;
+use super::solution::{Detail, NodeSolution};
 use crate::analysis::node;
-use crate::law::Map;
+use crate::law::{Arrivals, Map, Stream};
 use crate::network::open::OpenNetwork;
 use crate::qbd::Solution;
 use crate::results::Measures;
 
-pub struct Outside {
+pub struct ExternalArrivals {
     sources: Vec<Vec<(usize, f64)>>,
     pub poisson_rates: Vec<f64>,
 }
 
-impl Outside {
+impl ExternalArrivals {
     pub fn new(network: &OpenNetwork, roles: &[Role], flows: &[f64]) -> Self {
-        let mut outside =
+        let mut external =
             Self { sources: vec![Vec::new(); roles.len()], poisson_rates: vec![0.0; roles.len()] };
         for source in 0..network.sources().len() {
             network
                 .source_routes(source)
                 .iter()
-                .for_each(|route| outside.sources[route.to].push((source, route.probability)));
+                .for_each(|route| external.sources[route.to].push((source, route.probability)));
         }
         for from in (0..roles.len()).filter(|&from| roles[from] == Role::ProductForm) {
             let exits = network
@@ -31,10 +31,10 @@ impl Outside {
                 .iter()
                 .filter(|route| roles[route.to] != Role::ProductForm);
             exits.for_each(|route| {
-                outside.poisson_rates[route.to] += flows[from] * route.probability
+                external.poisson_rates[route.to] += flows[from] * route.probability
             });
         }
-        outside
+        external
     }
 
     /// All of it as one process of at most `largest` phases. Without a `resolution` that is the
@@ -58,19 +58,27 @@ impl Outside {
         )
     }
 
-    /// The reading of a node that nothing else feeds, if it can be had with no approximation.
-    pub fn read_exactly(
+    /// The solution of a node that nothing else feeds, if it can be had with no approximation.
+    pub fn solve_exactly(
         &self,
         network: &OpenNetwork,
         index: usize,
         measures: &Measures,
-    ) -> Option<Reading> {
+    ) -> Option<NodeSolution> {
         let node = &network.nodes()[index];
         let arrivals = self.arrivals(network, index, None, node::exact_arrival_order(node))?;
-        let read = |model: &node::Model, solution: &Solution| {
-            model.is_exact.then(|| Reading::of_solution(solution, Detail::of(node, measures)))
+        let solve = |model: &node::Model, solution: &Solution| {
+            model.is_exact.then(|| NodeSolution::of_queue(solution, Detail::of(node, measures)))
         };
         (node::exact_arrival_order(node) > 0)
-            .then(|| node::solve(node, &arrivals, network.self_loop(index), read).ok())??
+            .then(|| node::solve(node, &arrivals, network.self_loop(index), solve).ok())??
+    }
+}
+
+/// A source's process, with a small law in place of a general one.
+pub fn stream(arrivals: &Arrivals, resolution: &Resolution) -> Option<Map> {
+    match arrivals.stream() {
+        Stream::Renewal(gap) => Some(Map::renewal(&rational(gap, resolution.phases + 1))),
+        _ => arrivals.as_map(),
     }
 }

@@ -1,9 +1,10 @@
 //! A node's figures, from the exact queue of the node and the process that feeds it.
 
-use super::environment::{Doubt, Environment};
+use super::environment::{Environment, HiddenError};
+use super::fallback::{Attempt, Cause, Fallbacks, Remedy};
 use super::links::Link;
+use super::node_model::rational;
 use super::resolution::Resolution;
-use super::station::rational;
 use crate::analysis::node;
 use crate::law::survival::Curve;
 use crate::law::{Distribution, Map, PhaseType};
@@ -13,14 +14,20 @@ use crate::qbd::{self, Queue, ServerPhases, Solution};
 use crate::results::{Measures, QueueDistribution};
 
 /// How far a solution may be from a true one, in a probability or in a rise of a survival function.
+/// Empirical, as are its multiples below.
 const SLACK: f64 = 5e-3;
-/// A law that stands for a constant time makes a survival function ripple. Up to this, it is levelled.
+/// A law that stands for a constant time makes a survival function ripple. Up to this, it is
+/// levelled. Empirical.
 const LARGEST_RIPPLE: f64 = 0.1;
 /// How far the flow of a solution may be from the flow that is known to reach the node, relatively.
-const FLOW_SLACK: f64 = 0.2;
+/// Empirical: it only tells a spurious solution from a rough one.
+pub const FLOW_SLACK: f64 = 0.2;
+/// A spurious mode that is slow and slight shows only in the wait's second moment, which is refused
+/// at this many times what the queue length's suggests. Empirical.
+const LARGEST_SQUARE: f64 = 1e3;
 
 #[derive(Clone, Default)]
-pub struct Reading {
+pub struct NodeSolution {
     pub mean_wait: f64,
     pub loss: f64,
     pub throughput: f64,
@@ -30,7 +37,8 @@ pub struct Reading {
     /// At the slowest node so far of a run of constant servers, the wait in the whole run.
     pub run_wait: Option<Curve>,
     pub links: Option<Vec<Link>>,
-    pub doubt: Doubt,
+    pub hidden_error: HiddenError,
+    pub fallbacks: Fallbacks,
 }
 
 /// Which of the costlier figures are wanted.
@@ -50,14 +58,14 @@ impl Detail {
 }
 
 /// What reaches a node, in coordinates in which the column of ones stands for 1.
-pub struct Feed {
+pub struct Inflow {
     pub arrivals: Map,
     pub self_loop: f64,
     /// In a loop, what a job that leaves does to the arrivals.
     pub reaction: Option<Matrix>,
 }
 
-impl Feed {
+impl Inflow {
     pub fn of_environment(environment: &Environment, node: usize, routes: &[(usize, f64)]) -> Self {
         let order = environment.order();
         let with_unit_sums = |matrix: &Matrix| qbd::with_unit_sums(matrix.clone());
@@ -80,68 +88,82 @@ impl Feed {
     }
 }
 
-impl Reading {
-    /// `None` if the queue has no solution, or one that no true queue could have.
+impl NodeSolution {
+    /// Fails if the queue has no solution, or one that no true queue could have. The node has servers
+    /// or a capacity.
     pub fn new(
         node: &OpenNode,
-        feed: &Feed,
+        inflow: &Inflow,
         flow: f64,
         resolution: &Resolution,
         detail: Detail,
-    ) -> Option<Self> {
-        let count = node.server_count().or(node.capacity)?;
+    ) -> Attempt<Self> {
+        let count = node.server_count().or(node.capacity).ok_or(Cause::TooLarge)?;
         let (phases, degree) =
-            resolution.reading_model(&node.service, count, feed.arrivals.order());
+            resolution.solving_model(&node.service, count, inflow.arrivals.order());
         let law = rational(&node.service, phases);
-        let is_truncated = degree < count && law.order() > 1;
-        let others =
-            [degree + 1, degree - 1].into_iter().filter(|&other| is_truncated && other > 0);
-        [degree]
-            .into_iter()
-            .chain(others)
-            .find_map(|degree| Self::with_model(node, feed, flow, (&law, degree), detail))
+        let at_degree = |degree| Self::with_model(node, inflow, flow, (&law, degree), detail);
+        at_degree(degree).or_else(|cause| {
+            let is_truncated = degree < count && law.order() > 1;
+            let mut others =
+                [degree + 1, degree - 1].into_iter().filter(|&other| is_truncated && other > 0);
+            let mut solution = others.find_map(|other| at_degree(other).ok()).ok_or(cause)?;
+            solution.fallbacks.count(Remedy::OtherDegree, cause);
+            Ok(solution)
+        })
     }
 
     fn with_model(
         node: &OpenNode,
-        feed: &Feed,
+        inflow: &Inflow,
         flow: f64,
         (law, degree): (&PhaseType, usize),
         detail: Detail,
-    ) -> Option<Self> {
-        let count = node.server_count().or(node.capacity)?;
+    ) -> Attempt<Self> {
+        let count = node.server_count().or(node.capacity).ok_or(Cause::TooLarge)?;
         let servers = if degree >= count || law.order() == 1 {
             ServerPhases::exact(law, count)
         } else {
-            ServerPhases::truncated(law, count, degree)?
+            ServerPhases::truncated(law, count, degree).ok_or(Cause::Singular)?
         };
-        let mut queue =
-            Queue::new(&feed.arrivals, &servers).capacity(node.capacity).self_loop(feed.self_loop);
-        if let Some(reaction) = &feed.reaction {
+        let mut queue = Queue::new(&inflow.arrivals, &servers)
+            .capacity(node.capacity)
+            .self_loop(inflow.self_loop);
+        if let Some(reaction) = &inflow.reaction {
             queue = queue.reaction(reaction);
         }
-        let solution = queue.solve().ok()?;
+        let solution = queue.solve()?;
         let offered = solution.throughput / (1.0 - solution.loss_probability);
-        let is_sound = solution.least_probability() > -3.0 * SLACK
+        let is_positive = solution.least_probability() > -3.0 * SLACK
             && solution.loss_probability > -SLACK
-            && solution.waiting_jobs > -4.0 * SLACK * solution.busy_servers
-            && solution.flow_imbalance(law.mean()) < SLACK
+            && solution.waiting_jobs > -4.0 * SLACK * solution.busy_servers;
+        let is_balanced = solution.flow_imbalance(law.mean()) < SLACK
             && (offered / flow - 1.0).abs() < FLOW_SLACK;
-        is_sound.then(|| Self::of_solution(&solution, detail))
+        match (is_positive, is_balanced) {
+            (false, _) => Err(Cause::NegativeProbability),
+            (_, false) => Err(Cause::FlowImbalance),
+            _ => Ok(Self::of_queue(&solution, detail)),
+        }
     }
 
     pub fn without_waiting(flow: f64) -> Self {
         Self { throughput: flow, wait: Some(Curve::default()), ..Self::default() }
     }
 
-    pub fn of_solution(solution: &Solution, detail: Detail) -> Self {
+    pub fn of_queue(solution: &Solution, detail: Detail) -> Self {
+        let mut fallbacks = Fallbacks::default();
+        let wait = detail.wait.then(|| sound_wait(solution)).flatten();
+        if detail.wait && wait.is_none() {
+            fallbacks.count(Remedy::OtherWait, Cause::UnsoundWait);
+        }
         let mean_wait = solution.waiting_jobs / solution.throughput;
         Self {
             mean_wait: mean_wait.max(0.0),
             loss: solution.loss_probability.clamp(0.0, 1.0),
             throughput: solution.throughput,
             length_variance: solution.mean_square_length - solution.mean_queue_length().powi(2),
-            wait: detail.wait.then(|| sound_wait(solution)).flatten(),
+            wait,
+            fallbacks,
             distribution: detail.distribution.then(|| node::distribution(solution)),
             ..Self::default()
         }
@@ -177,8 +199,7 @@ fn sound_wait(solution: &Solution) -> Option<Curve> {
     let curve = solution.wait()?.curve()?;
     let ([mean, square], rise) = (curve.moments(), curve.largest_rise());
     let response = length / solution.throughput;
-    // A spurious mode that is slow and slight shows only in the second moment.
-    let largest_square = 1e3 * solution.mean_square_length * (response / length).powi(2);
+    let largest_square = LARGEST_SQUARE * solution.mean_square_length * (response / length).powi(2);
     let is_sound = (mean - mean_wait).abs() < SLACK * response
         && square < largest_square
         && rise < LARGEST_RIPPLE;

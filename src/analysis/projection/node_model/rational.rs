@@ -5,8 +5,10 @@ use crate::law::{Distribution, PhaseType};
 use crate::numeric::{Column, Matrix, Row};
 
 /// Up to this SCV a law is matched by its moments alone. Above it they overweight the tail.
+/// Empirical: it takes in every uniform law, whose SCV is at most 1/3.
 const MOMENTS_UP_TO_SCV: f64 = 0.34;
-/// About the highest point at which a transform is matched, in units of the law's rate.
+/// About the highest point at which [`interpolate`] matches a transform, in units of the law's
+/// rate.
 const FASTEST_FITTED: f64 = 4.0;
 
 /// The law itself if it has at most `order` phases, else a law of at most that order whose

@@ -1,17 +1,18 @@
 //! What a node and its environment do to each other.
 
 use super::environment::Environment;
+use super::node_model::Levels;
 use super::reduction::Term;
-use super::station::Levels;
 use crate::numeric::Matrix;
 use crate::numeric::dense::product;
 
 /// The share of the jobs that will come back which do so at once while a basis is chosen. The rest
-/// come as a Poisson stream. The truth lies between the two, and a basis for either alone misses it.
+/// come as a Poisson stream. The truth lies between the two, and a basis for either alone misses
+/// it. Empirical.
 const INSTANT_SHARE: f64 = 0.8;
 
-/// A node's place in the network, at the moment when it is absorbed.
-pub struct Place<'a> {
+/// What a node is connected to, at the moment when it is absorbed.
+pub struct Connections<'a> {
     pub node: usize,
     pub routes: &'a [(usize, f64)],
     /// The outputs that the new environment is to have.
@@ -24,7 +25,7 @@ pub struct Place<'a> {
     pub flows: &'a [f64],
 }
 
-impl Place<'_> {
+impl Connections<'_> {
     pub fn share_to(&self, node: usize) -> f64 {
         self.routes.iter().find(|route| route.0 == node).map_or(0.0, |route| route.1)
     }
@@ -32,7 +33,7 @@ impl Place<'_> {
 
 /// The environment's side of each kind of event.
 #[derive(Clone)]
-pub struct Wiring {
+pub struct Coupling {
     generator: Matrix,
     pub arrivals: Matrix,
     /// What a departure does to the environment, less the identity.
@@ -40,32 +41,32 @@ pub struct Wiring {
     rejoining: f64,
 }
 
-impl Wiring {
+impl Coupling {
     /// The true system, in which jobs that are sent on have left.
-    pub fn open(environment: &Environment, place: &Place) -> Self {
+    pub fn open(environment: &Environment, connections: &Connections) -> Self {
         let order = environment.order();
         let mut open = Self {
             generator: environment.generator.clone(),
             arrivals: environment
                 .outputs
-                .get(&place.node)
+                .get(&connections.node)
                 .map_or_else(|| Matrix::zeros(order, order), Matrix::clone),
             reaction: None,
-            rejoining: place.share_to(place.node),
+            rejoining: connections.share_to(connections.node),
         };
         environment
             .inputs
             .iter()
-            .for_each(|(&inside, input)| open.react(input, place.share_to(inside)));
+            .for_each(|(&inside, input)| open.react(input, connections.share_to(inside)));
         open
     }
 
     /// The system by which the basis is chosen, in which the nodes still to come are stood in for.
-    pub fn closed(mut self, environment: &Environment, place: &Place) -> Self {
-        for &(ahead, inside, chance) in &place.returns {
+    pub fn closed(mut self, environment: &Environment, connections: &Connections) -> Self {
+        for &(ahead, inside, chance) in &connections.returns {
             let chance = INSTANT_SHARE * chance;
             let (output, own_share) =
-                (environment.outputs.get(&ahead), chance * place.share_to(ahead));
+                (environment.outputs.get(&ahead), chance * connections.share_to(ahead));
             if let Some(input) = environment.inputs.get(&inside) {
                 output.inspect(|output| self.generator += product(output, input) * chance);
                 self.react(input, own_share);
@@ -74,7 +75,7 @@ impl Wiring {
                 self.rejoining += own_share;
             }
         }
-        for &(inside, rate) in &place.inputs {
+        for &(inside, rate) in &connections.inputs {
             let (rate, order) = ((1.0 - INSTANT_SHARE) * rate, environment.order());
             match environment.inputs.get(&inside) {
                 Some(input) => self.generator += input * rate,
