@@ -77,12 +77,12 @@ impl FittedTrace {
 
 fn fitted_traces(network: &Network) -> Result<Vec<FittedTrace>> {
     let sources = network.sources().iter().enumerate();
-    let arrivals = sources.filter_map(|(index, source)| match source.arrivals.stream() {
+    let arrivals = sources.filter_map(|(index, source)| match source.arrivals().stream() {
         Stream::Trace(trace) => Some((Role::Arrivals, index, trace)),
         _ => None,
     });
     let nodes = network.nodes().iter().enumerate();
-    let services = nodes.filter_map(|(index, node)| match node.service.shape() {
+    let services = nodes.filter_map(|(index, node)| match node.service().shape() {
         Shape::Trace(trace) => Some((Role::Service, index, trace)),
         _ => None,
     });

@@ -26,6 +26,11 @@ impl Place {
         self.words().2
     }
 
+    /// What messages call this kind of part, and its section of a network file.
+    pub(crate) fn kind(&self) -> (&'static str, &'static str) {
+        (self.words().0, self.words().1)
+    }
+
     /// The keys that lead to the part in a network file, such as `nodes` and `db`.
     pub(crate) fn keys(&self) -> [&str; 2] {
         let (_, section, name) = self.words();

@@ -1,30 +1,62 @@
 //! The validated model, its graph and its traffic equations.
+//!
+//! ```
+//! use queuenet::law::Distribution;
+//! use queuenet::network::{Discipline, Feature, Fork, Network, Node, Source};
+//!
+//! let time = Distribution::exponential;
+//! let network = Network::builder()
+//!     .source(Source::closed("users", 200, Some(time(5.0)?)).route("web", 1.0))
+//!     .node(Node::new("web", time(0.01)?).discipline(Discipline::ProcessorSharing).route("page", 1.0))
+//!     .fork(Fork::new("page", ["profile", "db"]))
+//!     .node(Node::new("profile", time(0.004)?))
+//!     .node(Node::new("db", time(0.008)?))
+//!     .build()?;
+//! assert!(network.features().iter().any(|(feature, _)| *feature == Feature::Fork));
+//! # Ok::<(), queuenet::Error>(())
+//! ```
 
-mod build;
+mod builder;
+pub(crate) mod checked;
+mod checks;
+mod description;
+mod doubts;
 mod features;
+mod links;
+mod loops;
+mod node;
 pub(crate) mod open;
 mod parts;
+mod resolve;
+mod route;
 mod routes;
+mod source;
+pub(crate) mod traffic;
+mod unfold;
+mod variants;
 
-pub use build::NetworkBuilder;
-pub(crate) use build::check_count;
+pub use builder::NetworkBuilder;
+pub(crate) use checked::Checked;
+pub(crate) use checks::check_count;
 pub use features::Feature;
 pub(crate) use features::Support;
-use open::Route;
-pub use parts::{Node, Servers, Source};
+pub(crate) use loops::components;
+pub use node::{Breakdowns, Discipline, Handling, Node, Servers, WhenFull};
+pub use parts::{Balancer, Class, Fork, Region, RegionWhenFull, Rule};
+pub use route::Route;
+pub use source::{BatchSize, Source, Workload};
 
 use crate::diagnostic::Warning;
-use crate::law::{Arrivals, Distribution};
+use crate::diagnostic::warning::ModelWarning;
+use crate::units::TimeUnit;
+use description::Description;
 
-/// An open network of queues. It is valid once built.
+/// A network of queues. It is valid once built.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Network {
-    sources: Vec<Source>,
-    nodes: Vec<Node>,
-    /// For each source, and for each node, its routes with the names resolved.
-    source_routes: Vec<Vec<Route>>,
-    node_routes: Vec<Vec<Route>>,
-    /// These end with one for each source that has a schedule.
+    description: Description,
+    checked: Checked,
+    /// These end with one for each source and node that has a schedule.
     warnings: Vec<Warning>,
 }
 
@@ -36,34 +68,44 @@ impl Network {
 
     /// The sources, in the order given.
     pub fn sources(&self) -> &[Source] {
-        &self.sources
+        &self.description.sources
     }
 
     /// The nodes, in the order given.
     pub fn nodes(&self) -> &[Node] {
-        &self.nodes
+        &self.description.nodes
     }
 
-    /// The same network with each source's arrivals replaced.
-    pub(crate) fn with_arrivals(
-        mut self,
-        mut arrivals: impl FnMut(usize, &Arrivals) -> Arrivals,
-    ) -> Self {
-        for (index, source) in self.sources.iter_mut().enumerate() {
-            source.arrivals = arrivals(index, &source.arrivals);
-        }
-        self
+    /// The classes that jobs are given, with their priorities. There are none if the network
+    /// mentions no class.
+    pub fn classes(&self) -> &[Class] {
+        if self.checked.by_class { &self.checked.classes } else { &[] }
     }
 
-    /// The same network with each node's service law replaced.
-    pub(crate) fn with_services(
-        mut self,
-        mut service: impl FnMut(usize, &Distribution) -> Distribution,
-    ) -> Self {
-        for (index, node) in self.nodes.iter_mut().enumerate() {
-            node.service = service(index, &node.service);
-        }
-        self
+    /// The balancers, in the order given.
+    pub fn balancers(&self) -> &[Balancer] {
+        &self.description.balancers
+    }
+
+    /// The forks, in the order given.
+    pub fn forks(&self) -> &[Fork] {
+        &self.description.forks
+    }
+
+    /// The regions, in the order given.
+    pub fn regions(&self) -> &[Region] {
+        &self.description.regions
+    }
+
+    /// The unit of every time and rate, if the network has one.
+    pub fn time_unit(&self) -> Option<TimeUnit> {
+        self.description.time_unit
+    }
+
+    /// The resolved network with no check of its features: for drawings, labels and first
+    /// guesses. A method gets it from [`Support::check`].
+    pub(crate) fn structure(&self) -> &Checked {
+        &self.checked
     }
 
     /// The same network, with what was doubtful in reading it.
@@ -77,9 +119,9 @@ impl Network {
         &self.warnings
     }
 
-    /// The same for results over time, which do follow the sources' schedules.
+    /// The same for results over time, which do follow the schedules.
     pub(crate) fn warnings_over_time(&self) -> &[Warning] {
-        let scheduled = self.sources.iter().filter(|source| !source.schedule.is_empty()).count();
-        &self.warnings[..self.warnings.len().saturating_sub(scheduled)]
+        let last = self.warnings.iter().rposition(|it| it.code() != ModelWarning::SCHEDULE_IGNORED);
+        &self.warnings[..last.map_or(0, |last| last + 1)]
     }
 }

@@ -132,11 +132,7 @@ impl NetworkFile {
     /// Checks the file, and reports all its faults at once.
     pub fn network(&self) -> Result<Network> {
         let network = self.as_written()?;
-        Ok(if self.load == 1.0 {
-            network
-        } else {
-            network.with_arrivals(|_, arrivals| arrivals.faster(self.load))
-        })
+        Ok(if self.load == 1.0 { network } else { network.with_load(self.load) })
     }
 
     /// A variant with one input changed. A later setting of the same input replaces an earlier one.

@@ -2,25 +2,15 @@
 
 use super::{OpenNetwork, OpenNode};
 use crate::law::Stream;
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::{DiGraph, NodeIndex};
+use crate::network::components;
 
 impl OpenNetwork {
     /// The strongly connected components, each after all that feed it.
     pub(crate) fn components(&self) -> Vec<Vec<usize>> {
-        let mut graph = DiGraph::<(), ()>::new();
-        let vertices: Vec<NodeIndex> = self.nodes.iter().map(|_| graph.add_node(())).collect();
-        for (from, OpenNode { routes, .. }) in self.nodes.iter().enumerate() {
-            graph
-                .extend_with_edges(routes.iter().map(|route| (vertices[from], vertices[route.to])));
-        }
-        // Kosaraju's algorithm is the one in petgraph that does not recurse.
-        let sorted = |component: Vec<NodeIndex>| {
-            let mut nodes: Vec<usize> = component.into_iter().map(NodeIndex::index).collect();
-            nodes.sort_unstable();
-            nodes
-        };
-        kosaraju_scc(&graph).into_iter().rev().map(sorted).collect()
+        let edges = self.nodes.iter().enumerate().flat_map(|(from, OpenNode { routes, .. })| {
+            routes.iter().map(move |route| (from, route.to))
+        });
+        components(self.nodes.len(), edges)
     }
 
     /// Marks also every node that a marked node feeds, directly or not.

@@ -4,6 +4,7 @@ mod graph;
 mod stability;
 mod traffic;
 
+use super::checked::{Checked, Hop, Target};
 use super::{Network, Support};
 use crate::Result;
 use crate::law::{Arrivals, Distribution};
@@ -43,27 +44,46 @@ pub(crate) struct OpenNetwork {
 
 impl OpenNetwork {
     pub fn new(network: &Network, support: &Support) -> Result<Self> {
-        support.admit(network)?;
-        let open = Self::outline(network);
+        let open = Self::of(support.check(network)?);
         open.check_traffic().map(|()| open)
     }
 
     /// The routes and laws of `network` with no check of its features: for drawings and first
     /// guesses, never for a figure.
     pub fn outline(network: &Network) -> Self {
-        let sources =
-            network.sources.iter().zip(&network.source_routes).map(|(source, routes)| OpenSource {
-                name: source.name.clone(),
-                arrivals: source.arrivals.clone(),
-                schedule: source.schedule.clone(),
-                routes: routes.clone(),
-            });
-        let nodes = network.nodes.iter().zip(&network.node_routes).map(|(node, routes)| OpenNode {
-            name: node.name.clone(),
-            service: node.service.clone(),
-            servers: node.server_count(),
-            capacity: node.capacity,
-            routes: routes.clone(),
+        Self::of(network.structure())
+    }
+
+    fn of(checked: &Checked) -> Self {
+        let routes = |hops: &[Hop]| {
+            let route = |hop: &Hop| match hop.to {
+                Target::Visit(visit) => {
+                    Some(Route { to: checked.visits[visit].node, probability: hop.probability })
+                }
+                Target::Dispatch(_) | Target::Split(_) => None,
+            };
+            hops.iter().filter_map(route).collect()
+        };
+        let idle = || Distribution::from_shape(crate::law::Shape::Exponential { mean: 1.0 });
+        let sources = checked.sources.iter().map(|source| OpenSource {
+            name: source.name.clone(),
+            arrivals: source
+                .workload
+                .arrivals()
+                .cloned()
+                .unwrap_or_else(|| Arrivals::renewal(idle())),
+            schedule: source.schedule.clone(),
+            routes: routes(&source.routes),
+        });
+        let nodes = checked.nodes.iter().map(|node| {
+            let visit = node.visits.first().map(|&visit| &checked.visits[visit]);
+            OpenNode {
+                name: node.name.clone(),
+                service: visit.map_or_else(idle, |visit| visit.service.clone()),
+                servers: node.servers,
+                capacity: node.capacity,
+                routes: visit.map(|visit| routes(&visit.routes)).unwrap_or_default(),
+            }
         });
         Self { sources: sources.collect(), nodes: nodes.collect() }
     }

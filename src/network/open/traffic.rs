@@ -1,8 +1,9 @@
 //! The traffic equations.
 
 use super::OpenNetwork;
+use crate::Result;
+use crate::network::traffic::unsettled;
 use crate::numeric::flows::{self, Unsettled};
-use crate::{Error, Fault, Result};
 
 /// [`OpenNetwork::check_traffic`] has seen the equations settle with no loss. Losses only shrink
 /// their weights, so every later iteration converges at least as fast.
@@ -14,12 +15,9 @@ impl OpenNetwork {
     /// Fails if jobs circle for so long that the traffic equations do not settle.
     pub(super) fn check_traffic(&self) -> Result<()> {
         let nodes: Vec<usize> = (0..self.nodes.len()).collect();
-        flows::solve(self.routes_among(&nodes), self.external_rates()).map(drop).map_err(|_| {
-            let fault = Fault::new("the traffic equations did not settle");
-            Error::NoConvergence(fault.help(
-                "jobs make millions of visits before they leave: lower the routes that lead back",
-            ))
-        })
+        flows::solve(self.routes_among(&nodes), self.external_rates())
+            .map(drop)
+            .map_err(|_| unsettled())
     }
 
     /// The rate at which sources send jobs to each node.

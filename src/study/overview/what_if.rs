@@ -71,14 +71,15 @@ pub(super) fn poisson_sources(network: &Network, options: &Options) -> Option<Re
     if is_poisson(network) {
         return None;
     }
-    let poisson = network.sources().iter().map(|source| Arrivals::poisson(source.arrivals.rate()));
+    let poisson =
+        network.sources().iter().map(|source| Arrivals::poisson(source.arrivals().rate()));
     Some(poisson.collect::<Result<Vec<_>>>().and_then(|poisson| {
         analyze(&network.clone().with_arrivals(|index, _| poisson[index].clone()), options)
     }))
 }
 
 pub(super) fn is_poisson(network: &Network) -> bool {
-    network.sources().iter().all(|source| match source.arrivals.stream() {
+    network.sources().iter().all(|source| match source.arrivals().stream() {
         Stream::Renewal(gap) => matches!(gap.shape(), Shape::Exponential { .. }),
         _ => false,
     })
