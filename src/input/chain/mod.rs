@@ -20,6 +20,8 @@ pub struct ChainFile {
     sized: bool,
     /// The pairs of states that have several transitions, sorted.
     repeated: Vec<(usize, usize)>,
+    /// The states that the transitions' file names as the start.
+    initial: Vec<usize>,
     labels: Option<Labels>,
     labels_path: PathBuf,
     doubts: Vec<String>,
@@ -30,40 +32,56 @@ impl ChainFile {
     /// Reads the transitions at `path`, and the labels in the `.lab` file beside it if there is
     /// one.
     ///
-    /// The chain starts in the state labelled `init`, or else in state 0.
+    /// The chain starts where the transitions' file says, or in the state labelled `init`, or else
+    /// in state 0 with a warning.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let beside = path.as_ref().with_extension("lab");
         let file = Self::unlabelled(path.as_ref(), beside)?;
-        if file.labels_path.exists() { file.labelled() } else { Ok(file) }
+        if file.labels_path.exists() { file.labelled()? } else { file }.started()
     }
 
     /// The same, with the labels from another file.
     pub fn read_with_labels(path: impl AsRef<Path>, labels: impl AsRef<Path>) -> Result<Self> {
-        Self::unlabelled(path.as_ref(), labels.as_ref().to_owned())?.labelled()
+        Self::unlabelled(path.as_ref(), labels.as_ref().to_owned())?.labelled()?.started()
     }
 
     fn unlabelled(path: &Path, labels_path: PathBuf) -> Result<Self> {
-        let transitions::Parsed { chain, sized, repeated, doubt } = transitions::read(path)?;
-        let doubts = doubt.into_iter().collect();
-        Ok(Self { chain, sized, repeated, labels: None, labels_path, doubts, start_doubt: None })
+        let transitions::Parsed { chain, sized, repeated, initial, doubt } =
+            transitions::read(path)?;
+        let (labels, doubts, start_doubt) = (None, doubt.into_iter().collect(), None);
+        Ok(Self { chain, sized, repeated, initial, labels, labels_path, doubts, start_doubt })
     }
 
-    fn labelled(mut self) -> Result<Self> {
-        let labels = Labels::read(&self.labels_path, self.chain.states())?;
-        let initial = labels.states("init").unwrap_or_default();
-        let share = 1.0 / initial.len() as f64;
-        let start: Vec<(usize, f64)> = initial.iter().map(|&state| (state, share)).collect();
-        self.start_doubt = match start.len() {
-            0 => Some("no state is labelled `init`, so the chain starts in state 0".into()),
-            1 => None,
-            count => {
-                Some(format!("{count} states are labelled `init`; each is an equally likely start"))
-            }
+    fn labelled(self) -> Result<Self> {
+        Ok(Self { labels: Some(Labels::read(&self.labels_path, self.chain.states())?), ..self })
+    }
+
+    fn started(mut self) -> Result<Self> {
+        let labelled = self.labels.as_ref().and_then(|labels| labels.states("init"));
+        let (labelled, path) = (labelled.unwrap_or_default(), self.labels_path.display());
+        let (initial, named) = match self.initial.is_empty() {
+            true => (labelled, "labelled `init`"),
+            false => (&self.initial[..], "named as the start"),
         };
-        if !start.is_empty() {
+        self.start_doubt = match initial.len() {
+            0 if self.labels.is_none() => Some(format!(
+                "there is no file `{path}` to name the start, so the chain starts in state 0; \
+                 `--labels` or `--start` settles it"
+            )),
+            0 => Some("no state is labelled `init`, so the chain starts in state 0".into()),
+            _ if !labelled.is_empty() && labelled != initial => Some(format!(
+                "the transitions name another start than `init` in `{path}`, and theirs is used; \
+                 check that the files belong together"
+            )),
+            1 => None,
+            count => Some(format!("{count} states are {named}; each is an equally likely start")),
+        };
+        if !initial.is_empty() {
+            let share = 1.0 / initial.len() as f64;
+            let start: Vec<(usize, f64)> = initial.iter().map(|&state| (state, share)).collect();
             self.chain = self.chain.starting_from(&start)?;
         }
-        Ok(Self { labels: Some(labels), ..self })
+        Ok(self)
     }
 
     /// The same file with another start: see [`Chain::starting_from`].

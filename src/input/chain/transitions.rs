@@ -11,6 +11,8 @@ const BLOCK: u64 = 1 << 18;
 const BATCH: usize = 16;
 /// A chain may have this many states beyond those that its transitions can name.
 const SPARE_STATES: usize = 10_000;
+/// Probabilities that were written to three decimals, such as thirds, miss 1 by less than this.
+const ROUNDING: f64 = 2e-3;
 const LAYOUT: &str = "a transition is `from to rate`, such as `0 1 2.5`; states count from 0";
 
 /// The other kinds of model that these tools write, by the names in their files.
@@ -30,6 +32,8 @@ pub(super) struct Parsed {
     pub chain: Chain,
     pub sized: bool,
     pub repeated: Vec<(usize, usize)>,
+    /// The states that the file itself names as the start, in rising order.
+    pub initial: Vec<usize>,
     pub doubt: Option<String>,
 }
 
@@ -44,6 +48,7 @@ pub(super) fn read(path: &Path) -> Result<Parsed> {
     let mut lines = Lines::open(path)?;
     let Header { marked, size } = header(&mut lines)?;
     let declared = size.map(|(_, states, _)| states.min(Chain::MAX_STATES as u64) as usize);
+    let initial = initial_states(&mut lines, declared.unwrap_or(Chain::MAX_STATES))?;
     let (transitions, bare) = body(&mut lines, declared.unwrap_or(Chain::MAX_STATES))?;
     let count = transitions.len();
     let most = 2 * count + SPARE_STATES;
@@ -84,7 +89,7 @@ pub(super) fn read(path: &Path) -> Result<Parsed> {
     }
     let (chain, repeated) = transitions.into_chain(states)?;
     let doubt = if marked { None } else { check_continuous(&chain, &lines.name)? };
-    Ok(Parsed { chain, sized: size.is_some(), repeated, doubt })
+    Ok(Parsed { chain, sized: size.is_some(), repeated, initial, doubt })
 }
 
 fn header(lines: &mut Lines) -> Result<Header> {
@@ -126,6 +131,25 @@ fn header(lines: &mut Lines) -> Result<Header> {
         }
     };
     Ok(Header { marked: kind == "ctmc", size })
+}
+
+/// PRISM's lines `- STATE -`, which come before the transitions and are not counted among them.
+fn initial_states(lines: &mut Lines, states: usize) -> Result<Vec<usize>> {
+    let mut initial = Vec::new();
+    while let Some(line) = lines.next_data()? {
+        let state = match fields(&line).take(4).collect::<Vec<_>>()[..] {
+            ["-", state] | ["-", state, "-"] => lines::state(state, states),
+            ["-", ..] => Err(format!("{} does not name a start", quoted(&line))),
+            _ => {
+                lines.give_back(line);
+                break;
+            }
+        };
+        initial.push(state.map_err(|flaw| lines.fault(flaw).help("write a start as `- STATE -`"))?);
+    }
+    initial.sort_unstable();
+    initial.dedup();
+    Ok(initial)
 }
 
 /// The transitions, and the first line that has only a state, as an empty row of the row form does.
@@ -184,19 +208,21 @@ impl Block {
 }
 
 /// PRISM lays out discrete-time chains in the same way, and need not say which kind a file holds.
-/// Rows that all sum to 1 are doubtful, and are refused if they also branch and loop.
+/// Rows that all sum to 1, but for the empty ones of deadlocks, are doubtful. They are refused if
+/// they also branch and loop.
 fn check_continuous(chain: &Chain, name: &str) -> Result<Option<String>> {
     let mut sums = vec![0.0; chain.states()];
     let (mut loops, mut branches) = (false, false);
     for (from, to, rate) in chain.transitions() {
         sums[from] += rate;
-        if sums[from] > 1.0 + 1e-5 {
+        if sums[from] > 1.0 + ROUNDING {
             return Ok(None);
         }
         loops |= from == to;
         branches |= rate < 1.0;
     }
-    if sums.iter().any(|sum| *sum < 1.0 - 1e-5) {
+    sums.retain(|&sum| sum > 0.0);
+    if sums.is_empty() || sums.iter().any(|&sum| sum < 1.0 - ROUNDING) {
         return Ok(None);
     }
     let doubt =

@@ -126,3 +126,59 @@ fn a_size_line_that_lies_is_refused_before_anything_is_allocated() {
     run("ctmc\n0 90000000 1\n", LAB, None).fails(2, &["names state 90000000"]);
     run("ctmc\n0 99999999999 1\n", LAB, None).fails(2, &["line 2", "limit"]);
 }
+
+#[test]
+fn a_start_that_no_file_names_gets_a_warning() {
+    let folder = Scratch::with("m.tra", TRA);
+    folder.write("m.srew", "2 1\n1 1\n");
+    let run = |more: &[&str]| {
+        folder.run(&[&["chain", "m.tra", "--reward", "m.srew", "--at", "1"], more].concat())
+    };
+    assert!(run(&[]).stderr.contains("starts in state 0"));
+    assert_eq!(run(&["--start", "0"]).stderr, "");
+}
+
+#[test]
+fn the_transitions_may_name_the_start() {
+    let tra = "# Transitions (CTMC)\n2 2\n- 1 -\n0 1 0.5\n1 0 2\n";
+    let alone = run(tra, "0=\"init\" 1=\"up\"\n0: 1\n", None);
+    assert_value(&alone, 1.0 - 4.0 * down_at(1.0));
+    assert_eq!(alone.stderr, "");
+    assert!(run(tra, LAB, None).stderr.contains("another start"));
+    run(tra.replace("- 1", "- 2"), LAB, None).fails(2, &["line 3", "no state 2"]);
+}
+
+#[test]
+fn a_deadlock_does_not_hide_a_discrete_time_chain() {
+    run("3 4\n0 0 0.5\n0 1 0.5\n1 0 0.5\n1 2 0.5\n", LAB, None).fails(2, &["DTMC"]);
+    let thirds = run("4 3\n0 1 0.333\n0 2 0.333\n0 3 0.333\n", LAB, None);
+    assert!(thirds.status == 0 && thirds.stderr.contains("every row sums to 1"));
+}
+
+#[test]
+fn the_size_line_of_a_smaller_chain_is_no_reward() {
+    let tra = "3 4\n0 1 2\n0 2 3\n1 0 4\n2 0 5\n";
+    for name in ["r.rews", "r.rew", "r.txt"] {
+        run(tra, LAB, Some((name, "2 1\n1 1\n"))).fails(2, &["line 1", "chain of 2 states"]);
+    }
+    assert_eq!(run(tra, LAB, Some(("r.rew", "1 1\n2 1\n"))).status, 0);
+}
+
+#[test]
+fn a_reward_between_two_states_counts_for_each_action() {
+    let tra = "2 3\n0 1 0.5\n1 0 1.5 fast\n1 0 0.5 slow\n";
+    for text in ["2 1\n1 0 3\n", "2 2\n1 0 3\n1 0 3\n", "ctmc\n1 0 3\n"] {
+        assert_value(&run(tra, LAB, Some(("r.trew", text))), 6.0 * down_at(1.0));
+    }
+    run(tra, LAB, Some(("r.trew", "2 2\n1 0 3\n1 0 4\n"))).fails(2, &["line 3", "share one reward"]);
+}
+
+#[test]
+fn a_tiny_probability_keeps_its_relative_error() {
+    let steps: String = (0..8).map(|state| format!("{state} {} 0.0003\n", state + 1)).collect();
+    let folder = Scratch::with("m.tra", format!("9 9\n{steps}8 8 1.0\n"));
+    folder.write("m.lab", "0=\"init\" 1=\"goal\"\n0: 0\n8: 1\n");
+    let options = "chain m.tra --label goal --at 2 --epsilon 1e-6 --relative --format json";
+    let found = number(&folder.run(&options.split(' ').collect::<Vec<_>>()).json(), "/points/0/value");
+    assert_relative_eq!(found / statrs::function::gamma::gamma_lr(8.0, 0.0006), 1.0, epsilon = 1e-6);
+}
