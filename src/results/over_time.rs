@@ -1,7 +1,12 @@
 //! The results of a network over time, and the state that it starts from.
 
 use super::Warning;
+use super::figure::Figure;
+use super::path::FigurePath;
+use super::scope::Part;
+use super::uncertainty::Estimate;
 use crate::network::Network;
+use crate::units::TimeUnit;
 use crate::{Error, Fault, Result};
 
 /// A network's figures at chosen times.
@@ -28,6 +33,10 @@ pub struct OverTime {
     pub runs: Option<u64>,
     /// Reasons to doubt some of the figures.
     pub warnings: Vec<Warning>,
+    /// Why this method answered, if the choice was left open and the joint chain did not.
+    pub reason: Option<String>,
+    /// The unit of all times and rates, if the network has one.
+    pub time_unit: Option<TimeUnit>,
 }
 
 impl OverTime {
@@ -35,6 +44,38 @@ impl OverTime {
     pub fn node(&self, name: &str) -> Option<Vec<NodeAtTime>> {
         let index = self.names.iter().position(|known| known == name)?;
         Some(self.points.iter().map(|point| point.nodes[index]).collect())
+    }
+
+    /// The figure at `path` at each time, with its uncertainty; `None` where there is no such figure.
+    pub fn at(&self, path: &FigurePath) -> Vec<Option<Estimate>> {
+        let find = |point| self.figures(point).into_iter().find(|(known, _)| known == path);
+        self.points.iter().map(|point| Some(find(point)?.1)).collect()
+    }
+
+    /// Every figure of one of the `points`: those of its `nodes`, and then its others.
+    pub fn figures(&self, point: &TimePoint) -> Vec<(FigurePath, Estimate)> {
+        let mut all = Vec::new();
+        for (name, node) in self.names.iter().zip(&point.nodes) {
+            let half = node.half_widths;
+            let own = [
+                (
+                    Figure::MeanQueueLength,
+                    node.mean_queue_length,
+                    half.map(|it| it.mean_queue_length),
+                ),
+                (Figure::Utilization, node.utilization, half.map(|it| it.utilization)),
+                (
+                    Figure::LossProbability,
+                    node.loss_probability,
+                    half.map(|it| it.loss_probability),
+                ),
+            ];
+            all.extend(own.map(|(figure, value, half)| {
+                (FigurePath::new(Part::Node(name.clone()), figure), Estimate::within(value, half))
+            }));
+        }
+        all.extend(point.others.iter().cloned());
+        all
     }
 }
 
@@ -46,6 +87,15 @@ pub struct TimePoint {
     pub time: f64,
     /// The nodes, in the network's order.
     pub nodes: Vec<NodeAtTime>,
+    /// The nodes' other figures, and those of classes, regions and forks. Times and shares of
+    /// arrivals are over the jobs that arrive at this time. The points of a curve may have none.
+    pub(crate) others: Vec<(FigurePath, Estimate)>,
+}
+
+impl TimePoint {
+    pub(crate) fn new(time: f64, nodes: Vec<NodeAtTime>) -> Self {
+        Self { time, nodes, others: Vec::new() }
+    }
 }
 
 /// One node at one time.

@@ -207,7 +207,7 @@ impl Snapshots {
                     }),
                 }
             });
-            TimePoint { time, nodes: nodes.collect() }
+            TimePoint::new(time, nodes.collect())
         };
         looks.times.iter().zip(self.sums.chunks(looks.counted.len())).map(point).collect()
     }

@@ -134,7 +134,9 @@ impl Timeline {
             let times = &wanted[place(now)..place(next)];
             let offsets: Vec<f64> = times.iter().map(|time| time - now).collect();
             let figures = state.advance(&self.factors(now), &offsets, next.min(end) - now)?;
-            curve.extend(times.iter().zip(figures).map(|(&time, nodes)| TimePoint { time, nodes }));
+            curve.extend(
+                times.iter().zip(figures).map(|(&time, nodes)| TimePoint::new(time, nodes)),
+            );
             now = next;
         }
         Ok(())

@@ -37,8 +37,9 @@ pub(super) fn read(path: &Path, file: &ChainFile) -> Result<Rewards> {
     }
     entries.all.sort_by_key(|entry| (entry.from, entry.to));
     // A pair with several actions may be listed once for each. Its reward counts for all of them.
-    let has_actions =
-        |entry: &Entry| entry.to.is_some_and(|to| file.repeated.binary_search(&(entry.from, to)).is_ok());
+    let has_actions = |entry: &Entry| {
+        entry.to.is_some_and(|to| file.repeated.binary_search(&(entry.from, to)).is_ok())
+    };
     entries.all.dedup_by(|next, kept| {
         (next.from, next.to, next.reward) == (kept.from, kept.to, kept.reward) && has_actions(next)
     });
@@ -47,7 +48,9 @@ pub(super) fn read(path: &Path, file: &ChainFile) -> Result<Rewards> {
     {
         let flaw = format!("this reward was given on line {} already", pair[0].line);
         let help = match has_actions(&pair[0]) {
-            true => "the actions between two states share one reward; export the chain without action names",
+            true => {
+                "the actions between two states share one reward; export the chain without action names"
+            }
             false => "give each reward once",
         };
         return Err(lines.fault_at(pair[1].line, flaw).help(help).into());
@@ -77,7 +80,8 @@ fn size_line(lines: &mut Lines, path: &Path, file: &ChainFile) -> Result<Option<
     };
     let states = file.chain.states() as u64;
     let extension = path.extension().unwrap_or_default();
-    let is_prism = file.sized && PRISM_EXTENSIONS.iter().any(|it| extension.eq_ignore_ascii_case(it))
+    let is_prism = file.sized
+        && PRISM_EXTENSIONS.iter().any(|it| extension.eq_ignore_ascii_case(it))
         || lines.comments.iter().any(|comment| comment.starts_with("# reward structure"));
     let numbers: Option<Vec<u64>> = fields(&line).map(|field| field.parse().ok()).collect();
     match numbers.as_deref() {
@@ -93,7 +97,10 @@ fn size_line(lines: &mut Lines, path: &Path, file: &ChainFile) -> Result<Option<
 }
 
 fn other_chain(size: u64, file: &ChainFile) -> Flaw {
-    format!("these rewards are for a chain of {size} states, and this one has {}", file.chain.states())
+    format!(
+        "these rewards are for a chain of {size} states, and this one has {}",
+        file.chain.states()
+    )
 }
 
 struct Entry {

@@ -170,7 +170,8 @@ fn a_reward_between_two_states_counts_for_each_action() {
     for text in ["2 1\n1 0 3\n", "2 2\n1 0 3\n1 0 3\n", "ctmc\n1 0 3\n"] {
         assert_value(&run(tra, LAB, Some(("r.trew", text))), 6.0 * down_at(1.0));
     }
-    run(tra, LAB, Some(("r.trew", "2 2\n1 0 3\n1 0 4\n"))).fails(2, &["line 3", "share one reward"]);
+    run(tra, LAB, Some(("r.trew", "2 2\n1 0 3\n1 0 4\n")))
+        .fails(2, &["line 3", "share one reward"]);
 }
 
 #[test]
@@ -179,6 +180,11 @@ fn a_tiny_probability_keeps_its_relative_error() {
     let folder = Scratch::with("m.tra", format!("9 9\n{steps}8 8 1.0\n"));
     folder.write("m.lab", "0=\"init\" 1=\"goal\"\n0: 0\n8: 1\n");
     let options = "chain m.tra --label goal --at 2 --epsilon 1e-6 --relative --format json";
-    let found = number(&folder.run(&options.split(' ').collect::<Vec<_>>()).json(), "/points/0/value");
-    assert_relative_eq!(found / statrs::function::gamma::gamma_lr(8.0, 0.0006), 1.0, epsilon = 1e-6);
+    let found =
+        number(&folder.run(&options.split(' ').collect::<Vec<_>>()).json(), "/points/0/value");
+    assert_relative_eq!(
+        found / statrs::function::gamma::gamma_lr(8.0, 0.0006),
+        1.0,
+        epsilon = 1e-6
+    );
 }
