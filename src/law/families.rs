@@ -99,7 +99,7 @@ impl Distribution {
     /// `mean` and `std_dev` describe the normal law before that cut, which raises the mean by less
     /// than 0.2 % where `mean` is at least three times `std_dev`.
     pub fn normal(mean: f64, std_dev: f64) -> Result<Self> {
-        check::all([check::positive("mean", mean), check::positive("std_dev", std_dev)])?;
+        check::all([check::not_negative("mean", mean), check::positive("std_dev", std_dev)])?;
         Ok(Self::from_shape(Shape::Normal { location: mean, spread: std_dev }))
     }
 

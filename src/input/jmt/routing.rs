@@ -1,193 +1,196 @@
-//! Where the jobs of a model go.
+//! How a station chooses where a job goes next.
 
-use super::Report;
-use super::station::{Role, Station};
-use super::xml::Element;
+use super::model::{Kind, Model};
+use super::report::{Outcome, Refusal, Report};
+use super::xml::{Element, whole};
 use crate::digits::brief;
-use crate::{Fault, Result};
-use std::collections::HashMap;
 
-/// Gives each station its routes, and reports the stations that jobs reach and cannot pass.
-pub(super) fn connect(model: Element<'_>, stations: &mut [Station<'_>], report: &mut Report) {
-    let links = links(model, stations, report);
-    for (index, links) in links.iter().enumerate() {
-        stations[index].routes = routes(&stations[index], links, stations, report);
-    }
-    let mut reached = vec![false; stations.len()];
-    let mut pending: Vec<usize> =
-        (0..stations.len()).filter(|&i| matches!(stations[i].role, Role::Source(_))).collect();
-    while let Some(index) = pending.pop() {
-        if !std::mem::replace(&mut reached[index], true) {
-            pending.extend(stations[index].routes.iter().map(|&(to, _)| to));
-        }
-    }
-    let targets: Vec<bool> = {
-        let mut targets = vec![false; stations.len()];
-        let taken = stations.iter().zip(&reached).filter(|(_, reached)| **reached);
-        taken.flat_map(|(station, _)| &station.routes).for_each(|&(to, _)| targets[to] = true);
-        targets
-    };
-    for (index, station) in stations.iter().enumerate().filter(|&(index, _)| reached[index]) {
-        let (what, help) = match station.role {
-            Role::Disabled => (
-                "has its service disabled, yet jobs are routed to it",
-                "give it a service time, or route around it",
-            ),
-            Role::Source(_) if targets[index] => {
-                ("is a source, yet jobs are routed to it", "remove that connection")
-            }
-            Role::Sink | Role::Refused => continue,
-            _ if station.routes.is_empty() => (
-                "has no route for its jobs",
-                "connect it to a station or a sink, and enable its routing",
-            ),
-            _ => continue,
-        };
-        report.refuse(station.element, format!("node `{}` {what}", station.name), help);
-    }
+/// The most entries that weights or shares may be spelt out in, in a balancer's list.
+pub(super) const MAX_TURNS: u64 = 10_000;
+/// JMT's editor rounds shares; a sum further from 1 than this was meant otherwise.
+const ROUNDED: f64 = 1e-6;
+
+const SET_AGAIN: &str = "set its routing again in JMT";
+const CHOOSE_ANOTHER: &str = "route at random, by probabilities, in turn or to the shortest queue";
+
+pub(super) const ROUND_ROBIN: &str = "round_robin";
+
+pub(super) enum Choice {
+    /// A station and the class that the job takes on, with a positive share. They add up to 1.
+    Shares(Vec<((usize, usize), f64)>),
+    /// A balancer's rule and its stations.
+    Balance(&'static str, Vec<usize>),
 }
 
-/// For each station, those that it is connected to.
-fn links(model: Element<'_>, stations: &[Station<'_>], report: &mut Report) -> Vec<Vec<usize>> {
-    let mut index = HashMap::new();
-    for (position, station) in stations.iter().enumerate() {
-        if index.insert(station.name, position).is_some() {
-            report.refuse(
-                station.element,
-                format!("two nodes are called `{}`", station.name),
-                "rename one",
-            );
-        }
-    }
-    let mut links = vec![Vec::new(); stations.len()];
-    for connection in model.named("connection") {
-        let [from, to] = ["source", "target"].map(|end| {
-            let name = connection.attribute(end).unwrap_or_default();
-            if !index.contains_key(name) {
-                report.refuse(
-                    connection,
-                    format!("a connection names `{name}`, which is not a node"),
-                    "remove the connection",
-                );
-            }
-            index.get(name).copied()
-        });
-        if let Some((from, to)) = from.zip(to).filter(|(from, to)| !links[*from].contains(to)) {
-            links[from].push(to);
-        }
-    }
-    links
-}
-
-fn routes(
-    station: &Station<'_>,
-    links: &[usize],
-    all: &[Station<'_>],
+/// The choice that the router of `station` makes for `class`, or `None` if it is refused.
+pub(super) fn choice(
+    model: &Model<'_>,
+    station: usize,
+    class: usize,
     report: &mut Report,
-) -> Vec<(usize, f64)> {
-    let mut routes: Vec<_> = links.iter().map(|&to| (to, 1.0 / links.len() as f64)).collect();
-    let routers = station.element.named("section").filter(|section| section.class() == "Router");
-    for strategy in routers.flat_map(Element::parts).flat_map(Element::parts) {
-        match strategy.class() {
-            "RandomStrategy" => {}
-            "DisabledRoutingStrategy" => routes.clear(),
-            // With one way to go, every strategy takes it.
-            _ if links.len() <= 1 => {}
-            "EmpiricalStrategy" => {
-                routes = probabilities(strategy, station.name, links, all, report).unwrap_or(routes)
-            }
-            class => {
-                let feature = format!("{} routing (`{class}`)", strategy.name().to_lowercase());
-                report.unsupported(
-                    strategy,
-                    station.name,
-                    &feature,
-                    "route at random, or by probabilities",
-                );
-            }
-        }
-    }
-    routes
+) -> Option<Choice> {
+    let from = &model.stations[station];
+    let strategy = from.output.parts().next().and_then(|array| model.entry(array, class));
+    let choice = Router { model, station, class, report }.choice(strategy);
+    report.keep(strategy.unwrap_or(from.element), from.name, choice)
 }
 
-/// The routes that `strategy` lists, or `None` if they are at fault.
-fn probabilities(
-    strategy: Element<'_>,
-    name: &str,
-    links: &[usize],
-    all: &[Station<'_>],
-    report: &mut Report,
-) -> Option<Vec<(usize, f64)>> {
-    let help = "set its routing probabilities again in JMT";
-    let mut routes = Vec::new();
-    for entry in strategy.descendants().filter(|part| part.part("stationName").is_some()) {
-        let target = entry.part("stationName").and_then(Element::value).unwrap_or_default();
-        let link = |wanted: &str| links.iter().find(|&&to| all[to].name == wanted);
-        match (
-            link(target).or_else(|| link(target.trim())),
-            entry.part("probability").and_then(Element::number),
-        ) {
-            (_, Some(0.0)) => {}
-            (Some(&to), Some(share)) if share > 0.0 => add(&mut routes, to, share),
-            (link, _) => {
-                let why = if link.is_none() { "no connection" } else { "no valid probability" };
-                report.refuse(
-                    entry,
-                    format!("node `{name}` has {why} for its route to `{target}`"),
-                    help,
-                );
-                return None;
-            }
+struct Router<'a> {
+    model: &'a Model<'a>,
+    station: usize,
+    class: usize,
+    report: &'a mut Report,
+}
+
+impl Router<'_> {
+    fn choice(&mut self, strategy: Option<Element<'_>>) -> Outcome<Choice> {
+        let Self { model, class, .. } = *self;
+        // Unless it is told to, JMT sends no closed class to a sink.
+        let is_closed = model.classes[class].customers.is_some();
+        let links = model.stations[self.station].links.iter().copied();
+        let links: Vec<usize> =
+            links.filter(|&to| !is_closed || model.stations[to].kind != Kind::Sink).collect();
+        if links.is_empty() || strategy.is_some_and(|s| s.class() == "DisabledRoutingStrategy") {
+            let what = format!("no route for the jobs of class `{}`", model.classes[class].name);
+            return Err(Refusal(what, "connect it to a station or a sink, and enable its routing"));
         }
-    }
-    let sum: f64 = routes.iter().map(|(_, share)| share).sum();
-    if !routes.is_empty() && (sum - 1.0).abs() > 1e-6 {
-        let warning = format!(
-            "the routing probabilities of `{name}` add up to {}, and were scaled to add up to 1",
-            brief(sum)
+        let evenly = Choice::Shares(
+            links.iter().map(|&to| ((to, class), 1.0 / links.len() as f64)).collect(),
         );
-        report.warnings.push(warning);
+        let Some(strategy) = strategy else { return Ok(evenly) };
+        let feature = match strategy.class() {
+            "ClassSwitchRoutingStrategy" => return Ok(self.shares(strategy)?.unwrap_or(evenly)),
+            // With one way to go, every strategy takes it.
+            _ if model.stations[self.station].links.len() == 1 => return Ok(evenly),
+            "EmpiricalStrategy" => return Ok(self.shares(strategy)?.unwrap_or(evenly)),
+            name if name == "RandomStrategy" || links.len() == 1 => return Ok(evenly),
+            "RoundRobinStrategy" => return Ok(Choice::Balance(ROUND_ROBIN, links)),
+            "WeightedRoundRobinStrategy" => {
+                return Ok(Choice::Balance(ROUND_ROBIN, self.turns(strategy, &links)?));
+            }
+            "ShortestQueueLengthRoutingStrategy" => {
+                return Ok(Choice::Balance("shortest_queue", links));
+            }
+            "PowerOfKRoutingStrategy" => {
+                let has_memory = strategy.part("withMemory").is_some_and(Element::is_true);
+                match strategy.number_of("k").and_then(whole) {
+                    Some(k) if k >= links.len() as u64 => {
+                        return Ok(Choice::Balance("shortest_queue", links));
+                    }
+                    _ if has_memory => "routing to the shortest of k queues with memory",
+                    Some(1) => return Ok(evenly),
+                    Some(2) => return Ok(Choice::Balance("two_choices", links)),
+                    _ => "routing to the shortest of more than two queues drawn at random",
+                }
+            }
+            "ShortestResponseTimeRoutingStrategy" => "routing by past response times",
+            "FastestServiceRoutingStrategy" => "routing by past service times",
+            "LeastUtilizationRoutingStrategy" => "routing by utilization",
+            "LoadDependentRoutingStrategy" => "load-dependent routing",
+            _ => "an unknown routing strategy",
+        };
+        Err(Refusal::unsupported(format!("{feature} (`{}`)", strategy.class()), CHOOSE_ANOTHER))
     }
-    Some(routes.into_iter().map(|(to, share)| (to, share / sum)).collect())
+
+    /// The shares that `strategy` lists, or `None` if all are 0.
+    fn shares(&mut self, strategy: Element<'_>) -> Outcome<Option<Choice>> {
+        let mut shares = Vec::new();
+        for (target, entry) in strategy.entries("stationName") {
+            let share = probability(entry, target)?;
+            if share == 0.0 {
+                continue;
+            }
+            let to = link(self.model, self.station, target)?;
+            let mut classes = Vec::new();
+            for (name, entry) in entry.entries("className") {
+                let unknown =
+                    || Refusal(format!("a switch to the unknown class `{name}`"), SET_AGAIN);
+                classes.push((
+                    self.model.class(name).ok_or_else(unknown)?,
+                    probability(entry, target)?,
+                ));
+            }
+            let classes = scaled(classes).unwrap_or_else(|| vec![(self.class, 1.0)]);
+            shares.extend(classes.into_iter().map(|(class, part)| ((to, class), share * part)));
+        }
+        let (name, sum) = (self.model.stations[self.station].name, total(&shares));
+        if sum == 0.0 {
+            self.report.warn(format!(
+                "the routing probabilities of `{name}` are all 0, and were made equal, as JMT does \
+                 when it saves"
+            ));
+        } else if (sum - 1.0).abs() > ROUNDED {
+            self.report.warn(format!(
+                "the routing probabilities of `{name}` add up to {}, and were scaled to add up to 1",
+                brief(sum)
+            ));
+        }
+        Ok(scaled(shares).map(Choice::Shares))
+    }
+
+    /// JMT makes a pass over the stations for each weight from the greatest down, in steps of their
+    /// common divisor, and takes those that weigh at least that much.
+    fn turns(&self, strategy: Element<'_>, links: &[usize]) -> Outcome<Vec<usize>> {
+        let invalid = || Refusal("no valid weights for its round robin".into(), SET_AGAIN);
+        let mut weights = vec![0; links.len()];
+        for (target, entry) in strategy.entries("stationName") {
+            if let Some(at) = links.iter().position(|&to| Some(to) == self.model.station(target)) {
+                weights[at] = entry.number_of("weight").and_then(whole).ok_or_else(invalid)?;
+            }
+        }
+        let step = weights.iter().copied().fold(0, gcd);
+        if step == 0 || weights.iter().sum::<u64>() / step > MAX_TURNS {
+            return Err(invalid());
+        }
+        let passes = (1..=weights.iter().max().map_or(0, |most| most / step)).rev();
+        let pass =
+            |least: u64| links.iter().zip(&weights).filter(move |(_, w)| **w >= least * step);
+        Ok(passes.flat_map(pass).map(|(&to, _)| to).collect())
+    }
 }
 
-fn add(routes: &mut Vec<(usize, f64)>, to: usize, share: f64) {
-    match routes.iter_mut().find(|(known, _)| *known == to) {
-        Some((_, sum)) => *sum += share,
-        None => routes.push((to, share)),
-    }
+/// The classes that a class switch turns `class` into, with their shares.
+pub(super) fn switches(
+    model: &Model<'_>,
+    station: usize,
+    class: usize,
+) -> Outcome<Vec<(usize, f64)>> {
+    let matrix = model.stations[station].service.parts().next();
+    let row = matrix.and_then(|matrix| model.entry(matrix, class));
+    let cells = row
+        .into_iter()
+        .flat_map(Element::by_class)
+        .map(|(name, cell)| model.class(name).zip(cell.number().filter(|&share| share >= 0.0)));
+    cells.collect::<Option<Vec<_>>>().and_then(scaled).ok_or_else(|| {
+        let what = format!("no valid row for class `{}` in its matrix", model.classes[class].name);
+        Refusal(what, "give the row shares that add up to 1")
+    })
 }
 
-/// Leads every route past the stations that take no time. Returns what that changes in the results.
-pub(super) fn bypass(stations: &mut [Station<'_>]) -> Result<Vec<String>> {
-    let mut warnings = Vec::new();
-    for index in 0..stations.len() {
-        let Station { name, ref role, ref mut routes, .. } = stations[index];
-        match role {
-            Role::Tunnel => {}
-            Role::Instant => warnings.push(format!("`{name}` has zero service time, so jobs pass straight through and it has no results")),
-            _ => continue,
-        }
-        let had_routes = !routes.is_empty();
-        let mut onward = std::mem::take(routes);
-        onward.retain(|&(to, _)| to != index);
-        if had_routes && onward.is_empty() {
-            let fault = Fault::new(format!("the loop through `{name}` has no way out"));
-            return Err(fault.help("connect it to a queue or a sink").into());
-        }
-        let leaving: f64 = onward.iter().map(|(_, share)| share).sum();
-        for station in stations.iter_mut() {
-            let Some(at) = station.routes.iter().position(|&(to, _)| to == index) else { continue };
-            let (_, share) = station.routes.remove(at);
-            onward
-                .iter()
-                .for_each(|&(to, next)| add(&mut station.routes, to, share * next / leaving));
-        }
-    }
-    for station in stations.iter().filter(|station| matches!(station.role, Role::Source(_))) {
-        if station.routes.iter().any(|&(to, _)| matches!(stations[to].role, Role::Sink)) {
-            warnings.push(format!("jobs of `{}` that reach a sink without any service are left out of the network's results, where JMT counts them", station.name));
-        }
-    }
-    Ok(warnings)
+/// The station called `target`, to which `station` must be connected.
+pub(super) fn link(model: &Model<'_>, station: usize, target: &str) -> Outcome<usize> {
+    let to = model.station(target).filter(|to| model.stations[station].links.contains(to));
+    to.ok_or_else(|| Refusal(format!("no connection for its route to `{target}`"), SET_AGAIN))
+}
+
+pub(super) fn probability(entry: Element<'_>, target: &str) -> Outcome<f64> {
+    entry.number_of("probability").filter(|&share| share >= 0.0).ok_or_else(|| {
+        Refusal(format!("no valid probability for its route to `{target}`"), SET_AGAIN)
+    })
+}
+
+pub(super) fn total<T>(shares: &[(T, f64)]) -> f64 {
+    shares.iter().map(|(_, share)| share).sum()
+}
+
+/// The positive shares, scaled to add up to 1, or `None` if there are none.
+pub(super) fn scaled<T>(mut shares: Vec<(T, f64)>) -> Option<Vec<(T, f64)>> {
+    let sum = total(&shares);
+    shares.iter_mut().for_each(|(_, share)| *share /= sum);
+    shares.retain(|(_, share)| *share > 0.0);
+    (!shares.is_empty()).then_some(shares)
+}
+
+fn gcd(a: u64, b: u64) -> u64 {
+    if b == 0 { a } else { gcd(b, a % b) }
 }

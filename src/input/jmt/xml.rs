@@ -7,7 +7,7 @@ use std::ops::Range;
 /// The parser recurses, so deeper nesting is refused first. Real models stay below 20.
 const MAX_DEPTH: usize = 200;
 
-const SAVE_AGAIN: &str = "save the model again from JMT's JSIMgraph or JSIMwiz";
+pub(super) const SAVE_AGAIN: &str = "save the model again from JMT's JSIMgraph, JSIMwiz or JMVA";
 
 /// A document without a DTD, and so without entities to expand.
 pub(super) fn parse(text: &str) -> Result<Document<'_>> {
@@ -64,25 +64,29 @@ fn offset(text: &str, position: roxmltree::TextPos) -> Option<usize> {
     text[start..].char_indices().nth(position.col as usize - 1).map(|(at, _)| start + at)
 }
 
-/// The `sim` element, which is the root or lies just below it.
-pub(super) fn model<'a>(document: &'a Document<'a>) -> Result<Element<'a>> {
-    let root = Element(document.root_element());
-    std::iter::once(root).chain(root.children()).find(|part| part.tag() == "sim").ok_or_else(|| {
-        let fault = Fault::new("this XML is not a JMT simulation model: it has no `<sim>`");
-        Fault { span: Some(root.span()), ..fault.help(SAVE_AGAIN) }.into()
-    })
-}
-
 #[derive(Clone, Copy)]
 pub(super) struct Element<'a>(Node<'a, 'a>);
 
 impl<'a> Element<'a> {
+    pub fn root(document: &'a Document<'a>) -> Self {
+        Self(document.root_element())
+    }
+
+    /// This element if it has that `tag`, or else its child that has.
+    pub fn at_top(self, tag: &str) -> Option<Self> {
+        if self.tag() == tag { Some(self) } else { self.child(tag) }
+    }
+
     pub fn tag(self) -> &'a str {
         self.0.tag_name().name()
     }
 
     pub fn attribute(self, name: &str) -> Option<&'a str> {
         self.0.attribute(name)
+    }
+
+    pub fn numeric_attribute(self, name: &str) -> Option<f64> {
+        finite(self.attribute(name)?)
     }
 
     pub fn name(self) -> &'a str {
@@ -99,8 +103,8 @@ impl<'a> Element<'a> {
         self.0.range()
     }
 
-    pub fn whole_document(self) -> Self {
-        Self(self.0.document().root_element())
+    pub fn text(self) -> &'a str {
+        self.0.text().unwrap_or_default()
     }
 
     pub fn children(self) -> impl Iterator<Item = Self> {
@@ -116,6 +120,23 @@ impl<'a> Element<'a> {
         self.children().filter(move |child| child.tag() == tag)
     }
 
+    pub fn child(self, tag: &str) -> Option<Self> {
+        self.named(tag).next()
+    }
+
+    /// The entries of an array by class, each with the name of its class.
+    pub fn by_class(self) -> impl Iterator<Item = (&'a str, Self)> {
+        self.named("refClass").filter_map(|class| {
+            let mut later = class.0.next_siblings().filter(Node::is_element).map(Self);
+            Some((class.text(), later.find(|part| part.tag() != "refClass")?))
+        })
+    }
+
+    /// The objects below this one that have a parameter called `key`, each with its value.
+    pub fn entries(self, key: &str) -> impl Iterator<Item = (&'a str, Self)> {
+        self.descendants().filter_map(move |entry| Some((entry.part(key)?.value()?, entry)))
+    }
+
     /// The parameters of a section or an object, or the entries of an array.
     pub fn parts(self) -> impl Iterator<Item = Self> {
         self.children().filter(|child| !["refClass", "value"].contains(&child.tag()))
@@ -127,11 +148,19 @@ impl<'a> Element<'a> {
 
     /// The text of this parameter's value, as written.
     pub fn value(self) -> Option<&'a str> {
-        self.named("value").next().map(|value| value.0.text().unwrap_or_default())
+        self.child("value").map(Self::text)
     }
 
     pub fn number(self) -> Option<f64> {
-        self.value()?.trim().parse().ok().filter(|number: &f64| number.is_finite())
+        finite(self.value()?)
+    }
+
+    pub fn number_of(self, key: &str) -> Option<f64> {
+        self.part(key)?.number()
+    }
+
+    pub fn is_true(self) -> bool {
+        self.value().is_some_and(|value| value.trim().eq_ignore_ascii_case("true"))
     }
 
     /// The values of this parameter and of all below it, trimmed.
@@ -148,8 +177,24 @@ impl<'a> Element<'a> {
         if !text.is_empty() {
             return ["null", "false"].contains(&text) || text.parse() == Ok(0.0);
         }
-        let empty =
-            ["", "Object", "String", "ZeroServiceTimeStrategy", "DisabledServiceTimeStrategy"];
+        let empty = [
+            "",
+            "Object",
+            "String",
+            "ZeroServiceTimeStrategy",
+            "DisabledServiceTimeStrategy",
+            "NoVacationStrategy",
+        ];
         self.attribute("array") == Some("true") || empty.contains(&self.class())
     }
+}
+
+pub(super) fn finite(text: &str) -> Option<f64> {
+    text.trim().parse().ok().filter(|number: &f64| number.is_finite())
+}
+
+/// `number` as a count, which JMT keeps in a Java `int`.
+pub(super) fn whole(number: f64) -> Option<u64> {
+    ((0.0..=f64::from(i32::MAX)).contains(&number) && number.fract() == 0.0)
+        .then_some(number as u64)
 }

@@ -21,12 +21,14 @@ fn parameters_mean_what_they_mean_in_jmt() {
     let on_off =
         matrix("D0", &[&[-5.0, 1.0], &[1.0, -1.0]]) + &matrix("D1", &[&[4.0, 0.0], &[0.0, 0.0]]);
     let mmpp = [("lambda0", 4.0), ("lambda1", 0.0), ("sigma0", 3.0), ("sigma1", 1.0)];
+    let half_normal = [("mean", 0.0), ("standardDeviation", 1.0)];
     for (gaps, mean, scv) in [
         (distribution("DeterministicDistr", &[("t", 2.0)]), 2.0, 0.0),
         (distribution("Erlang", &[("alpha", 0.8), ("r", 4.0)]), 5.0, 0.25),
         (distribution("GammaDistr", &[("alpha", 4.0), ("beta", 0.5)]), 2.0, 0.25),
         (distribution("HyperExp", &[("p", 0.2), ("lambda1", 0.1), ("lambda2", 0.4)]), 4.0, 2.125),
         (distribution("Lognormal", &[("mu", 0.5), ("sigma", 1.0)]), E, E - 1.0),
+        (distribution("Normal", &half_normal), (2.0 / PI).sqrt(), PI / 2.0 - 1.0),
         (distribution("Pareto", &[("alpha", 3.0), ("k", 2.0)]), 3.0, 1.0 / 3.0),
         (distribution("Uniform", &[("min", 1.0), ("max", 3.0)]), 2.0, 1.0 / 12.0),
         (distribution("Weibull", &[("alpha", 3.0), ("r", 0.5)]), 6.0, 5.0),
@@ -62,4 +64,8 @@ fn a_replayed_file_is_found_beside_the_model() {
     scratch.run(&["import", "m.jsimg"]).fails(2, &["`Source `", "gaps.txt", "missing"]);
     scratch.write("gaps.txt", "1\n3\n");
     assert_gaps(&NetworkFile::read(scratch.path("m.jsimg")).unwrap(), 2.0, 0.25);
+    std::fs::create_dir(scratch.path("out")).unwrap();
+    scratch.run(&["import", "m.jsimg", "-o", "out/m.toml"]).ok();
+    assert!(scratch.read("out/m.toml").contains(r#"file = "../gaps.txt""#));
+    assert_gaps(&NetworkFile::read(scratch.path("out/m.toml")).unwrap(), 2.0, 0.25);
 }

@@ -3,6 +3,7 @@
 mod laws;
 mod model;
 mod refusals;
+mod translation;
 
 use crate::support::{Run, Scratch, number};
 use approx::assert_relative_eq;
@@ -40,6 +41,14 @@ fn a_size_counts_the_job_in_service() {
 }
 
 #[test]
+fn only_as_many_servers_work_as_there_are_places() {
+    let model = Model::source(&exponential(2.0), "Q");
+    let json = results(&model.queue("Q", &exponential(1.0), [5, 2], &[("Sink", 0.0)]).xml());
+    // Erlang's loss formula for two servers and a load of 2.
+    assert_relative_eq!(number(&json, "/nodes/Q/loss_probability"), 0.4, max_relative = 1e-9);
+}
+
+#[test]
 fn coxian_and_normal_service_give_pollaczek_and_khinchine() {
     let coxian =
         distribution("CoxianDistr", &[("lambda0", 4.0), ("lambda1", 0.5), ("phi0", 0.875)]);
@@ -65,7 +74,7 @@ fn routers_and_loggers_fold_into_the_routes() {
         .xml();
     insta::assert_snapshot!(import(xml).ok(), @r#"
     # Imported from the JMT model test
-    # Routers and loggers, folded into the routes: Log, Pick
+    # Folded into the routes: Log, Pick
     version = 1
 
     [sources."Source "]
@@ -85,6 +94,26 @@ fn routers_and_loggers_fold_into_the_routes() {
 }
 
 #[test]
+fn a_mesh_of_routers_folds_into_the_chances_of_its_exits() {
+    // A random walk on a ring, which by symmetry ends at either queue as often.
+    const ROUTERS: usize = 200;
+    let mut model = Model::source(&exponential(1.0), "R0");
+    for at in 0..ROUTERS {
+        let names =
+            [1, 7, ROUTERS - 1, ROUTERS - 7].map(|step| format!("R{}", (at + step) % ROUTERS));
+        let mut links: Vec<_> = names.iter().map(|name| (name.as_str(), 0.0)).collect();
+        links.extend((at == 30).then_some(("A", 0.0)));
+        links.extend((at == ROUTERS - 30).then_some(("B", 0.0)));
+        model = model.tunnel(&format!("R{at}"), "ServiceTunnel", &links);
+    }
+    for name in ["A", "B"] {
+        model = model.queue(name, &exponential(1.0), [1, -1], &[("Sink", 0.0)]);
+    }
+    let json = results(&model.xml());
+    assert_relative_eq!(number(&json, "/nodes/A/throughput"), 0.5, max_relative = 1e-12);
+}
+
+#[test]
 fn spellings_and_harmless_options_change_nothing() {
     let expected = import(small()).stdout;
     let options = per_class("Integer", "classParallelism", &value("serverParallelism", 1))
@@ -96,6 +125,8 @@ fn spellings_and_harmless_options_change_nothing() {
     for xml in [
         small().replace("jmt.engine.", ""),
         small().replace("<!--options-->", &object("Object", "advancedFeatures", &options)),
+        small().replace("<!--options-->", &per_class("Integer", "numRequired", &value("n", 1))),
+        small().replace("<!--options-->", &object("NoVacationStrategy", "vacationStrategy", "")),
         small().replace("RandomStrategy", "RoundRobinStrategy"),
         small().replace("TailStrategy", "TailStrategyPriority"),
         small().replace("<archive>", "").replace("</archive>", "").replace('\n', "\r\n"),

@@ -10,10 +10,15 @@ pub fn object(class: &str, name: &str, inside: &str) -> String {
     format!(r#"<subParameter classPath="jmt.engine.{class}" name="{name}">{inside}</subParameter>"#)
 }
 
-/// A parameter with an entry for the one class.
+/// A parameter with the same entry for `Jobs` and for `Other`, which most models lack.
 pub fn per_class(class: &str, name: &str, entry: &str) -> String {
+    by_class(class, name, [entry; 2])
+}
+
+/// `Other` comes first, unlike in the list of classes.
+pub fn by_class(class: &str, name: &str, [jobs, other]: [&str; 2]) -> String {
     format!(
-        r#"<parameter array="true" classPath="jmt.engine.{class}" name="{name}"><refClass>Jobs</refClass>{entry}</parameter>"#
+        r#"<parameter array="true" classPath="jmt.engine.{class}" name="{name}"><refClass>Other</refClass>{other}<refClass>Jobs</refClass>{jobs}</parameter>"#
     )
 }
 
@@ -37,13 +42,15 @@ pub fn exponential(rate: f64) -> String {
     distribution("Exponential", &[("lambda", rate)])
 }
 
-fn timing(distribution: &str) -> String {
-    let strategy =
-        object("NetStrategies.ServiceStrategies.ServiceTimeStrategy", "Time", distribution);
-    per_class("NetStrategies.ServiceStrategy", "ServiceStrategy", &strategy)
+pub fn time(distribution: &str) -> String {
+    object("NetStrategies.ServiceStrategies.ServiceTimeStrategy", "Time", distribution)
 }
 
-fn section(class: &str, inside: &str) -> String {
+fn timing(distribution: &str) -> String {
+    per_class("NetStrategies.ServiceStrategy", "ServiceStrategy", &time(distribution))
+}
+
+pub fn section(class: &str, inside: &str) -> String {
     format!("<section className=\"{class}\">{inside}</section>\n")
 }
 
@@ -55,7 +62,7 @@ fn room(size: i32) -> String {
         object("NetStrategies.QueueGetStrategies.FCFSstrategy", "FCFSstrategy", ""),
         per_class("NetStrategies.QueuePutStrategy", "NetStrategy", &put),
     ];
-    section("Queue", &parts.concat())
+    section("Queue", &(parts.concat() + "<!--room-->"))
 }
 
 #[derive(Default)]
@@ -66,7 +73,7 @@ pub struct Model {
 
 impl Model {
     /// With shares of 0, the node routes at random.
-    fn node(mut self, name: &str, sections: &str, routes: &[(&str, f64)]) -> Self {
+    fn node(self, name: &str, sections: &str, routes: &[(&str, f64)]) -> Self {
         let entry = |(to, share): &(&str, f64)| {
             object(
                 "random.EmpiricalEntry",
@@ -88,12 +95,14 @@ impl Model {
             "Router",
             &per_class("NetStrategies.RoutingStrategy", "RoutingStrategy", &strategy),
         );
-        self.nodes += &format!("<node name=\"{name}\">\n{sections}{router}</node>\n");
-        self.connections.extend(
-            routes
-                .iter()
-                .map(|(to, _)| format!("<connection source=\"{name}\" target=\"{to}\"/>\n")),
-        );
+        let links: Vec<&str> = routes.iter().map(|&(to, _)| to).collect();
+        self.station(name, &format!("{sections}{router}"), &links)
+    }
+
+    pub fn station(mut self, name: &str, sections: &str, links: &[&str]) -> Self {
+        self.nodes += &format!("<node name=\"{name}\">\n{sections}</node>\n");
+        let link = |to| format!("<connection source=\"{name}\" target=\"{to}\"/>\n");
+        self.connections.extend(links.iter().map(link));
         self
     }
 
@@ -123,10 +132,38 @@ impl Model {
         self.node(name, &(room(-1) + &section(class, "")), routes)
     }
 
+    pub fn fork(self, name: &str, tasks_per_link: u32, links: &[&str]) -> Self {
+        let options = value("jobsPerLink", tasks_per_link) + &value("block", -1);
+        let sections = room(-1) + &section("ServiceTunnel", "") + &section("Fork", &options);
+        self.station(name, &sections, links)
+    }
+
+    /// Waits for all tasks, or for a `quorum` of them.
+    pub fn join(self, name: &str, quorum: Option<i32>, to: &str) -> Self {
+        let class = if quorum.is_some() { "PartialJoin" } else { "NormalJoin" };
+        let strategy = object(class, "Join", &value("numRequired", quorum.unwrap_or(-1)));
+        let join = section("Join", &per_class("JoinStrategy", "JoinStrategy", &strategy));
+        self.node(name, &(join + &section("ServiceTunnel", "")), &[(to, 0.0)])
+    }
+
+    /// The rows and columns are `Jobs` and `Other`.
+    pub fn switch(self, name: &str, rows: [[f64; 2]; 2], to: &str) -> Self {
+        let row =
+            |[a, b]: [f64; 2]| by_class("Float", "row", [&value("cell", a), &value("cell", b)]);
+        let [jobs, other] = rows.map(row);
+        let switch = section("ClassSwitch", &by_class("Object", "matrix", [&jobs, &other]));
+        self.node(name, &(room(-1) + &switch), &[(to, 0.0)])
+    }
+
+    /// The model with one open class.
     pub fn xml(self) -> String {
+        self.with_classes(r#"<userClass name="Jobs" type="open"/>"#)
+    }
+
+    pub fn with_classes(self, classes: &str) -> String {
         format!(
             "<?xml version=\"1.0\" encoding=\"ISO-8859-1\"?>\n<archive><sim name=\"test\">\n\
-             <userClass name=\"Jobs\" type=\"open\"/>\n{}\
+             {classes}\n{}\
              <node name=\"Sink\"><section className=\"JobSink\"/></node>\n{}</sim></archive>\n",
             self.nodes, self.connections
         )
@@ -136,4 +173,15 @@ impl Model {
 /// One queue, called `Q`, with one server.
 pub fn single(gaps: &str, service: &str, size: i32) -> String {
     Model::source(gaps, "Q").queue("Q", service, [1, size], &[("Sink", 0.0)]).xml()
+}
+
+pub fn closed_class(name: &str, customers: u32, reference: &str) -> String {
+    format!(
+        r#"<userClass name="{name}" type="closed" customers="{customers}" referenceSource="{reference}"/>"#
+    )
+}
+
+pub fn reneging(patience: &str) -> String {
+    let reneging = object("NetStrategies.ImpatienceStrategies.Reneging", "Reneging", patience);
+    per_class("NetStrategies.ImpatienceStrategies.Impatience", "Impatience", &reneging)
 }

@@ -1,21 +1,20 @@
-use super::model::{Model, distribution, exponential, object, per_class, single, value};
+use super::model::{
+    Model, closed_class, distribution, exponential, object, per_class, single, value,
+};
 use super::{import, small};
 
 #[test]
 fn each_feature_that_changes_the_answer_is_refused_by_name() {
-    let region = r#"<blockingRegion name="R"><regionNode nodeName="Q"/></blockingRegion></sim>"#;
-    let reneging =
-        object("NetStrategies.ImpatienceStrategies.Reneging", "Reneging", &exponential(1.0));
-    let impatience =
-        per_class("NetStrategies.ImpatienceStrategies.Impatience", "Impatience", &reneging);
+    let balking = object("NetStrategies.ImpatienceStrategies.Balking", "Balking", &value("p", 1));
+    let balking =
+        per_class("NetStrategies.ImpatienceStrategies.Impatience", "Impatience", &balking);
     let setup = per_class("NetStrategies.ServiceStrategy", "setupTime", &exponential(1.0));
     let parallel = per_class("Integer", "classParallelism", &value("serverParallelism", 2));
     for (old, new, words) in [
-        ("\"Server\"", "\"PSServer\"", "processor sharing"),
-        ("TailStrategy", "HeadStrategy", "LCFS"),
-        (">drop<", ">BAS blocking<", "BAS blocking"),
-        ("</sim>", region, "finite capacity region"),
-        ("<!--options-->", &impatience, "reneging"),
+        ("\"Server\"", "\"LimitedPollingServer\"", "polling"),
+        ("TailStrategy", "SJFStrategy", "SJF"),
+        (">drop<", ">BAS blocking<", "BAS blocking of a station without a server"),
+        ("<!--room-->", &balking, "balking"),
         ("<!--options-->", &object("Object", "advancedFeatures", &setup), "setupTime"),
         ("<!--options-->", &parallel, "several servers at once"),
         ("<!--options-->", &value("somethingNew", 3), "somethingNew"),
@@ -46,11 +45,29 @@ fn one_run_lists_every_node_and_feature() {
         .queue("A", &exponential(2.0), [1, -1], &[("Sink", 0.0)])
         .queue("B", &exponential(2.0), [1, -1], &[("Sink", 0.0)])
         .xml()
-        .replace("RandomStrategy", "RoundRobinStrategy")
-        .replace("\"Server\"", "\"PSServer\"")
-        .replace("</sim>", "<userClass name=\"Batch\" type=\"closed\"/></sim>");
-    import(xml)
-        .fails(2, &["`Balancer`", "RoundRobin", "`A`", "`B`", "2 classes", "`Batch` is closed"]);
+        .replace("RandomStrategy", "LeastUtilizationRoutingStrategy");
+    import(&xml).fails(2, &["`Balancer` has routing by utilization"]);
+    let xml = xml.replace("LeastUtilizationRouting", "Random").replace("Tail", "SRPT");
+    import(xml).fails(2, &["`A` has the queue order `SRPT", "`B` has the queue order `SRPT"]);
+}
+
+#[test]
+fn closed_jobs_may_not_be_lost() {
+    let ring = |size, routes: &[(&str, f64)]| {
+        let model = Model::default().queue("Q", &exponential(1.0), [1, size], routes);
+        import(model.with_classes(&closed_class("Jobs", 3, "Q")))
+    };
+    ring(2, &[("Q", 0.0)]).fails(2, &["node `Q`", "lost for good when it is full"]);
+    ring(-1, &[("Q", 0.9), ("Sink", 0.1)]).fails(2, &["`Jobs` are lost for good at `Sink`"]);
+}
+
+#[test]
+fn a_loop_of_routers_needs_a_way_out() {
+    let xml = Model::source(&exponential(1.0), "A")
+        .tunnel("A", "ServiceTunnel", &[("B", 0.0)])
+        .tunnel("B", "ServiceTunnel", &[("A", 0.0)])
+        .xml();
+    import(xml).fails(2, &["has no way out"]);
 }
 
 #[test]
@@ -59,6 +76,6 @@ fn entities_are_not_expanded_and_other_files_are_told_apart() {
     import(small().replace("<archive>", entity).replace("\"Q\"", "\"&n;\"")).fails(2, &["DOCTYPE"]);
     import(&small()[..400]).fails(2, &["not valid XML"]);
     import("<a>".repeat(100_000)).fails(2, &["nested"]);
-    import("<html/>").fails(2, &["not a JMT simulation model"]);
+    import("<html/>").fails(2, &["not a JMT model"]);
     import("[nodes.a]").fails(2, &["not a JMT model"]);
 }
