@@ -1,20 +1,19 @@
 //! `queuenet compare`.
 
 use super::common::{
-    self, AnalysisArgs, DistributionArgs, Failure, FormatArgs, MeasureArgs, Model, NetworkArgs,
-    Outcome, ThreadArgs, Verdict,
+    self, AnalysisArgs, DistributionArgs, Failure, FormatArgs, MeasureArgs, NetworkArgs, Outcome,
+    ThreadArgs, Verdict,
 };
+use super::log_args::LogArgs;
 use super::simulate::{SimulationArgs, Watch};
 use clap::builder::TypedValueParser;
 use queuenet::analysis::{Method, Options, analyze};
-use queuenet::input::event_log;
-use queuenet::input::measurements::TimeUnit;
 use queuenet::output::Format;
 use queuenet::output::comparison::{describe_inputs, describe_miss, render};
 use queuenet::output::printable;
 use queuenet::results::{Figure, Measures};
-use queuenet::study::compare::{Comparison, EventLog};
-use std::path::{Path, PathBuf};
+use queuenet::study::compare::Comparison;
+use std::path::PathBuf;
 
 /// The most misses that are listed.
 const SHOWN_MISSES: usize = 10;
@@ -53,30 +52,6 @@ pub struct Args {
     output: FormatArgs,
     #[command(flatten)]
     threads: ThreadArgs,
-}
-
-/// How to read the log of a command's `--trace`.
-#[derive(clap::Args)]
-pub struct LogArgs {
-    /// The log's header for job, node, arrival, start or departure; may be repeated
-    #[arg(long = "column", value_name = "ROLE=NAME", requires = "trace")]
-    columns: Vec<String>,
-    /// The model's unit of time, for a log with dates: ns, us, ms, s, min, h or d [default: s]
-    #[arg(long, value_name = "UNIT", requires = "trace")]
-    time_unit: Option<TimeUnit>,
-}
-
-impl LogArgs {
-    pub fn read(&self, path: &Path, model: &Model) -> Result<EventLog, Failure> {
-        let mut options = event_log::Options::default();
-        options.columns.clone_from(&self.columns);
-        options.time_unit = self.time_unit;
-        Ok(if path == Path::new("-") {
-            event_log::from_reader(std::io::stdin(), "standard input", &model.network, &options)?
-        } else {
-            event_log::read(path, &model.network, &options)?
-        })
-    }
 }
 
 fn method() -> impl TypedValueParser<Value = Method> {

@@ -3,7 +3,7 @@
 use super::common::{
     self, AnalysisArgs, MeasureArgs, NetworkArgs, Outcome, OutputFile, ThreadArgs, Verdict,
 };
-use super::compare::LogArgs;
+use super::log_args::LogArgs;
 use super::simulate::{SimulationArgs, Watch};
 use clap::ArgGroup;
 use queuenet::output::report::Report;
