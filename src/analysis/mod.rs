@@ -6,6 +6,7 @@ mod node;
 mod product_form;
 mod projection;
 mod summary;
+mod time_law;
 mod traces;
 mod two_moment;
 

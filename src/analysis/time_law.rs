@@ -16,7 +16,10 @@ const PERCENTILE_TOLERANCE: f64 = 1e-12;
 #[derive(Debug, Clone)]
 pub(super) enum TimeLaw {
     /// A random number of exponential stages. `tails[j]` is the chance of more than j.
-    Stages { rate: f64, tails: Rc<[f64]> },
+    Stages {
+        rate: f64,
+        tails: Rc<[f64]>,
+    },
     Table(Rc<Curve>),
     /// Laws with weights that add up to 1. With none, the time is 0.
     Mixture(Vec<(f64, TimeLaw)>),
@@ -28,7 +31,8 @@ impl TimeLaw {
     /// The mixture with these relative weights. `None` if a law with any weight is unknown.
     pub fn mixed(parts: impl IntoIterator<Item = (f64, Option<Self>)>) -> Option<Self> {
         let parts = parts.into_iter().filter(|(weight, _)| *weight > 0.0);
-        let mut parts: Vec<_> = parts.map(|(weight, law)| Some((weight, law?))).collect::<Option<_>>()?;
+        let mut parts: Vec<_> =
+            parts.map(|(weight, law)| Some((weight, law?))).collect::<Option<_>>()?;
         let total: f64 = parts.iter().map(|(weight, _)| weight).sum();
         parts.iter_mut().for_each(|(weight, _)| *weight /= total);
         Some(if parts.len() == 1 { parts.remove(0).1 } else { Self::Mixture(parts) })
@@ -39,7 +43,10 @@ impl TimeLaw {
             Self::Stages { rate, tails } => {
                 let ended = Poisson::new(rate * time);
                 let counts = (ended.left()..tails.len()).take_while(|&j| ended.at_least(j) > 0.0);
-                counts.map(|j| ended.weight(j) * tails[j]).fold(0.0, |sum, term| sum + term).min(1.0)
+                counts
+                    .map(|j| ended.weight(j) * tails[j])
+                    .fold(0.0, |sum, term| sum + term)
+                    .min(1.0)
             }
             Self::Table(curve) => curve.survival(time),
             Self::Mixture(parts) => {
@@ -65,9 +72,13 @@ impl TimeLaw {
 
     fn guess(&self, tail: f64) -> f64 {
         match self {
-            Self::Stages { rate, tails } => (1 + tails.partition_point(|&it| it > tail)) as f64 / rate,
+            Self::Stages { rate, tails } => {
+                (1 + tails.partition_point(|&it| it > tail)) as f64 / rate
+            }
             Self::Table(curve) => curve.time_with_tail(tail),
-            Self::Mixture(parts) => parts.iter().map(|(_, law)| law.guess(tail)).fold(0.0, f64::max),
+            Self::Mixture(parts) => {
+                parts.iter().map(|(_, law)| law.guess(tail)).fold(0.0, f64::max)
+            }
         }
     }
 }
@@ -88,7 +99,8 @@ pub(super) fn add_times(
 ) {
     table.response_time_percentiles = percentiles(response, measures.percentiles());
     table.waiting_time_percentiles = percentiles(wait, measures.wait_percents());
-    table.wait_over_probability = wait.zip(measures.wait_over).map(|(law, time)| law.survival(time));
+    table.wait_over_probability =
+        wait.zip(measures.wait_over).map(|(law, time)| law.survival(time));
     let served = (1.0 - table.loss_probability - table.abandon_probability).max(0.0);
     table.service_level = table.wait_over_probability.map(|late| served * (1.0 - late));
 }
@@ -108,14 +120,19 @@ pub(super) fn distribution(probabilities: &[f64]) -> QueueDistribution {
 }
 
 /// The table of a node that no job reaches: it is empty, and a job would be served at once.
-pub(super) fn unreached(name: String, service: Option<&Distribution>, measures: &Measures) -> NodeResults {
+pub(super) fn unreached(
+    name: String,
+    service: Option<&Distribution>,
+    measures: &Measures,
+) -> NodeResults {
     let mut table = NodeResults {
         name,
         mean_response_time: service.map_or(0.0, Distribution::mean),
         mean_number_waiting: Some(0.0),
         ..NodeResults::default()
     };
-    let response = service.and_then(Distribution::curve).map(|curve| TimeLaw::Table(Rc::new(curve)));
+    let response =
+        service.and_then(Distribution::curve).map(|curve| TimeLaw::Table(Rc::new(curve)));
     add_times(&mut table, Some(&TimeLaw::ZERO), Some(&response.unwrap_or(TimeLaw::ZERO)), measures);
     table
 }

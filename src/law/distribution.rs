@@ -131,6 +131,15 @@ impl Distribution {
         &self.0
     }
 
+    /// Whether it is exponential, under whatever name.
+    pub(crate) fn is_exponential(&self) -> bool {
+        match self.0 {
+            Shape::Gamma { scv, .. } | Shape::Weibull { scv, .. } => scv == 1.0,
+            Shape::Moments { scv, third_moment, .. } => scv == 1.0 && third_moment.is_none(),
+            _ => self.phase_count() == Some(1),
+        }
+    }
+
     /// The law as matrices, if it is phase-type as given.
     pub(crate) fn as_phase_type(&self) -> Option<PhaseType> {
         match self.0 {

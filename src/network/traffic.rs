@@ -85,14 +85,16 @@ impl Checked {
 
     /// The flow into each of [`Self::targets`], if source i sends `sent(i)` jobs.
     pub fn flows(&self, sent: impl Fn(usize) -> f64) -> Result<Vec<f64>> {
-        let mut given = vec![0.0; self.targets().count()];
-        for (index, source) in self.sources.iter().enumerate() {
+        self.flows_from(self.sources.iter().enumerate().flat_map(|(index, source)| {
             let jobs = sent(index);
-            source
-                .routes
-                .iter()
-                .for_each(|it| given[self.position(it.to)] += jobs * it.probability);
-        }
+            source.routes.iter().map(move |it| Hop { probability: jobs * it.probability, ..*it })
+        }))
+    }
+
+    /// The same if each of `starts` sends as many jobs as its `probability` says.
+    pub fn flows_from(&self, starts: impl Iterator<Item = Hop>) -> Result<Vec<f64>> {
+        let mut given = vec![0.0; self.targets().count()];
+        starts.for_each(|start| given[self.position(start.to)] += start.probability);
         let edges = self.edges().filter(|edge| edge.kind != EdgeKind::Fallback);
         let edges =
             edges.map(|edge| (self.position(edge.from), self.position(edge.to), edge.weight));

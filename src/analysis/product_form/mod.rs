@@ -14,8 +14,6 @@ use model::Model;
 pub(crate) const SUPPORT: Support = Support::new(
     "product-form",
     &[
-        Feature::SourceSchedule,
-        Feature::NodeSchedule,
         Feature::Classes,
         Feature::ClosedWorkload,
         Feature::Path,
@@ -50,23 +48,31 @@ pub(crate) fn analyze_each(networks: &[&Network], measures: &Measures) -> Vec<Re
         seconds(&model, measures).map(|_| model)
     };
     let models: Vec<Result<Model>> = networks.iter().map(|network| model(network)).collect();
-    let unsolved = |model: &Result<Model>| Err(model.as_ref().err().cloned().unwrap_or_else(underflow));
+    let unsolved =
+        |model: &Result<Model>| Err(model.as_ref().err().cloned().unwrap_or_else(underflow));
     let mut results: Vec<Result<Results>> = models.iter().map(unsolved).collect();
-    let valid = models.iter().enumerate().filter_map(|(at, model)| Some((at, model.as_ref().ok()?)));
+    let valid =
+        models.iter().enumerate().filter_map(|(at, model)| Some((at, model.as_ref().ok()?)));
     let valid: Vec<(usize, &Model)> = valid.collect();
     for alike in valid.chunk_by(|(_, a), (_, b)| a.stations == b.stations) {
         let points: Vec<Vec<usize>> = alike.iter().map(|(_, it)| it.populations.clone()).collect();
         let first = alike[0].1;
-        convolution::solve(&first.stations, &tables::wanted(first, measures), &points, |at, solution| {
-            results[alike[at].0] = Ok(tables::results(alike[at].1, &solution, measures));
-        });
+        convolution::solve(
+            &first.stations,
+            &tables::wanted(first, measures),
+            &points,
+            |at, solution| {
+                results[alike[at].0] = Ok(tables::results(alike[at].1, &solution, measures));
+            },
+        );
     }
     results
 }
 
 fn seconds(model: &Model, measures: &Measures) -> Result<f64> {
     let wanted = tables::wanted(model, measures);
-    let seconds = SECONDS_PER_TERM * convolution::work(&model.stations, &wanted, &model.populations);
+    let seconds =
+        SECONDS_PER_TERM * convolution::work(&model.stations, &wanted, &model.populations);
     let terms = convolution::terms(&model.populations);
     let message = if terms > MOST_TERMS {
         format!("the populations make {terms:.1e} combinations, and the limit is {MOST_TERMS:.1e}")
@@ -75,8 +81,11 @@ fn seconds(model: &Model, measures: &Measures) -> Result<f64> {
     } else {
         return Ok(seconds);
     };
-    let fault = Fault::new(format!("the network is too large for the product-form method: {message}"));
-    Err(Error::Limit(fault.help("merge closed sources that are alike, or use `--method simulation`")))
+    let fault =
+        Fault::new(format!("the network is too large for the product-form method: {message}"));
+    Err(Error::Limit(
+        fault.help("merge closed sources that are alike, or use `--method simulation`"),
+    ))
 }
 
 fn underflow() -> Error {

@@ -4,24 +4,29 @@ use super::convolution::Station;
 use crate::diagnostic::{Error, Fault, Place, Result};
 use crate::digits::short;
 use crate::law::{Distribution, Stream};
-use crate::network::checked::{CheckedNode, CheckedSource};
+use crate::network::checked::{CheckedNode, CheckedSource, Hop};
 use crate::network::{Checked, Discipline, Workload};
+use std::collections::BTreeMap;
 
 /// Means, or a load and 1, that agree to this share differ by the rounding of the inputs alone.
 const ROUNDING: f64 = 1e-12;
 
-/// The jobs of one closed source, or of all the open sources of one class.
+/// The jobs that enter in one class, from one closed source or from all the open ones.
 #[derive(Debug)]
 pub(super) struct Chain {
-    /// The class in which they enter.
     pub class: usize,
-    pub sources: Vec<usize>,
-    /// Its place among the closed chains, if it is one.
+    /// The place of its source among the closed ones.
     pub closed: Option<usize>,
-    /// Entries to the network: 1 per cycle if closed, else per unit of time.
-    pub entries: f64,
+    /// Where its jobs go first, and how many: per cycle if it is closed, else per unit of time.
+    pub starts: Vec<Hop>,
     /// How often each visit is made, likewise.
     pub visits: Vec<f64>,
+}
+
+impl Chain {
+    pub fn entries(&self) -> f64 {
+        self.starts.iter().map(|start| start.probability).sum()
+    }
 }
 
 #[derive(Debug)]
@@ -35,9 +40,8 @@ pub(super) struct Model<'a> {
 
 impl<'a> Model<'a> {
     pub fn new(network: &'a Checked) -> Result<Self> {
-        let faults: Vec<Fault> = network.sources.iter().filter_map(not_poisson).take(1).collect();
-        if !faults.is_empty() {
-            return Err(Error::Unsupported(faults));
+        if let Some(fault) = network.sources.iter().find_map(not_poisson) {
+            return Err(Error::Unsupported(vec![fault]));
         }
         let chains = chains(network)?;
         let populations: Vec<usize> =
@@ -50,18 +54,16 @@ impl<'a> Model<'a> {
         };
         let mut stations: Vec<Station> =
             network.nodes.iter().map(|node| station(node.servers, &node.speeds)).collect();
-        let mut thinking = station(None, &[]);
         for chain in &chains {
             for (station, work) in stations.iter_mut().zip(network.work(&chain.visits)) {
                 *chain.closed.map_or(&mut station.open, |r| &mut station.closed[r]) += work;
             }
-            if let (Some(r), Workload::Closed { think: Some(think), .. }) =
-                (chain.closed, &network.sources[chain.sources[0]].workload)
-            {
-                thinking.closed[r] = think.mean();
-            }
         }
-        stations.push(thinking);
+        let thinking = network.sources.iter().filter_map(|source| match &source.workload {
+            Workload::Closed { think, .. } => Some(think.as_ref().map_or(0.0, Distribution::mean)),
+            Workload::Open(_) => None,
+        });
+        stations.push(Station { closed: thinking.collect(), ..station(None, &[]) });
         let model = Self { network, chains, populations, stations };
         model.check_nodes()?;
         Ok(model)
@@ -76,7 +78,8 @@ impl<'a> Model<'a> {
 
     fn check_nodes(&self) -> Result<()> {
         let nodes = || self.network.nodes.iter().zip(&self.stations);
-        if let Some(fault) = (0..self.network.nodes.len()).find_map(|node| self.not_symmetric(node)) {
+        if let Some(fault) = (0..self.network.nodes.len()).find_map(|node| self.not_symmetric(node))
+        {
             return Err(Error::Unsupported(vec![fault]));
         }
         let faults: Vec<Fault> = nodes().filter_map(|(node, it)| overloaded(node, it)).collect();
@@ -86,7 +89,8 @@ impl<'a> Model<'a> {
     /// Where jobs wait in line, they must all have the same exponential service.
     fn not_symmetric(&self, index: usize) -> Option<Fault> {
         let (node, station) = (&self.network.nodes[index], &self.stations[index]);
-        let has_room = station.open == 0.0 && station.closed_jobs(&self.populations) <= station.servers;
+        let has_room =
+            station.open == 0.0 && station.closed_jobs(&self.populations) <= station.servers;
         if node.servers.is_none() || node.discipline == Discipline::ProcessorSharing || has_room {
             return None;
         }
@@ -103,24 +107,21 @@ impl<'a> Model<'a> {
 }
 
 fn chains(network: &Checked) -> Result<Vec<Chain>> {
-    let sources = || network.sources.iter().enumerate();
-    let mut chains = Vec::new();
-    for (index, source) in sources().filter(|(_, source)| source.rate().is_none()) {
-        let (closed, visits) = (Some(chains.len()), network.visit_counts(index)?);
-        chains.push(Chain { class: source.class, sources: vec![index], closed, entries: 1.0, visits });
-    }
-    for class in 0..network.classes.len() {
-        let rate = |source: &CheckedSource| source.rate().filter(|_| source.class == class);
-        let own: Vec<usize> = sources().filter_map(|(index, it)| rate(it).map(|_| index)).collect();
-        if !own.is_empty() {
-            let entering = |it: &CheckedSource| it.routes.iter().map(|hop| hop.probability).sum::<f64>();
-            let entries = sources().filter_map(|(_, it)| Some(rate(it)? * entering(it))).sum();
-            let mut visits = network.flows(|index| rate(&network.sources[index]).unwrap_or(0.0))?;
-            visits.truncate(network.visits.len());
-            chains.push(Chain { class, sources: own, closed: None, entries, visits });
+    let mut starts: BTreeMap<(Option<usize>, usize), Vec<Hop>> = BTreeMap::new();
+    let mut closed_sources = 0..;
+    for source in &network.sources {
+        let closed = source.workload.population().and_then(|_| closed_sources.next());
+        for hop in &source.routes {
+            let start = Hop { probability: hop.probability * source.rate().unwrap_or(1.0), ..*hop };
+            starts.entry((closed, network.class_at(hop.to))).or_default().push(start);
         }
     }
-    Ok(chains)
+    let chain = |((closed, class), starts): (_, Vec<Hop>)| {
+        let mut visits = network.flows_from(starts.iter().copied())?;
+        visits.truncate(network.visits.len());
+        Ok(Chain { class, closed, starts, visits })
+    };
+    starts.into_iter().map(chain).collect()
 }
 
 fn not_poisson(source: &CheckedSource) -> Option<Fault> {

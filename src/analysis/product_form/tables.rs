@@ -42,9 +42,12 @@ pub(super) fn results(model: &Model, solution: &Solution, measures: &Measures) -
         let classes = (0..network.classes.len()).filter(|&class| {
             network.by_class && flows.iter().any(|flow| network.visits[flow.visit].class == class)
         });
-        table.classes = classes.map(|it| node_table(model, index, Some(it), flows, measures)).collect();
+        table.classes =
+            classes.map(|it| node_table(model, index, Some(it), flows, measures)).collect();
         if measures.wants_distribution(&node.name) {
-            let law = solution.queues[index].as_ref().map_or(Some(&[1.0][..]), |it| it.over_time.as_deref());
+            let law = solution.queues[index]
+                .as_ref()
+                .map_or(Some(&[1.0][..]), |it| it.over_time.as_deref());
             table.distribution = law.map(time_law::distribution);
         }
         nodes.push(table);
@@ -59,7 +62,7 @@ pub(super) fn results(model: &Model, solution: &Solution, measures: &Measures) -
             is_overtake_free.then(|| times::independent_journey(model, chain, &waits)).flatten()
         };
         let jobs = own().map(|flow| flow.busy + flow.waiting).sum();
-        Journey { class: chain.class, rate: chain.entries * pace(chain, solution), jobs, law }
+        Journey { class: chain.class, rate: chain.entries() * pace(chain, solution), jobs, law }
     };
     let journeys: Vec<Journey> = model.chains.iter().enumerate().map(journey).collect();
     let mut whole = journey_table(journeys.iter(), "", measures);
@@ -67,7 +70,8 @@ pub(super) fn results(model: &Model, solution: &Solution, measures: &Measures) -
         let own = journeys.iter().filter(|journey| journey.class == index);
         whole.classes.extend(own.clone().next().map(|_| journey_table(own, &class.name, measures)));
     }
-    let mut results = Results { method: "product-form", nodes, network: whole, ..Results::default() };
+    let mut results =
+        Results { method: "product-form", nodes, network: whole, ..Results::default() };
     results.set_exact();
     results
 }
@@ -84,14 +88,16 @@ fn flows(model: &Model, solution: &Solution, node: usize, measures: &Measures) -
         let slot = chain.closed.unwrap_or(model.populations.len());
         let all_work = chain.closed.map_or(station.open, |closed| station.closed[closed]);
         let mut in_line = None;
-        for &visit in model.network.nodes[node].visits.iter().filter(|&&it| chain.visits[it] > 0.0) {
-            let (count, service) = (chain.visits[visit], model.network.visits[visit].service.mean());
+        for &visit in model.network.nodes[node].visits.iter().filter(|&&it| chain.visits[it] > 0.0)
+        {
+            let (count, service) =
+                (chain.visits[visit], model.network.visits[visit].service.mean());
             let (rate, share) = (count * pace(chain, solution), count * service / all_work);
             let times = match queue.map(|queue| &queue.at_arrivals[slot]) {
                 _ if !wants_times(measures) => Times::default(),
-                Some(Some(found)) if !station.is_delay(&model.populations) => {
-                    in_line.get_or_insert_with(|| times::in_line(found, station.servers, service)).clone()
-                }
+                Some(Some(found)) if !station.is_delay(&model.populations) => in_line
+                    .get_or_insert_with(|| times::in_line(found, station.servers, service))
+                    .clone(),
                 _ if station.is_delay(&model.populations) => times::undisturbed(model, visit),
                 _ => Times::default(),
             };
@@ -116,9 +122,15 @@ fn node_table(
     let (network, node) = (model.network, &model.network.nodes[index]);
     let name = class.map_or(&node.name, |class| &network.classes[class].name).clone();
     if flows.is_empty() {
-        return time_law::unreached(name, node.visits.first().map(|&it| &network.visits[it].service), measures);
+        return time_law::unreached(
+            name,
+            node.visits.first().map(|&it| &network.visits[it].service),
+            measures,
+        );
     }
-    let own = || flows.iter().filter(|it| class.is_none_or(|class| network.visits[it.visit].class == class));
+    let own = || {
+        flows.iter().filter(|it| class.is_none_or(|class| network.visits[it.visit].class == class))
+    };
     let sum = |of: fn(&Flow) -> f64| own().map(of).sum::<f64>();
     let (rate, busy, waiting) = (sum(|it| it.rate), sum(|it| it.busy), sum(|it| it.waiting));
     let delayed = waiting + sum(|it| it.busy - it.work);

@@ -53,7 +53,8 @@ pub(super) fn in_line(found: &[f64], servers: usize, service: f64) -> Times {
 
 /// Whether each of the chain's journeys is a single visit.
 pub(super) fn has_single_visits(model: &Model, chain: &Chain) -> bool {
-    let mut made = model.network.visits.iter().zip(&chain.visits).filter(|(_, count)| **count > 0.0);
+    let mut made =
+        model.network.visits.iter().zip(&chain.visits).filter(|(_, count)| **count > 0.0);
     made.all(|(visit, _)| visit.routes.is_empty())
 }
 
@@ -62,7 +63,9 @@ pub(super) fn has_single_visits(model: &Model, chain: &Chain) -> bool {
 /// first and last nodes have several servers.
 pub(super) fn is_overtake_free(model: &Model) -> bool {
     let network = model.network;
-    let is_exponential = |node| are_set_on_arrival(model, node) && model.services(node).all(|it| it.is_exponential());
+    let is_exponential = |node| {
+        are_set_on_arrival(model, node) && model.services(node).all(|it| it.is_exponential())
+    };
     if !model.populations.is_empty()
         || network.visits.len() > MOST_VISITS
         || !(0..network.nodes.len()).all(is_exponential)
@@ -96,7 +99,8 @@ pub(super) fn independent_journey(model: &Model, chain: &Chain, waits: &[f64]) -
     let network = model.network;
     // A wait is 0, or exponential at the rate of the spare capacity.
     let spare = |visit: usize| {
-        let (station, visit) = (&model.stations[network.visits[visit].node], &network.visits[visit]);
+        let (station, visit) =
+            (&model.stations[network.visits[visit].node], &network.visits[visit]);
         (station.servers as f64 - station.open) / visit.service.mean()
     };
     let entering = |hops: &[Hop], weight: f64| {
@@ -116,12 +120,12 @@ pub(super) fn independent_journey(model: &Model, chain: &Chain, waits: &[f64]) -
         t.set_row(2 * index + 1, &entering(&visit.routes, rate));
         t[(2 * index + 1, 2 * index + 1)] = -rate;
         if waits[visit.node] > 0.0 {
-            (t[(2 * index, 2 * index)], t[(2 * index, 2 * index + 1)]) = (-spare(index), spare(index));
+            (t[(2 * index, 2 * index)], t[(2 * index, 2 * index + 1)]) =
+                (-spare(index), spare(index));
         }
     }
-    let sources = chain.sources.iter().map(|&source| &network.sources[source]);
-    let starts = sources.map(|it| entering(&it.routes, it.rate().unwrap_or(0.0) / chain.entries));
-    let curve = Curve::of_exponential(&starts.reduce(|a, b| a + b)?, &t, Column::repeat(t.nrows(), 1.0));
+    let start = entering(&chain.starts, chain.entries().recip());
+    let curve = Curve::of_exponential(&start, &t, Column::repeat(t.nrows(), 1.0));
     Some(TimeLaw::Table(Rc::new(curve?)))
 }
 

@@ -56,7 +56,8 @@ impl<'a> Factor<'a> {
         let servers = station.servers.min(self.queue.rates.len());
         // Each chain's share of the work, and where the network is without one of its jobs.
         let chains = |index: usize| {
-            let closed = (0..lattice.chains()).map(move |r| (self.mix.closed[r], lattice.below(index, r)));
+            let closed =
+                (0..lattice.chains()).map(move |r| (self.mix.closed[r], lattice.below(index, r)));
             closed.chain([(self.mix.open, Some(index))])
         };
         // E[g(n) nᵣ / n] is the chain's share, times a term of Σ g(n) p(n) xⁿ⁻¹ · `others`, over G.

@@ -77,11 +77,13 @@ impl Lattice {
 
     /// The product of one series for each chain.
     pub fn product(&self, term: impl Fn(usize, usize) -> f64) -> Vec<f64> {
-        let row: Vec<f64> =
-            (0..self.width()).map(|jobs| self.inner.map_or(1.0, |chain| term(chain, jobs))).collect();
+        let row: Vec<f64> = (0..self.width())
+            .map(|jobs| self.inner.map_or(1.0, |chain| term(chain, jobs)))
+            .collect();
         let mut terms = Vec::with_capacity(self.len());
         for start in (0..self.len()).step_by(row.len()) {
-            let factor: f64 = self.outer().map(|chain| term(chain, self.jobs(start, chain))).product();
+            let factor: f64 =
+                self.outer().map(|chain| term(chain, self.jobs(start, chain))).product();
             terms.extend(row.iter().map(|&term| floored(floored(factor) * floored(term))));
         }
         terms
@@ -109,7 +111,14 @@ impl Lattice {
     }
 
     /// `next` = `coefficient` · `terms` + x · `sum`.
-    fn horner_step(&self, next: &mut [f64], coefficient: f64, terms: &[f64], sum: &[f64], mix: &Mix) {
+    fn horner_step(
+        &self,
+        next: &mut [f64],
+        coefficient: f64,
+        terms: &[f64],
+        sum: &[f64],
+        mix: &Mix,
+    ) {
         let (width, along) = (self.width(), self.inner.map_or(0.0, |chain| mix.closed[chain]));
         for (row, start) in next.chunks_mut(width).zip((0..).step_by(width)) {
             let (terms, own) = (&terms[start..][..width], &sum[start..][..width]);
@@ -124,7 +133,14 @@ impl Lattice {
     }
 
     /// `sum` = (`sum` + `coefficient` · `terms`) / (1 − `ratio` x), which is Buzen's recursion.
-    fn add_and_divide(&self, sum: &mut [f64], coefficient: f64, terms: &[f64], ratio: f64, mix: &Mix) {
+    fn add_and_divide(
+        &self,
+        sum: &mut [f64],
+        coefficient: f64,
+        terms: &[f64],
+        ratio: f64,
+        mix: &Mix,
+    ) {
         let (width, scale) = (self.width(), (1.0 - ratio * mix.open).recip());
         let along = scale * ratio * self.inner.map_or(0.0, |chain| mix.closed[chain]);
         for start in (0..sum.len()).step_by(width) {
@@ -151,12 +167,14 @@ impl Lattice {
 
     /// The term at `index` of the product of `ours` and `theirs`, split by the degree in `ours`.
     pub fn product_by_degree(&self, ours: &[f64], theirs: &[f64], index: usize) -> Vec<f64> {
-        let degree = |index| (0..self.sizes.len()).map(|chain| self.jobs(index, chain)).sum::<usize>();
+        let degree =
+            |index| (0..self.sizes.len()).map(|chain| self.jobs(index, chain)).sum::<usize>();
         let mut sums = vec![0.0; degree(index) + 1];
         let length = index % self.width() + 1;
         for start in (0..=index).step_by(self.width()) {
             if self.outer().all(|chain| self.jobs(start, chain) <= self.jobs(index, chain)) {
-                let pairs = ours[start..][..length].iter().zip(theirs[..=index - start].iter().rev());
+                let pairs =
+                    ours[start..][..length].iter().zip(theirs[..=index - start].iter().rev());
                 sums[degree(start)..].iter_mut().zip(pairs).for_each(|(sum, (a, b))| *sum += a * b);
             }
         }

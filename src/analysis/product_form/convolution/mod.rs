@@ -32,12 +32,15 @@ pub(super) struct Solution {
 
 /// The passes over the lattice that a solution takes, times the terms in one.
 pub(super) fn work(stations: &[Station], wanted: &[Wanted], populations: &[usize]) -> f64 {
-    let is_queue = |(station, wanted): &(&Station, &Wanted)| wanted.over_time || !station.is_delay(populations);
+    let is_queue = |(station, wanted): &(&Station, &Wanted)| {
+        wanted.over_time || !station.is_delay(populations)
+    };
     let queues = || stations.iter().zip(wanted).filter(is_queue).map(|(station, _)| station);
     let levels = |station: &Station| station.levels(populations) as f64;
     let shared = || queues().filter(|station| station.closed_jobs(populations) > 0);
     let (depth, chains) = ((shared().count() as f64).max(1.0).log2(), populations.len() as f64);
-    let passes: f64 = shared().map(|station| (depth + 1.0) * (levels(station) + 2.0) + chains).sum();
+    let passes: f64 =
+        shared().map(|station| (depth + 1.0) * (levels(station) + 2.0) + chains).sum();
     terms(populations) * (passes + 1.0) * (chains + 1.0) + 100.0 * queues().map(levels).sum::<f64>()
 }
 
@@ -119,7 +122,8 @@ fn convolve(
         let at = |&index: &usize| {
             let below = |r| lattice.below(index, r).map_or(0.0, |below| constants[below]);
             let throughputs = (0..top.len()).map(|r| rates[r] * below(r) / constants[index]);
-            let solution = || Solution { throughputs: throughputs.collect(), queues: queues.clone() };
+            let solution =
+                || Solution { throughputs: throughputs.collect(), queues: queues.clone() };
             (constants[index] > LEAST_CONSTANT).then(solution)
         };
         indices.iter().map(at).collect()

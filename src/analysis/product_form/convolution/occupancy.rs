@@ -100,7 +100,11 @@ impl Mix {
         let total = self.closed.iter().sum::<f64>().max(f64::MIN_POSITIVE);
         let closed = Self { open: 0.0, closed: self.closed.iter().map(|it| it / total).collect() };
         let one = lattice.product(|_, jobs| f64::from(jobs == 0));
-        lattice.multiply(&one, &Series { head: vec![], level: 1.0, slope: 0.0, ratio: 1.0 }, &closed)
+        lattice.multiply(
+            &one,
+            &Series { head: vec![], level: 1.0, slope: 0.0, ratio: 1.0 },
+            &closed,
+        )
     }
 }
 

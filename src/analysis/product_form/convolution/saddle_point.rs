@@ -20,7 +20,8 @@ pub(super) fn rates(queues: &[Queue], delays: &[f64], populations: &[usize]) -> 
     let chains = populations.len();
     let wanted = Column::from_fn(chains, |r, _| (populations[r] as f64).max(0.5));
     let mut rates = Column::from_fn(chains, |r, _| {
-        let room = |queue: &Queue| (queue.last_rate() - queue.station.open) / queue.station.closed[r];
+        let room =
+            |queue: &Queue| (queue.last_rate() - queue.station.open) / queue.station.closed[r];
         queues.iter().map(room).fold(wanted[r] / delays[r], f64::min) / (2 * chains) as f64
     });
     let mut current = moments(queues, delays, &rates).filter(|_| chains > 0);

@@ -44,8 +44,10 @@ impl Station {
     /// The number of jobs from which the station's rate is constant, or that it never holds.
     pub fn levels(&self, populations: &[usize]) -> usize {
         let load = self.open / self.speed(usize::MAX);
-        let open = if load > 0.0 { load + POISSON_REACH.0 * load.sqrt() + POISSON_REACH.1 } else { 0.0 };
-        let reach = (open as usize).saturating_add(self.closed_jobs(populations) + self.speeds.len());
+        let open =
+            if load > 0.0 { load + POISSON_REACH.0 * load.sqrt() + POISSON_REACH.1 } else { 0.0 };
+        let reach =
+            (open as usize).saturating_add(self.closed_jobs(populations) + self.speeds.len());
         self.servers.min(reach).max(self.speeds.len()).max(1)
     }
 }
