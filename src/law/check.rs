@@ -78,6 +78,14 @@ pub(super) fn phases(key: &str, count: usize) -> Result<()> {
     }
 }
 
+pub(super) fn at_most(key: &str, count: usize, most: usize) -> Result<()> {
+    if count <= most {
+        return Ok(());
+    }
+    let message = format!("{count} entries pass the limit of {most}");
+    Err(Error::Limit(fault(key, message, "give fewer, or a file of them as a `trace`")))
+}
+
 /// Runs `check` on each of `values`, and points its faults at the entry.
 pub(super) fn each(key: &str, values: &[f64], check: fn(&str, f64) -> Result<()>) -> Result<()> {
     all(values.iter().enumerate().map(|(index, &value)| {

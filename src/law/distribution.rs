@@ -1,6 +1,6 @@
 //! The distribution of a time.
 
-use super::{PhaseType, Trace};
+use super::{DiscretePhaseType, PhaseType, Piecewise, Trace};
 
 /// The distribution of a service time, or of the gap between arrivals. It is valid once built.
 ///
@@ -56,6 +56,9 @@ pub(crate) enum Shape {
         scale: f64,
     },
     Trace(Trace),
+    /// Discrete, triangular and histogram laws, and those through percentiles.
+    Piecewise(Piecewise),
+    DiscretePhaseType(Box<DiscretePhaseType>),
 }
 
 impl Distribution {
@@ -67,6 +70,8 @@ impl Distribution {
             Shape::Normal { location, spread } => positive_normal(location, spread).0,
             Shape::Pareto { shape, scale } => shape * scale / (shape - 1.0),
             Shape::Trace(ref trace) => trace.mean(),
+            Shape::Piecewise(ref law) => law.mean(),
+            Shape::DiscretePhaseType(ref law) => law.atoms.mean(),
             Shape::Exponential { mean }
             | Shape::Erlang { mean, .. }
             | Shape::Moments { mean, .. }
@@ -90,6 +95,8 @@ impl Distribution {
             Shape::Normal { location, spread } => positive_normal(location, spread).1,
             Shape::Pareto { shape, .. } => 1.0 / (shape * (shape - 2.0)),
             Shape::Trace(ref trace) => trace.scv(),
+            Shape::Piecewise(ref law) => law.scv(),
+            Shape::DiscretePhaseType(ref law) => law.atoms.scv(),
             Shape::Uniform { min, max } => ((max - min) / (max + min)).powi(2) / 3.0,
             Shape::Moments { scv, .. }
             | Shape::Lognormal { scv, .. }
@@ -109,6 +116,10 @@ impl Distribution {
             }
             Shape::Pareto { scale, .. } => *scale *= factor,
             Shape::Trace(trace) => *trace = trace.stretched(factor),
+            Shape::Piecewise(law) => *law = law.stretched(factor),
+            Shape::DiscretePhaseType(law) => {
+                (law.step, law.atoms) = (law.step * factor, law.atoms.stretched(factor))
+            }
             Shape::Moments { mean, third_moment, .. } => {
                 *mean *= factor;
                 *third_moment = third_moment.map(|moment| moment * factor.powi(3));

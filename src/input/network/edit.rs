@@ -1,11 +1,12 @@
 //! Finding and changing inputs in the tree.
 
 use super::laws::{Family, RESCALE};
-use super::model::{NODE_KEYS, SOURCE_KEYS};
+use super::model::SECTIONS;
 use super::setting::Step;
 use super::tree::{Kind, Value};
-use super::{Input, InputPath, Setting};
-use crate::network::{Network, Node, Source};
+use super::units::{self, Measure, Units};
+use super::{InputPath, Setting};
+use crate::units::TimeUnit;
 use crate::{Fault, Result};
 use std::sync::Arc;
 
@@ -41,7 +42,14 @@ impl<'a> Match<'a> {
         let found = all.find(|(_, (name, _))| name == key).map(|(at, (_, value))| (at, *value));
         let in_table = self.value.is_none_or(|value| matches!(value.kind, Kind::Table(_)));
         let depth = self.keys.len();
-        let may_be_new = in_table && (depth >= 2 && is_last || depth == 2 && key == "routes");
+        // A class has a priority whether it is declared or not.
+        let of_classes = self.keys.first().unwrap_or(key) == "classes";
+        let may_be_new = in_table
+            && match depth {
+                0 => of_classes || key == units::KEY,
+                1 => of_classes,
+                _ => is_last || ["routes", "fallback", "batch"].contains(&key.as_str()),
+            };
         if found.is_some() || may_be_new {
             return Ok(vec![self.child(key, found)]);
         }
@@ -51,8 +59,12 @@ impl<'a> Match<'a> {
             [] if names.clone().any(|name| name == "places") => {
                 Fault::new(format!("the net has no `{key}`")).suggest(key, names)
             }
-            [] => Fault::new(format!("a network has no `{key}`"))
-                .suggest(key, ["nodes", "sources", "load"]),
+            [] => {
+                let parts = children.iter().flat_map(|(_, section)| section.entries());
+                let known =
+                    ["nodes", "sources", "load"].into_iter().chain(parts.map(|it| it.0.as_str()));
+                Fault::new(format!("a network has no `{key}`")).suggest(key, known)
+            }
             [section] => {
                 let fault =
                     Fault::new(format!("there is no {} `{key}`", section.trim_end_matches('s')));
@@ -75,10 +87,11 @@ fn matches<'a>(tree: &'a Value, path: &InputPath) -> Result<Vec<Match<'a>>> {
         Err(fault.into())
     };
     let mut found = vec![Match { keys: Vec::new(), positions: Vec::new(), value: Some(tree) }];
-    for (depth, step) in path.0.iter().enumerate() {
+    let steps = with_section(tree, &path.0);
+    for (depth, step) in steps.iter().enumerate() {
         let (mut next, mut first_fault) = (Vec::new(), None);
         for parent in &found {
-            match parent.follow(step, depth + 1 == path.0.len()) {
+            match parent.follow(step, depth + 1 == steps.len()) {
                 Ok(children) => next.extend(children),
                 Err(fault) => first_fault = first_fault.or(Some(fault)),
             }
@@ -88,12 +101,38 @@ fn matches<'a>(tree: &'a Value, path: &InputPath) -> Result<Vec<Match<'a>>> {
         }
         found = next;
     }
-    let is_of_net = matches!(path.keys().next(), Some("places" | "labels" | "rewards"));
-    if path.0.len() < if is_of_net { 2 } else { 3 } {
+    let shortest = match found[0].keys[0].as_str() {
+        units::KEY => 1,
+        "places" | "labels" | "rewards" => 2,
+        _ => 3,
+    };
+    if steps.len() < shortest {
         let help = "name one of its keys, as in `nodes.db.servers` or `sources.web.arrivals.rate`";
         return refuse(Fault::new("the path is too short").help(help));
     }
     Ok(found)
+}
+
+/// `steps`, with its section in front if it begins with the name of a part. Where parts of two
+/// sections share the name, the key that follows decides.
+fn with_section(tree: &Value, steps: &[Step]) -> Vec<Step> {
+    let section = match steps {
+        [Step::Key(name), rest @ ..] if tree.get(name).is_none() => {
+            let holders = tree.entries().iter().filter(|(_, section)| section.get(name).is_some());
+            let takes = |(section, _): &&(String, Value)| {
+                let keys =
+                    SECTIONS.iter().filter(|(known, _)| known == section).flat_map(|it| it.1);
+                keys.into_iter().any(|key| rest.first() == Some(&Step::Key((*key).to_owned())))
+            };
+            holders.clone().find(takes).or(holders.clone().next())
+        }
+        _ => None,
+    };
+    section
+        .map(|(section, _)| Step::Key(section.clone()))
+        .into_iter()
+        .chain(steps.to_vec())
+        .collect()
 }
 
 pub(in crate::input) fn expand(tree: &Value, path: &InputPath) -> Result<Vec<Vec<String>>> {
@@ -103,6 +142,7 @@ pub(in crate::input) fn expand(tree: &Value, path: &InputPath) -> Result<Vec<Vec
 pub(in crate::input) fn apply(tree: &mut Value, setting: &Setting) -> Result<()> {
     let found =
         matches(tree, &setting.path)?.into_iter().map(|found| (found.keys, found.positions));
+    let unit = Units::of(tree).unit;
     for (keys, positions) in found.collect::<Vec<_>>() {
         let last = keys.len() - 1;
         let mut parent = &mut *tree;
@@ -110,8 +150,8 @@ pub(in crate::input) fn apply(tree: &mut Value, setting: &Setting) -> Result<()>
             let empty = || Value { kind: Kind::Table(Arc::default()), ..setting.value.clone() };
             parent = slot(parent, key, positions.get(depth).copied(), empty);
         }
-        if is_speed(&keys) {
-            set_speed(parent, &keys[last], setting)?;
+        if is_speed(parent, &keys[last]) {
+            set_speed(parent, &keys[last], setting, unit)?;
         } else {
             let (position, new) = (positions.get(last).copied(), || setting.value.clone());
             slot(parent, &keys[last], position, new).clone_from(&setting.value);
@@ -141,18 +181,19 @@ fn slot<'a>(
     }
 }
 
-/// Whether `keys` lead to the `mean` or `rate` of a law, which can be set on any law.
-fn is_speed(keys: &[String]) -> bool {
-    matches!(keys, [_, _, law, key] if ["service", "arrivals", "delay"].contains(&law.as_str()) && (key == "mean" || key == "rate"))
+/// Whether `key` is the `mean` or `rate` of a law, which can be set on any law.
+pub(super) fn is_speed(parent: &Value, key: &str) -> bool {
+    parent.is_law() && (key == "mean" || key == "rate")
 }
 
 /// Writes `key` where the law has a use for it, and otherwise has the law rescaled.
-fn set_speed(law: &mut Value, key: &str, setting: &Setting) -> Result<()> {
-    let number = setting.positive(key)?;
+fn set_speed(law: &mut Value, key: &str, setting: &Setting, unit: Option<TimeUnit>) -> Result<()> {
+    let measure = if key == "mean" { Measure::Time } else { Measure::Rate };
+    let number = setting.positive(key, measure, unit)?;
     let takes = |key| Family::of(law).is_some_and(|family| family.keys.contains(&key));
     let takes_both = takes("mean") && takes("rate");
     let is_written = takes(key) && law.get(key).is_some();
-    let old = law.get(key).and_then(Value::number).filter(|_| is_written);
+    let old = law.get(key).and_then(|old| measure.number(old, unit)).filter(|_| is_written);
     let Kind::Table(entries) = &mut law.kind else { return Ok(()) };
     let entries = Arc::make_mut(entries);
     entries.retain(|(name, _)| match name.as_str() {
@@ -172,72 +213,4 @@ fn set_speed(law: &mut Value, key: &str, setting: &Setting) -> Result<()> {
         (RESCALE.to_owned(), Value { kind: Kind::Number(rate), ..setting.value.clone() })
     });
     Ok(())
-}
-
-/// The number at `keys`, in the file that gave `network`.
-pub(in crate::input) fn describe(
-    tree: &Value,
-    keys: &[String],
-    network: &Network,
-) -> Result<Input> {
-    let path = InputPath::from_keys(keys);
-    let refuse = |why: String| Fault::new(format!("`{path}` is not a number: {why}"));
-    let real = |value| Ok(Input { whole: false, value });
-    let written = tree.at(keys).map(|value| &value.kind);
-    let names: Vec<&str> = path.keys().collect();
-    let node = network.nodes().iter().find(|node| node.name() == names[1]);
-    let source = network.sources().iter().find(|source| source.name() == names[1]);
-    let count = |count: Option<usize>| Ok(Input { whole: true, value: count.map(|n| n as f64) });
-    let is_rescaled = tree.at(&keys[..3]).is_some_and(|law| law.get(RESCALE).is_some());
-    match (&names[..], written) {
-        (["nodes", _, "servers"], _) => count(node.and_then(Node::server_count)),
-        (["nodes", _, "capacity"], _) => count(node.and_then(|node| node.capacity)),
-        ([section, _, _, key], _) if is_speed(keys) && (written.is_none() || is_rescaled) => {
-            let rate = match *section {
-                "nodes" => node.map(|node| 1.0 / node.service().mean()),
-                _ => source.map(Source::arrivals).map(|arrivals| arrivals.rate()),
-            };
-            real(rate.map(|rate| if *key == "rate" { rate } else { 1.0 / rate }))
-        }
-        ([_, _, law, "phases"], Some(Kind::Number(phases))) if *law != "routes" => {
-            count(Some(*phases as usize))
-        }
-        (_, Some(Kind::Number(number))) => real(Some(*number)),
-        ([_, _, "routes", to], None) if network.nodes().iter().any(|node| node.name() == *to) => {
-            real(Some(0.0))
-        }
-        ([_, _, "routes", to], None) => {
-            let fault = refuse(format!("there is no node `{to}`"));
-            Err(fault.suggest(to, network.nodes().iter().map(Node::name)).into())
-        }
-        (_, Some(_)) => {
-            let found = tree.at(keys).map(Value::description).unwrap_or_default();
-            let help = "go on to one number, as in `nodes.db.service.mean`";
-            Err(refuse(format!("it is {found}")).help(help).into())
-        }
-        (_, None) => {
-            let (key, parent) = (names[names.len() - 1], &keys[..keys.len() - 1]);
-            let fault = refuse(format!("`{}` has no `{key}`", InputPath::from_keys(parent)));
-            Err(fault.suggest(key, keys_under(tree, parent)).into())
-        }
-    }
-}
-
-fn keys_under<'a>(tree: &'a Value, keys: &[String]) -> Vec<&'a str> {
-    match keys {
-        [section, _] if section == "nodes" => NODE_KEYS.to_vec(),
-        [_, _] => SOURCE_KEYS.to_vec(),
-        _ => {
-            let table = tree.at(keys);
-            let written =
-                table.iter().flat_map(|table| table.entries()).map(|(key, _)| key.as_str());
-            let mut names: Vec<&str> =
-                written.filter(|key| !["type", RESCALE].contains(key)).collect();
-            if table.and_then(Family::of).is_some() {
-                names.retain(|key| !["mean", "rate"].contains(key));
-                names.extend(["mean", "rate"]);
-            }
-            names
-        }
-    }
 }

@@ -1,12 +1,14 @@
-//! The table of a law, under `arrivals` or `service`.
+//! The table of a law, under a key such as `arrivals` or `service`.
 
-use super::fields::Fields;
+use super::fields::{Fields, letters};
+use super::spread::{self, MEAN_AND_SPREAD, STATISTICS};
 use super::traces::{self, Traces};
 use super::tree::{Kind, Value};
+use super::units::percent_of;
 use crate::Fault;
 use crate::diagnostic::nearest;
 use crate::fit::Role;
-use crate::law::{Arrivals, Distribution, check};
+use crate::law::{Arrivals, Distribution, Shape, check};
 
 /// One `type` of law.
 pub(in crate::input) struct Family {
@@ -33,25 +35,43 @@ const FAMILIES: &[Family] = &[
     time("exponential", &["mean", "rate"], exponential),
     time("poisson", &["rate", "mean"], exponential),
     time("erlang", &["phases", "mean"], erlang),
-    time("hyperexponential", &["mean", "scv", "probabilities", "rates"], hyperexponential),
-    time("coxian", &["rates", "continue"], coxian),
-    time("phase_type", &["alpha", "generator"], phase_type),
-    time("moments", &["mean", "scv", "third_moment"], moments),
-    time("deterministic", &["mean"], deterministic),
-    time("uniform", &["min", "max"], |law| pair(law, ["min", "max"], Distribution::uniform)),
-    time("lognormal", &MEAN_SCV, |law| pair(law, MEAN_SCV, Distribution::lognormal)),
-    time("gamma", &MEAN_SCV, |law| pair(law, MEAN_SCV, Distribution::gamma)),
-    time("weibull", &MEAN_SCV, |law| pair(law, MEAN_SCV, Distribution::weibull)),
-    time("normal", &["mean", "std_dev"], |law| {
-        pair(law, ["mean", "std_dev"], Distribution::normal)
+    time(
+        "hyperexponential",
+        &["mean", "scv", "cv", "std_dev", "probabilities", "rates"],
+        hyperexponential,
+    ),
+    time("coxian", &["rates", "continue"], |law| {
+        lists(law, ["rates", "continue"], Distribution::coxian)
     }),
-    time("pareto", &["mean", "scv", "shape", "scale"], pareto),
+    time("phase_type", &["alpha", "generator"], phase_type),
+    time("moments", &["mean", "scv", "cv", "std_dev", "third_moment"], moments),
+    time("deterministic", &["mean"], deterministic),
+    time("constant", &["mean"], deterministic),
+    time("uniform", &["min", "max"], |law| pair(law, ["min", "max"], Distribution::uniform)),
+    time("triangular", &["min", "mode", "max"], triangular),
+    time("lognormal", STATISTICS, |law| {
+        spread::any_two(law, Distribution::lognormal, Distribution::lognormal_with)
+    }),
+    time("gamma", STATISTICS, |law| {
+        spread::any_two(law, Distribution::gamma, Distribution::gamma_with)
+    }),
+    time("weibull", STATISTICS, |law| {
+        spread::any_two(law, Distribution::weibull, Distribution::weibull_with)
+    }),
+    time("normal", &["mean", "std_dev", "scv", "cv"], normal),
+    time("pareto", &["mean", "scv", "cv", "std_dev", "shape", "scale"], pareto),
+    time("percentiles", &["p50", "p90", "p99", "mean"], spread::percentiles),
+    time("discrete", &["values", "probabilities"], |law| {
+        lists(law, ["values", "probabilities"], Distribution::discrete)
+    }),
+    time("histogram", &["edges", "counts"], |law| {
+        lists(law, ["edges", "counts"], Distribution::histogram)
+    }),
+    time("discrete_phase_type", &["alpha", "matrix", "scale_factor"], discrete_phase_type),
     Family { name: "mmpp", keys: &["rates", "switching", "rate"], read: Reader::Process(mmpp) },
     Family { name: "map", keys: &["d0", "d1", "rate"], read: Reader::Process(map) },
     Family { name: "trace", keys: traces::KEYS, read: Reader::Trace },
 ];
-
-const MEAN_SCV: [&str; 2] = ["mean", "scv"];
 
 impl Family {
     /// The family that the table `law` names.
@@ -62,7 +82,6 @@ impl Family {
 
     /// Letter case and the marks between words do not matter.
     fn named(name: &str) -> Option<&'static Self> {
-        let letters = |name: &str| name.replace(['_', '-', ' '], "").to_lowercase();
         let exact = FAMILIES.iter().find(|family| family.name == name);
         exact.or_else(|| FAMILIES.iter().find(|family| letters(family.name) == letters(name)))
     }
@@ -89,6 +108,24 @@ pub(in crate::input) fn service(
         }
     };
     with_mean_of(law, RESCALE, time)
+}
+
+/// What takes the place of a law at fault.
+pub(super) fn stand_in() -> Distribution {
+    Distribution::from_shape(Shape::Exponential { mean: 1.0 })
+}
+
+/// The law of a time at `key`: `Some(None)` if there is no such key.
+pub(in crate::input) fn time_at(
+    fields: &mut Fields<'_, '_>,
+    key: &str,
+    traces: &mut Traces<'_>,
+) -> Option<Option<Distribution>> {
+    if !fields.has(key) {
+        return Some(None);
+    }
+    let example = format!("`{key} = {{ type = \"exponential\", mean = 0.5 }}`");
+    service(&mut fields.table(key, &example)?, traces).map(Some)
 }
 
 pub(in crate::input) fn arrivals(
@@ -155,7 +192,9 @@ fn family(law: &mut Fields<'_, '_>) -> Option<&'static Family> {
     };
     let mut known = [&["type"], family.keys].concat();
     known.extend(law.get(RESCALE).filter(|value| value.is_from_setting()).map(|_| RESCALE));
-    law.allow(&format!("type `{}`", family.name), &known);
+    let fits: fn(&str) -> bool =
+        if family.keys.contains(&"p99") { |key| percent_of(key).is_some() } else { |_| false };
+    law.allow_also(&format!("type `{}`", family.name), &known, fits);
     Some(family)
 }
 
@@ -170,7 +209,8 @@ fn positive(law: &mut Fields<'_, '_>, key: &str) -> Option<f64> {
 /// Whether the law is given by its `second` set of keys, and not by its `first`.
 fn is_second_form(law: &mut Fields<'_, '_>, first: &[&str], second: &[&str]) -> Option<bool> {
     let [in_first, in_second] = [first, second].map(|keys| keys.iter().find(|key| law.has(key)));
-    let help = format!("give either `{}` or `{}`", first.join("` and `"), second.join("` and `"));
+    let [one, other] = [first, second].map(|keys| keys[..keys.len().min(2)].join("` and `"));
+    let help = format!("give either `{one}` or `{other}`");
     let fault = match (in_first, in_second) {
         (Some(one), Some(other)) => Fault::new(format!("the law has both `{one}` and `{other}`")),
         (None, None) => {
@@ -191,6 +231,15 @@ fn pair(
     law.keep(make(first, second))
 }
 
+fn lists(
+    law: &mut Fields<'_, '_>,
+    keys: [&str; 2],
+    make: fn(&[f64], &[f64]) -> crate::Result<Distribution>,
+) -> Option<Distribution> {
+    let (first, second) = law.list(keys[0]).zip(law.list(keys[1]))?;
+    law.keep(make(&first, &second))
+}
+
 fn exponential(law: &mut Fields<'_, '_>) -> Option<Distribution> {
     let by_rate = is_second_form(law, &["mean"], &["rate"])?;
     let mean = if by_rate { 1.0 / positive(law, "rate")? } else { law.number("mean")? };
@@ -204,16 +253,32 @@ fn erlang(law: &mut Fields<'_, '_>) -> Option<Distribution> {
 }
 
 fn hyperexponential(law: &mut Fields<'_, '_>) -> Option<Distribution> {
-    if !is_second_form(law, &MEAN_SCV, &["probabilities", "rates"])? {
-        return pair(law, MEAN_SCV, Distribution::hyperexponential);
+    let branches = ["probabilities", "rates"];
+    if is_second_form(law, MEAN_AND_SPREAD, &branches)? {
+        lists(law, branches, Distribution::exponential_mixture)
+    } else {
+        spread::mean_and_scv(law, Distribution::hyperexponential)
     }
-    let (probabilities, rates) = law.list("probabilities").zip(law.list("rates"))?;
-    law.keep(Distribution::exponential_mixture(&probabilities, &rates))
 }
 
-fn coxian(law: &mut Fields<'_, '_>) -> Option<Distribution> {
-    let (rates, go_on) = law.list("rates").zip(law.list("continue"))?;
-    law.keep(Distribution::coxian(&rates, &go_on))
+fn triangular(law: &mut Fields<'_, '_>) -> Option<Distribution> {
+    let [min, mode, max] =
+        ["min", "mode", "max"].map(|key| law.read_or(key, Fields::number, f64::NAN));
+    law.keep(Distribution::triangular(min, mode, max))
+}
+
+fn normal(law: &mut Fields<'_, '_>) -> Option<Distribution> {
+    if law.has("scv") || law.has("cv") {
+        spread::mean_and_scv(law, |mean, scv| Distribution::normal(mean, mean * scv.sqrt()))
+    } else {
+        pair(law, ["mean", "std_dev"], Distribution::normal)
+    }
+}
+
+fn discrete_phase_type(law: &mut Fields<'_, '_>) -> Option<Distribution> {
+    let step = law.number("scale_factor");
+    let (alpha, matrix) = law.list("alpha").zip(law.matrix("matrix"))?;
+    law.keep(Distribution::discrete_phase_type(&alpha, &matrix, step?))
 }
 
 fn phase_type(law: &mut Fields<'_, '_>) -> Option<Distribution> {
@@ -222,9 +287,9 @@ fn phase_type(law: &mut Fields<'_, '_>) -> Option<Distribution> {
 }
 
 fn moments(law: &mut Fields<'_, '_>) -> Option<Distribution> {
-    let [mean, scv] = MEAN_SCV.map(|key| law.read_or(key, Fields::number, f64::NAN));
     let third = law.optional("third_moment", Fields::number);
-    law.keep(Distribution::from_moments(mean, scv, third.flatten())).filter(|_| third.is_some())
+    let make = |mean, scv| Distribution::from_moments(mean, scv, third.flatten());
+    spread::mean_and_scv(law, make).filter(|_| third.is_some())
 }
 
 fn deterministic(law: &mut Fields<'_, '_>) -> Option<Distribution> {
@@ -233,10 +298,10 @@ fn deterministic(law: &mut Fields<'_, '_>) -> Option<Distribution> {
 }
 
 fn pareto(law: &mut Fields<'_, '_>) -> Option<Distribution> {
-    if is_second_form(law, &MEAN_SCV, &["shape", "scale"])? {
+    if is_second_form(law, MEAN_AND_SPREAD, &["shape", "scale"])? {
         pair(law, ["shape", "scale"], Distribution::pareto)
     } else {
-        pair(law, MEAN_SCV, Distribution::pareto_from_moments)
+        spread::mean_and_scv(law, Distribution::pareto_from_moments)
     }
 }
 

@@ -18,25 +18,36 @@
 //! # Ok::<(), queuenet::Error>(())
 //! ```
 
-pub(super) mod edit;
+mod describe;
+mod edit;
 pub(super) mod fields;
 pub(super) mod laws;
 pub(super) mod model;
+mod nodes;
+mod parts;
+mod routes;
+mod schedule;
 pub(super) mod setting;
+mod sources;
+mod spread;
 pub(super) mod traces;
 pub(super) mod tree;
+pub(super) mod units;
 
+pub use describe::Input;
 pub use setting::{InputPath, Setting};
 
 use super::{jmt, text};
 use crate::diagnostic::Warning;
 use crate::diagnostic::warning::ModelWarning;
 use crate::network::Network;
+use crate::units::TimeUnit;
 use crate::{Error, Result};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use traces::{TraceFiles, Traces};
 use tree::{Place, Value};
+use units::{Measure, Units};
 
 /// The size of the largest network file.
 const MAX_BYTES: u64 = 16 << 20;
@@ -69,16 +80,6 @@ enum Origin {
     Jmt(Vec<Warning>),
 }
 
-/// What a number in a network file is like.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct Input {
-    /// Whether it takes only whole numbers, as `servers` does.
-    pub whole: bool,
-    /// Its value, written or implied, or `None` if it is unlimited.
-    pub value: Option<f64>,
-}
-
 impl NetworkFile {
     /// Reads the network file or JMT model at `path`. Fails only if there is no text to parse.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
@@ -105,6 +106,7 @@ impl NetworkFile {
                 (tree::parse(&toml), toml, Origin::Jmt(warnings.collect()))
             }
         };
+        let tree = tree.map(units::imply);
         let traces = TraceFiles::new(folder.to_owned());
         Self { tree, shared: Arc::new(Shared { text, origin, traces }), load: 1.0 }
     }
@@ -129,6 +131,11 @@ impl NetworkFile {
         &self.shared.text
     }
 
+    /// The unit of the file's times and rates, if it has one.
+    pub fn time_unit(&self) -> Option<TimeUnit> {
+        Units::of(self.tree.as_ref().ok()?).unit
+    }
+
     /// Checks the file, and reports all its faults at once.
     pub fn network(&self) -> Result<Network> {
         let network = self.as_written()?;
@@ -142,7 +149,7 @@ impl NetworkFile {
         let mut tree = self.tree()?.clone();
         let mut load = self.load;
         if setting.path.is_load() {
-            load = setting.positive("load")?;
+            load = setting.positive("load", Measure::Share, None)?;
         } else {
             edit::apply(&mut tree, setting)?;
         }
@@ -160,10 +167,11 @@ impl NetworkFile {
     /// Describes the number at `path`, or at its first match. Fails if no number belongs there.
     pub fn input(&self, path: &InputPath) -> Result<Input> {
         if path.is_load() {
-            return Ok(Input { whole: false, value: Some(self.load) });
+            return Ok(Input::new(Measure::Share, Some(self.load)));
         }
         let keys = edit::expand(self.tree()?, path)?.swap_remove(0);
-        edit::describe(self.tree()?, &keys, &self.as_written()?)
+        if self.is_net() { self.net().map(drop) } else { self.as_written().map(drop) }?;
+        describe::describe(self.tree()?, &keys, &mut self.traces())
     }
 
     /// Gives each fault of `error` the span that its path leads to, and sorts them by span.

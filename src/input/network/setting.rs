@@ -1,7 +1,9 @@
 //! `PATH=VALUE`, as given on a command line.
 
 use super::tree::{self, Kind, Place, Value};
+use super::units::Measure;
 use crate::law::check;
+use crate::units::TimeUnit;
 use crate::{Error, Fault, Result};
 use std::fmt;
 use std::str::FromStr;
@@ -9,7 +11,8 @@ use std::str::FromStr;
 /// Where an input stands in a network file, such as `nodes.db.service.mean`.
 ///
 /// A key may be quoted, as in TOML. `*` stands for every key that is there, `rates.0` or `rates[0]`
-/// is the first element of a list, and `load` is a factor on the rate of every source.
+/// is the first element of a list, and `load` is a factor on the rate or the population of every
+/// source. The section may be left out, as in `db.servers`.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct InputPath(pub(in crate::input) Vec<Step>);
 
@@ -124,21 +127,28 @@ pub struct Setting {
 }
 
 impl Setting {
-    /// Sets the input at `path` to `number`.
+    /// Sets the input at `path` to `number`, which is in the file's unit if it is a time or a rate.
     pub fn number(path: InputPath, number: f64) -> Self {
         let place = Place::Setting(format!("{path}={number}").into());
         Self { path, value: Value { kind: Kind::Number(number), place } }
     }
 
     /// The value as a time, a rate or a factor, which messages call `key`.
-    pub(in crate::input) fn positive(&self, key: &str) -> Result<f64> {
-        let checked = match self.value.kind {
-            Kind::Number(number) => check::positive(key, number).map(|()| number),
+    pub(in crate::input) fn positive(
+        &self,
+        key: &str,
+        measure: Measure,
+        unit: Option<TimeUnit>,
+    ) -> Result<f64> {
+        let number = match &self.value.kind {
+            Kind::Number(number) => Ok(*number),
+            Kind::Text(text) => measure.read(text, unit),
             _ => {
                 let message = format!("`{key}` must be a number, not {}", self.value.description());
-                Err(Fault::new(message).help("write it as 2 or 0.5, with no unit").into())
+                Err(Fault::new(message).help(measure.examples()).into())
             }
         };
+        let checked = number.and_then(|number| check::positive(key, number).map(|()| number));
         checked.map_err(|error| {
             error.map_faults(|fault| Fault {
                 message: format!("{}, with the setting `{self}`", fault.message),

@@ -39,6 +39,13 @@ impl Value {
         }
     }
 
+    pub fn items(&self) -> &[Value] {
+        match &self.kind {
+            Kind::List(items) => items,
+            _ => &[],
+        }
+    }
+
     /// The entry of a table with this key, or the element of a list with this index.
     pub fn get(&self, key: &str) -> Option<&Value> {
         match &self.kind {
@@ -56,6 +63,12 @@ impl Value {
             Kind::Number(number) => Some(number),
             _ => None,
         }
+    }
+
+    /// Whether it is a table with a `type`.
+    pub fn is_law(&self) -> bool {
+        matches!(self.kind, Kind::Table(_))
+            && self.get("type").is_some_and(|name| matches!(name.kind, Kind::Text(_)))
     }
 
     pub fn is_from_setting(&self) -> bool {

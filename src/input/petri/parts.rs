@@ -11,7 +11,8 @@ use crate::law::Distribution;
 use crate::petri::{Loss, MAX_TOKENS, Net, Repeat, Reward, Transition};
 use crate::{Fault, Result};
 
-const SECTIONS: [&str; 6] = ["version", "places", "transitions", "labels", "rewards", "groups"];
+const SECTIONS: [&str; 7] =
+    ["version", "time_unit", "places", "transitions", "labels", "rewards", "groups"];
 const TRANSITION_KEYS: [&str; 9] =
     ["input", "output", "inhibit", "guard", "set", "delay", "speed", "priority", "weight"];
 const REWARD_KEYS: [&str; 6] = ["rate", "keep", "impulse", "loss", "work", "repeat"];
@@ -21,6 +22,7 @@ pub(super) fn read(tree: &Value, traces: &mut Traces<'_>) -> Result<Net> {
     let mut faults = Faults::default();
     let mut root = Fields::root(tree, &mut faults);
     root.allow("a Petri net", &SECTIONS);
+    let time_unit = root.read_time_unit();
     let mut net = Net::builder();
     for (name, count) in entries(&mut root, "places", "`[places]`, then `queue = 0`", tokens) {
         net = net.place(name, count);
@@ -49,7 +51,10 @@ pub(super) fn read(tree: &Value, traces: &mut Traces<'_>) -> Result<Net> {
     }) {
         net = net.group(name, classes);
     }
-    let built = net.build();
+    let built = net.build().map(|mut net| {
+        net.time_unit = time_unit;
+        net
+    });
     if faults.count() > 0 {
         faults.keep(built.clone());
         faults.finish()?;

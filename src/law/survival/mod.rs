@@ -47,6 +47,8 @@ impl Distribution {
             Shape::Pareto { shape, scale } if shape > p => shape * scale.powi(whole) / (shape - p),
             Shape::Pareto { .. } => f64::INFINITY,
             Shape::Trace(ref trace) => trace.moment(whole),
+            Shape::Piecewise(ref law) => law.moment(power),
+            Shape::DiscretePhaseType(ref law) => law.atoms.moment(power),
         }
     }
 
@@ -62,6 +64,8 @@ impl Distribution {
         match *self.shape() {
             Shape::Moments { .. } => self.concrete().curve(),
             Shape::Trace(ref trace) => Some(empirical(trace)),
+            Shape::Piecewise(ref law) => Some(Curve::through(&law.corners())),
+            Shape::DiscretePhaseType(ref law) => Some(Curve::through(&law.atoms.corners())),
             Shape::Uniform { min, max } => {
                 Some(Curve::through(&[(0.0, 1.0), (min, 1.0), (max, 0.0)]))
             }

@@ -14,6 +14,10 @@ fn laws() -> Vec<Distribution> {
         Distribution::gamma(1.0, 1e-5),
         Distribution::weibull(1.0, 3.0),
         Distribution::weibull(1.0, 0.01),
+        Distribution::triangular(1.0, 2.0, 7.0),
+        Distribution::discrete(&[5.0, 0.0, 1.0], &[0.2, 0.3, 0.5]),
+        Distribution::histogram(&[0.0, 1.0, 2.0, 8.0], &[5.0, 0.0, 1.0]),
+        Distribution::discrete_phase_type(&[1.0, 0.0], &[vec![0.5, 0.5], vec![0.0, 0.8]], 0.1),
     ];
     let shapes = [
         Shape::Normal { location: 1.0, spread: 2.0 },

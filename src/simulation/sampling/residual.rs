@@ -38,6 +38,7 @@ impl Sampler {
                 let longest = location.max(0.0) + NORMAL_REACH * spread;
                 by_length(longest, random, |random| positive_normal(location, spread, random))
             }
+            Self::Piecewise(ref law) => law.by_length(random.random(), random.random()),
             Self::Replay { ref trace, ref mut next, longest } => {
                 let samples = trace.samples();
                 trace.scale()

@@ -3,7 +3,7 @@
 use super::variates::{Random, exponential, normal, positive_normal};
 use super::walk::Walk;
 use crate::law::survival::weibull_parameters;
-use crate::law::{Arrivals, Distribution, Shape, Stream, Trace};
+use crate::law::{Arrivals, Distribution, Piecewise, Shape, Stream, Trace};
 use rand::RngExt;
 use rand_distr::{Distribution as _, Gamma};
 use std::sync::Arc;
@@ -59,6 +59,7 @@ pub(crate) enum Sampler {
     Weibull { scale: f64, power: f64 },
     Normal { location: f64, spread: f64 },
     Pareto { scale: f64, shape: f64 },
+    Piecewise(Box<Piecewise>),
     Replay { trace: Box<Trace>, next: usize, longest: f64 },
 }
 
@@ -96,6 +97,8 @@ impl Sampler {
             Shape::Normal { location, spread } => Self::Normal { location, spread },
             Shape::Pareto { shape, scale } => Self::Pareto { scale, shape },
             Shape::Trace(ref trace) => Self::replay(trace),
+            Shape::Piecewise(ref law) => Self::Piecewise(Box::new(law.clone())),
+            Shape::DiscretePhaseType(ref law) => Self::Piecewise(Box::new(law.atoms.clone())),
         }
     }
 
@@ -152,6 +155,7 @@ impl Sampler {
             Self::Pareto { scale, shape } => {
                 times.fill_with(|| scale * (exponential(random) / shape).exp())
             }
+            Self::Piecewise(ref law) => times.fill_with(|| law.time_with_tail(random.random())),
             Self::Replay { ref trace, ref mut next, .. } => times.fill_with(|| {
                 let time = trace.samples()[*next] * trace.scale();
                 *next = if *next + 1 < trace.samples().len() { *next + 1 } else { 0 };
@@ -163,6 +167,7 @@ impl Sampler {
     /// Whether the times are set in advance. Only such times make events coincide.
     pub fn is_fixed(&self) -> bool {
         matches!(self, Self::Constant(_) | Self::Replay { .. })
+            || matches!(self, Self::Piecewise(law) if law.has_atoms())
     }
 
     /// The work in one draw, where an exponential time is 1.
@@ -180,6 +185,8 @@ impl Sampler {
             Self::Replay { ref trace, .. } => (trace.samples().len() * replications) as f64,
             // Most of the variance lies beyond the normal score 2σ.
             Self::Lognormal { spread, .. } => FEWEST_DRAWS * (2.0 * spread * spread).exp(),
+            // A rare long time must have been seen, and it shows in the SCV.
+            Self::Piecewise(ref law) => FEWEST_DRAWS * (1.0 + law.scv()),
             _ => FEWEST_DRAWS,
         }
     }
