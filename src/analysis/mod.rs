@@ -1,85 +1,94 @@
-//! Steady-state results without simulation.
+//! The steady state of a network, by the best method that applies or by a chosen one.
 
+mod auto;
 mod busy_period;
 mod markov_chain;
 mod node;
+mod options;
 mod product_form;
 mod projection;
+mod solver;
 mod summary;
 mod time_law;
 mod traces;
 mod two_moment;
 
+pub use options::{Method, Options};
+
 use crate::Result;
-use crate::network::Network;
-use crate::network::open::OpenNetwork;
-use crate::results::{Measures, Results};
-
-/// A way to analyse a network.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub enum Method {
-    /// Passes on a small process that is close to the true departures at every time scale.
-    #[default]
-    Projection,
-    /// Passes on a small process that follows each node's busy periods.
-    BusyPeriod,
-    /// Whitt's Queueing Network Analyzer: each stream is a rate and an SCV.
-    TwoMoment,
-}
-
-impl Method {
-    /// Every method, the default first.
-    pub const ALL: &[Self] = &[Self::Projection, Self::BusyPeriod, Self::TwoMoment];
-
-    /// The name on the command line and in results.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Projection => "projection",
-            Self::BusyPeriod => "busy-period",
-            Self::TwoMoment => "two-moment",
-        }
-    }
-}
-
-/// How to analyse. Start from `Options::default()` and set what differs.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Options {
-    /// The method.
-    pub method: Method,
-    /// The figures that are wanted beside the means.
-    pub measures: Measures,
-    /// The relative error of the mean queue lengths that the projection method aims for: 0.01.
-    pub accuracy: f64,
-    /// A fixed order for the projection method, in place of `accuracy`.
-    pub order: Option<usize>,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self {
-            method: Method::default(),
-            measures: Measures::default(),
-            accuracy: 0.01,
-            order: None,
-        }
-    }
-}
+use crate::network::{Feature, Network};
+use crate::results::Results;
+use crate::simulation::Monitor;
+use rayon::prelude::*;
+use solver::{Problem, Solver};
+use std::borrow::Cow;
 
 /// The steady state of `network`.
 pub fn analyze(network: &Network, options: &Options) -> Result<Results> {
-    let open = |network: &Network, support| OpenNetwork::new(network, support);
-    let mut results = traces::with_fitted_laws(network, |network| match options.method {
-        Method::Projection => projection::analyze(&open(network, &projection::SUPPORT)?, options),
-        Method::BusyPeriod => {
-            busy_period::analyze(&open(network, &busy_period::SUPPORT)?, &options.measures)
+    analyze_with(network, options, &())
+}
+
+/// The same, with a `monitor` that follows long work and can stop it.
+pub fn analyze_with(
+    network: &Network,
+    options: &Options,
+    monitor: &dyn Monitor,
+) -> Result<Results> {
+    options.check()?;
+    let problem = Problem { network: &steady(network), options, monitor };
+    let results = match options.method {
+        Method::Auto => auto::auto(problem),
+        Method::Exact => auto::exact(problem),
+        Method::Projection => Solver::Projection.solve(problem),
+        Method::Simulation => auto::SIMULATION.solve(problem),
+        Method::BusyPeriod => Solver::BusyPeriod.solve(problem),
+        Method::TwoMoment => Solver::TwoMoment.solve(problem),
+    };
+    results.map(|results| with_model_warnings(results, network))
+}
+
+/// The steady state of each network, in parallel. Those of product form that differ only in their
+/// populations share one solution.
+pub(crate) fn analyze_each(
+    networks: &[Network],
+    options: &Options,
+    monitor: &dyn Monitor,
+) -> Vec<Result<Results>> {
+    let is_shared = |network: &&Network| {
+        let problem = Problem { network, options, monitor };
+        match options.method {
+            Method::Auto => auto::picks_product_form(problem),
+            Method::Exact => Solver::ProductForm.cost(problem).is_ok(),
+            _ => false,
         }
-        Method::TwoMoment => {
-            two_moment::analyze(&open(network, &two_moment::SUPPORT)?, &options.measures)
+    };
+    let shared: Vec<&Network> = networks.iter().take_while(is_shared).collect();
+    let mut solved = product_form::analyze_each(&shared, &options.measures).into_iter();
+    let solved: Vec<_> = networks.iter().map(|_| solved.next().and_then(Result::ok)).collect();
+    let finish = |(network, solved): (&Network, Option<Results>)| {
+        let Some(results) = solved else { return analyze_with(network, options, monitor) };
+        let mut results = Solver::ProductForm.finish(results, network);
+        if options.method == Method::Auto {
+            results.reason = Some(auto::reason(Solver::ProductForm).to_owned());
+            results = auto::with_lacking_figures(results, Problem { network, options, monitor });
         }
-    })?;
-    results.method = options.method.name();
-    results.warnings.splice(0..0, network.warnings().iter().cloned());
-    Ok(results)
+        Ok(with_model_warnings(results, network))
+    };
+    networks.par_iter().zip(solved).map(finish).collect()
+}
+
+fn steady(network: &Network) -> Cow<'_, Network> {
+    if network.uses(Feature::SourceSchedule) || network.uses(Feature::NodeSchedule) {
+        Cow::Owned(network.clone().without_schedules())
+    } else {
+        Cow::Borrowed(network)
+    }
+}
+
+/// The simulator has put them in front already.
+fn with_model_warnings(mut results: Results, network: &Network) -> Results {
+    if !results.warnings.starts_with(network.warnings()) {
+        results.warnings.splice(0..0, network.warnings().iter().cloned());
+    }
+    results
 }

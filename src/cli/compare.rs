@@ -55,7 +55,7 @@ pub struct Args {
 }
 
 fn method() -> impl TypedValueParser<Value = Method> {
-    common::one_of(Method::ALL.iter().map(|&method| (method.name(), method)).collect())
+    common::one_of(Method::CHOICES.iter().map(|&method| (method.name(), method)).collect())
 }
 
 fn tolerance(text: &str) -> Result<f64, &'static str> {

@@ -3,7 +3,7 @@
 use super::figure::Figure;
 use super::measures::Measures;
 use super::scope::Scope;
-use super::steady::{NodeResults, Results, Trust};
+use super::steady::{NetworkResults, NodeResults, Results, Trust};
 use super::table::Figures;
 use super::uncertainty::{Estimate, Uncertainty};
 use std::collections::HashMap;
@@ -24,6 +24,20 @@ impl Results {
                 fill(node, Figure::ServiceLevel, level);
             }
         });
+    }
+
+    /// Repeats each table as that of the one class, unless the method gave it.
+    pub(crate) fn name_only_class(&mut self, class: &str) {
+        if !self.network.classes.is_empty() {
+            return;
+        }
+        for node in self.nodes.iter_mut().chain(&mut self.regions) {
+            node.classes =
+                vec![NodeResults { name: class.into(), distribution: None, ..node.clone() }];
+        }
+        for journey in self.forks.iter_mut().chain([&mut self.network]) {
+            journey.classes = vec![NetworkResults { name: class.into(), ..journey.clone() }];
+        }
     }
 
     /// Whether a figure or a distribution of `measures` is missing where jobs are served.

@@ -52,10 +52,6 @@ pub(super) fn analyze(network: &OpenNetwork, options: &Options) -> Result<Result
 }
 
 fn check(options: &Options) -> Result<()> {
-    if !(options.accuracy > 0.0 && options.accuracy < 1.0) {
-        let fault = Fault::new(format!("the accuracy cannot be {}", options.accuracy));
-        return Err(fault.help("give a number above 0 and below 1, such as 0.01 for 1 %").into());
-    }
     let help = format!("give an order from 1 to {HIGHEST_ORDER}; 12 suits most networks");
     match options.order {
         Some(0) => Err(Fault::new("the order cannot be 0").help(help).into()),

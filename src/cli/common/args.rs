@@ -22,7 +22,7 @@ pub fn one_of<T: Copy + Send + Sync + 'static>(
 pub struct AnalysisArgs {
     /// How to analyse
     #[arg(long, default_value = Method::default().name(), ignore_case = true,
-        value_parser = one_of(Method::ALL.iter().map(|&method| (method.name(), method)).collect()))]
+        value_parser = one_of(Method::CHOICES.iter().map(|&method| (method.name(), method)).collect()))]
     pub method: Method,
     /// The relative error of mean queue lengths that projection aims for [default: 0.01]
     #[arg(long, value_name = "ERROR", conflicts_with = "order", value_parser = fraction)]
@@ -34,7 +34,9 @@ pub struct AnalysisArgs {
 
 impl AnalysisArgs {
     pub fn options(&self, measures: Measures) -> Result<Options, Failure> {
-        if self.method != Method::Projection && (self.accuracy.is_some() || self.order.is_some()) {
+        if matches!(self.method, Method::BusyPeriod | Method::TwoMoment)
+            && (self.accuracy.is_some() || self.order.is_some())
+        {
             let message =
                 format!("the {} method has no `--accuracy` or `--order`", self.method.name());
             return Err(Failure::usage(message, "leave it out, or use `--method projection`"));

@@ -24,6 +24,12 @@ pub(crate) enum SolverWarning {
         100.0 * step
     )]
     RoughLoop { node: String, step: f64 },
+    #[error("some figures are left out, as their simulation failed: {reason}")]
+    NotSimulated { reason: String },
+}
+
+impl SolverWarning {
+    pub const LEFT_OUT: &str = "left-out";
 }
 
 impl Concern for SolverWarning {
@@ -31,7 +37,8 @@ impl Concern for SolverWarning {
         match self {
             Self::ManyServers { node, .. } => ("many-servers", Some(Place::Node(node.clone()))),
             Self::FewerPhases { node, .. } => ("fewer-phases", Some(Place::Node(node.clone()))),
-            Self::LeftOut { node, .. } => ("left-out", Some(Place::Node(node.clone()))),
+            Self::LeftOut { node, .. } => (Self::LEFT_OUT, Some(Place::Node(node.clone()))),
+            Self::NotSimulated { .. } => ("not-simulated", None),
             Self::RoughLoop { node, .. } => ("rough-loop", Some(Place::Node(node.clone()))),
         }
     }
