@@ -31,6 +31,7 @@ pub(crate) fn means(
         mean_waiting_time: wait,
         mean_response_time: wait + service,
         response_time_percentiles: measures.percentiles().iter().map(open).collect(),
+        waiting_time_percentiles: measures.wait_percents().iter().map(open).collect(),
         ..NodeResults::default()
     }
 }
@@ -75,6 +76,9 @@ pub(crate) fn add_times(
     for percentile in &mut results.response_time_percentiles {
         percentile.time =
             Some(wait.time_with_tail_of_sum(&service, 1.0 - percentile.percent / 100.0));
+    }
+    for percentile in &mut results.waiting_time_percentiles {
+        percentile.time = Some(wait.time_with_tail(1.0 - percentile.percent / 100.0));
     }
     results.wait_over_probability = measures.wait_over.map(|time| wait.survival(time));
 }

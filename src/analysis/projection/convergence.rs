@@ -22,6 +22,9 @@ const CLOSE: f64 = 0.02;
 /// A solution this far from two that are close says nothing of their error.
 const SPURIOUS: f64 = 0.25;
 
+/// The relative error of the percentiles of a wait whose law is that of another order.
+const ERROR_OF_OTHER_WAIT: f64 = 0.05;
+
 #[derive(Clone, Default)]
 pub struct Convergence {
     /// Each with its mean queue length. A solution borrows from the best before it what it lacks.
@@ -47,7 +50,10 @@ impl Convergence {
             let stretch = solution.mean_wait / before.mean_wait;
             let stretched =
                 || Some(before.wait.clone().filter(|_| stretch.is_normal())?.stretched(stretch));
-            solution.wait = solution.wait.or_else(stretched);
+            if solution.wait.is_none() {
+                solution.wait = stretched();
+                solution.shape_error = before.shape_error.max(ERROR_OF_OTHER_WAIT);
+            }
             solution.distribution = solution.distribution.or_else(|| before.distribution.clone());
             solution.links = solution.links.or_else(|| before.links.clone());
         }
@@ -75,23 +81,41 @@ impl Convergence {
         self.solutions.len() > 1 + usize::from(in_loop)
     }
 
+    /// The other solutions that the best is judged by, each with what its gap is multiplied by.
+    pub fn rivals(&self, in_loop: bool) -> Vec<(f64, &NodeSolution)> {
+        if self.solutions.is_empty() {
+            return Vec::new();
+        }
+        let weights: &[f64] = if in_loop { &GAP_WEIGHTS_IN_LOOPS } else { &[GAP_WEIGHT] };
+        let is_confirmed = self.gaps(self.chosen).any(|gap| gap < CLOSE);
+        let others = self.others(self.chosen).zip(self.gaps(self.chosen));
+        let sound = others.filter(|&(_, gap)| gap < SPURIOUS || !is_confirmed);
+        weights.iter().zip(sound).map(|(&weight, ((_, other), _))| (weight, other)).collect()
+    }
+
     /// The relative error of the mean queue length that another order could remove.
-    pub fn truncation_error(&self, in_loop: bool) -> f64 {
+    pub fn truncation_error(&self, node: &OpenNode, in_loop: bool) -> f64 {
         let Some(best) = self.best().filter(|_| self.solutions.len() > 1) else {
             return LONE_SOLUTION;
         };
-        let weights: &[f64] = if in_loop { &GAP_WEIGHTS_IN_LOOPS } else { &[GAP_WEIGHT] };
-        let is_confirmed = self.gaps(self.chosen).any(|gap| gap < CLOSE);
-        let gaps = self
-            .gaps(self.chosen)
-            .filter(|&gap| gap < SPURIOUS || !is_confirmed)
-            .zip(weights)
-            .map(|(gap, weight)| gap * weight);
+        let length = best.mean_length(node);
+        let gap = |(weight, other): (f64, &NodeSolution)| {
+            let other = other.mean_length(node);
+            weight * (other - length).abs() / other.min(length)
+        };
         let loss_gap = |(_, other): &(f64, NodeSolution)| {
             (best.loss - other.loss).abs() / best.loss.max(SMALL_LOSS) / LOSS_ALLOWANCE
         };
+        let gaps = self.rivals(in_loop).into_iter().map(gap);
         let gap = gaps.chain(self.others(self.chosen).take(1).map(loss_gap)).fold(0.0, f64::max);
         gap + self.of_length(|hidden_error| hidden_error.truncation)
+    }
+
+    /// The relative error of the wait that the gaps to the rivals do not show.
+    pub fn hidden_error(&self, accuracy: f64) -> f64 {
+        let hidden = self.best().map(|best| best.hidden_error).unwrap_or_default();
+        let lone = if self.solutions.len() > 1 { 0.0 } else { LONE_SOLUTION };
+        FLOOR.min(accuracy / 4.0) + hidden.truncation + hidden.structural + lone
     }
 
     /// The relative error of the mean queue length that no order removes.

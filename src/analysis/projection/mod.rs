@@ -29,6 +29,7 @@ mod roles;
 mod round;
 mod solution;
 mod solver;
+mod uncertainty;
 
 use super::{Options, two_moment};
 use crate::network::open::OpenNetwork;

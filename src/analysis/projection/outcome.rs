@@ -7,6 +7,7 @@ use super::journey::{self, Visit};
 use super::refinement::OrderRefinement;
 use super::roles::Role;
 use super::solution::{Detail, NodeSolution};
+use super::uncertainty;
 use crate::Result;
 use crate::analysis::summary::summarise;
 use crate::analysis::{Options, busy_period, node, two_moment};
@@ -15,11 +16,14 @@ use crate::law::survival::Curve;
 use crate::law::{Distribution, Map};
 use crate::network::open::{OpenNetwork, OpenNode};
 use crate::qbd::Solution;
-use crate::results::{Measures, NodeResults, Results, Trust, Warning};
+use crate::results::{Figure, Measures, NodeResults, Results, Trust, Uncertainty, Warning};
 use rayon::prelude::*;
 
 /// The least relative error that is granted to a simpler method's figures.
 const SIMPLER_METHOD_ERROR: f64 = 0.3;
+
+/// The relative error of the percentiles of [`rough_wait`]. A guess, large enough to be noticed.
+const ERROR_OF_ROUGH_WAIT: f64 = 0.3;
 
 /// With a fixed order no accuracy was asked for, but a larger estimate than this is still warned of.
 const TOLERATED_AT_FIXED_ORDER: f64 = 0.05;
@@ -80,6 +84,10 @@ pub fn results(
         warnings.push(Warning::new(warning));
     }
     let mut results = summarise(network, nodes, warnings);
+    let loss_error =
+        |node: usize| refinement.evidence(node, flows[node]).map_or(0.0, |it| it.of_loss());
+    let loss_errors: Vec<f64> = (0..count).map(loss_error).collect();
+    uncertainty::state_flows(network, &refinement.losses, &loss_errors, &mut results);
     journey::complete(network, &visits, measures, &mut results);
     Ok(results)
 }
@@ -115,6 +123,7 @@ fn outcome(
         solution.mean_wait,
         measures,
     );
+    let is_rough = solution.wait.is_none();
     let wait = match solution.wait {
         None if Detail::of(node, measures).wait && trust != Trust::Exact => {
             warnings.push(Warning::new(ProjectionWarning::RoughPercentiles {
@@ -126,6 +135,15 @@ fn outcome(
     };
     if Detail::of(node, measures).wait {
         node::add_times(&mut results, node, wait.as_ref(), measures, &mut warnings);
+    }
+    results.trust = trust;
+    results.uncertainty = Uncertainty::all(0.0);
+    if let Trust::Estimated(error) = trust {
+        results.uncertainty.set(Figure::MeanQueueLength, error);
+    }
+    if let Some(mut evidence) = refinement.evidence(index, flow) {
+        evidence.shape_error = if is_rough { ERROR_OF_ROUGH_WAIT } else { solution.shape_error };
+        evidence.state(node, wait.as_ref(), measures, &mut results);
     }
     if measures.wants_distribution(node.name()) {
         results.distribution = solution.distribution;
@@ -146,7 +164,7 @@ fn outcome(
         solution.links.unwrap_or_default(),
         measures,
     );
-    Ok(Outcome { results: NodeResults { trust, ..results }, visit, warnings })
+    Ok(Outcome { results, visit, warnings })
 }
 
 fn final_solution(

@@ -10,6 +10,7 @@ use super::roles::{Role, Roles};
 use super::round::{Round, Solutions, WarmStart};
 use super::solution::{Detail, NodeSolution};
 use super::solver::NodeSolver;
+use super::uncertainty::Evidence;
 use crate::Result;
 use crate::analysis::Options;
 use crate::analysis::node::Relaxation;
@@ -162,8 +163,7 @@ impl<'a> OrderRefinement<'a> {
     /// Where solutions are far apart, one has most likely met a spurious root. A nearby order tells which.
     fn break_ties(&mut self) -> Result<()> {
         let is_disputed = |node: usize| {
-            self.is_approximated(node)
-                && self.convergence[node].truncation_error(self.in_loop[node]) > DISPUTED_ERROR
+            self.is_approximated(node) && self.truncation_error(node) > DISPUTED_ERROR
         };
         let disputed: Vec<bool> = (0..self.losses.len()).map(is_disputed).collect();
         if disputed.contains(&true) {
@@ -189,21 +189,38 @@ impl<'a> OrderRefinement<'a> {
     pub fn has_failed(&self, node: usize) -> bool {
         let convergence = &self.convergence[node];
         self.is_approximated(node)
-            && (convergence.best().is_none()
-                || convergence.truncation_error(self.in_loop[node]) > HOPELESS_ERROR)
+            && (convergence.best().is_none() || self.truncation_error(node) > HOPELESS_ERROR)
     }
 
     /// The relative error of the node's mean queue length, which `flow` jobs are offered to.
     pub fn estimated_error(&self, node: usize, flow: f64) -> f64 {
-        let convergence = &self.convergence[node];
-        // The solution's own flow shows what the reductions upstream have leaked.
-        let leak = convergence
-            .best()
-            .map_or(0.0, |best| (best.throughput / (flow * (1.0 - best.loss)) - 1.0).abs());
-        convergence.truncation_error(self.in_loop[node]) + self.structural_error(node) + leak
+        self.truncation_error(node) + self.structural_error(node) + self.leak(node, flow)
     }
 
-    /// The part of it that no order removes.
+    /// What tells the error of each of the node's figures. `None` if it has no approximation.
+    pub fn evidence(&self, node: usize, flow: f64) -> Option<Evidence<'_>> {
+        let convergence = &self.convergence[node];
+        let hidden = convergence.hidden_error(self.options.accuracy);
+        Some(Evidence {
+            best: convergence.best().filter(|_| !self.is_exact[node])?,
+            rivals: convergence.rivals(self.in_loop[node]),
+            hidden: hidden + self.leak(node, flow),
+            unseen_jobs: self.unseen_batches[node],
+            shape_error: 0.0,
+        })
+    }
+
+    /// The solution's own flow shows what the reductions upstream have leaked.
+    fn leak(&self, node: usize, flow: f64) -> f64 {
+        let leak = |best: &NodeSolution| (best.throughput / (flow * (1.0 - best.loss)) - 1.0).abs();
+        self.convergence[node].best().map_or(0.0, leak)
+    }
+
+    fn truncation_error(&self, node: usize) -> f64 {
+        self.convergence[node].truncation_error(&self.network.nodes()[node], self.in_loop[node])
+    }
+
+    /// The part of the estimate that no order removes.
     fn structural_error(&self, node: usize) -> f64 {
         self.convergence[node].structural_error(self.options.accuracy) + self.unseen_batches[node]
     }

@@ -25,6 +25,8 @@ pub const FLOW_SLACK: f64 = 0.2;
 /// A spurious mode that is slow and slight shows only in the wait's second moment, which is refused
 /// at this many times what the queue length's suggests. Empirical.
 const LARGEST_SQUARE: f64 = 1e3;
+/// The relative error of the percentiles of the gamma law in [`NodeSolution::after_run`]. Empirical.
+const ERROR_OF_GAMMA_WAIT: f64 = 0.1;
 
 #[derive(Clone, Default)]
 pub struct NodeSolution {
@@ -33,6 +35,8 @@ pub struct NodeSolution {
     pub throughput: f64,
     pub length_variance: f64,
     pub wait: Option<Curve>,
+    /// The relative error of the wait's percentiles, where its law is a stand-in with the right mean.
+    pub shape_error: f64,
     pub distribution: Option<QueueDistribution>,
     /// At the slowest node so far of a run of constant servers, the wait in the whole run.
     pub run_wait: Option<Curve>,
@@ -181,7 +185,8 @@ impl NodeSolution {
                 (chance * square / (mean * mean) - 1.0) * (1.0 + before.mean_wait / self.mean_wait);
             Some(Distribution::gamma(mean_wait / chance, scv).ok()?.curve()?.with_chance(chance))
         });
-        Self { mean_wait, run_wait: self.wait, wait, distribution: None, ..self }
+        let shape_error = ERROR_OF_GAMMA_WAIT;
+        Self { mean_wait, run_wait: self.wait, wait, shape_error, distribution: None, ..self }
     }
 
     pub fn mean_length(&self, node: &OpenNode) -> f64 {

@@ -116,8 +116,8 @@ impl NodeSolver<'_> {
         environment: &Environment,
     ) -> Attempt<NodeSolution> {
         let Round { resolution, flows, .. } = *self.round;
-        let detail =
-            if self.is_first { Detail::default() } else { Detail::of(node, self.measures) };
+        let wanted = Detail::of(node, self.measures);
+        let detail = Detail { distribution: wanted.distribution && !self.is_first, ..wanted };
         let inflow = self.inflow(index, environment);
         let alone = NodeSolution::new(node, &inflow, flows[index], resolution, detail)?;
         let Role::SlowestSoFar { before } = self.round.roles.roles[index] else {

@@ -1,5 +1,9 @@
 //! The matrix product, on views of column-major storage.
 
+// A tile stays in registers only if its loops unroll. Iterators over arrays do so only under LTO,
+// which a user of the library may not have; without it they made the product eight times slower.
+#![allow(clippy::needless_range_loop, clippy::manual_memcpy)]
+
 use crate::numeric::Matrix;
 use pulp::{Simd, WithSimd};
 
@@ -156,25 +160,30 @@ impl Product<'_> {
         for k in from..whole_to {
             let start = k * a.column_step + row;
             // SAFETY: below `whole_to`, this range ends within A's storage.
-            let left =
+            let stored =
                 S::as_simd_f64s(unsafe { a.data.get_unchecked(start..start + HEIGHT * lanes) }).0;
-            accumulate(simd, &mut sums, std::array::from_fn(|vector| left[vector]), b, k, column);
+            let mut left = [simd.splat_f64s(0.0); HEIGHT];
+            for vector in 0..HEIGHT {
+                left[vector] = stored[vector];
+            }
+            accumulate(simd, &mut sums, left, b, k, column);
         }
         for k in whole_to..to {
             let mut left = [simd.splat_f64s(0.0); HEIGHT];
-            for (vector, left) in left.iter_mut().enumerate() {
-                *left = load(simd, &a.data[span(k * a.column_step, vector)], vector + 1 < HEIGHT);
+            for vector in 0..HEIGHT {
+                left[vector] =
+                    load(simd, &a.data[span(k * a.column_step, vector)], vector + 1 < HEIGHT);
             }
             accumulate(simd, &mut sums, left, b, k, column);
         }
         let (alpha, beta) = (simd.splat_f64s(self.alpha), simd.splat_f64s(self.beta));
-        for (j, sums) in sums.into_iter().enumerate() {
-            for (vector, sum) in sums.into_iter().enumerate() {
+        for j in 0..WIDTH {
+            for vector in 0..HEIGHT {
                 let (entries, whole) = (
                     &mut self.c[span((column + j) * rows, vector)],
                     vector + 1 < HEIGHT || last == lanes,
                 );
-                let mut value = simd.mul_f64s(alpha, sum);
+                let mut value = simd.mul_f64s(alpha, sums[j][vector]);
                 if self.beta != 0.0 {
                     value = simd.mul_add_e_f64s(beta, load(simd, entries, whole), value);
                 }
@@ -199,13 +208,13 @@ fn accumulate<S: Simd, const HEIGHT: usize, const WIDTH: usize>(
     k: usize,
     column: usize,
 ) {
-    for (j, sums) in sums.iter_mut().enumerate() {
+    for j in 0..WIDTH {
         // SAFETY: (k, column + j) is an entry of B, and `Factor::new` checked B's size.
         let right = simd.splat_f64s(*unsafe {
             b.data.get_unchecked(k * b.row_step + (column + j) * b.column_step)
         });
-        for (sum, left) in sums.iter_mut().zip(left) {
-            *sum = simd.mul_add_e_f64s(left, right, *sum);
+        for vector in 0..HEIGHT {
+            sums[j][vector] = simd.mul_add_e_f64s(left[vector], right, sums[j][vector]);
         }
     }
 }

@@ -8,10 +8,14 @@ mod convolution;
 mod covariance;
 
 use super::links::Link;
+use super::uncertainty::{state, stated};
 use crate::law::Distribution;
 use crate::law::survival::Curve;
 use crate::network::open::{OpenNetwork, OpenNode};
-use crate::results::{Measures, NodeResults, Results};
+use crate::results::{Figure, Measures, NodeResults, Results};
+
+/// The relative error that 19 in 20 percentiles of the benchmark stay within.
+const ERROR_OF_DEPENDENCE: f64 = 0.05;
 
 /// A job's time at one node.
 #[derive(Default)]
@@ -81,6 +85,16 @@ pub fn complete(
         results.network.response_time_percentiles.iter_mut().zip(times.into_iter().flatten())
     {
         percentile.time = Some(time);
+    }
+    let spent = |node: &NodeResults| node.throughput * stated(node, Figure::MeanResponseTime);
+    let error = results.nodes.iter().map(spent).sum::<f64>() / results.network.throughput;
+    let (whole, nodes) = (&mut results.network, &results.nodes);
+    state(whole, Figure::MeanResponseTime, error + shift.abs() / 2.0);
+    let only = nodes.iter().find(|node| node.throughput > 0.0).filter(|_| is_known);
+    for figure in measures.percentiles().iter().map(|&it| Figure::ResponseTimePercentile(it)) {
+        let relative = ERROR_OF_DEPENDENCE + 2.0 * error / whole.mean_response_time;
+        let of_many = relative * whole.get(figure).unwrap_or(0.0);
+        state(whole, figure, only.map_or(of_many, |node| stated(node, figure)));
     }
 }
 
