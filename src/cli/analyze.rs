@@ -1,10 +1,10 @@
 //! `queuenet analyze`.
 
 use super::common::{
-    self, AnalysisArgs, DistributionArgs, FormatArgs, MeasureArgs, NetworkArgs, Outcome,
+    self, AnalysisArgs, DistributionArgs, FormatArgs, MeasureArgs, NetworkArgs, Outcome, Progress,
     ThreadArgs, Verdict,
 };
-use queuenet::analysis::analyze;
+use queuenet::analysis::analyze_with;
 use queuenet::output::steady;
 
 #[derive(clap::Args)]
@@ -26,10 +26,14 @@ pub struct Args {
 pub fn run(args: Args) -> Outcome {
     args.threads.install()?;
     let model = args.network.read()?;
-    let measures = args.distributions.add_to(args.measures.measures()?, &model.network)?;
+    let measures = args
+        .distributions
+        .add_to(args.measures.measures_in(model.network.time_unit())?, &model.network)?;
     let options = args.analysis.options(measures)?;
-    let results = analyze(&model.network, &options).map_err(|error| model.failure(error))?;
-    common::print(&steady::render(&results, &options.measures, args.output.format))?;
+    let out = args.output.open(&model.inputs())?;
+    let results = analyze_with(&model.network, &options, &Progress::new());
+    let results = results.map_err(|error| model.failure(error))?;
+    out.print(&steady::render(&results, &options.measures, args.output.format))?;
     common::warn(&results.warnings);
     Ok(Verdict::Done)
 }

@@ -1,18 +1,18 @@
 //! `queuenet compare`.
 
 use super::common::{
-    self, AnalysisArgs, DistributionArgs, Failure, FormatArgs, MeasureArgs, NetworkArgs, Outcome,
-    ThreadArgs, Verdict,
+    self, AccuracyArgs, DistributionArgs, Failure, FormatArgs, MeasureArgs, MethodArgs,
+    NetworkArgs, Outcome, Progress, ThreadArgs, Verdict,
 };
 use super::log_args::LogArgs;
 use super::simulate::{SimulationArgs, Watch};
-use clap::builder::TypedValueParser;
-use queuenet::analysis::{Method, Options, analyze};
+use queuenet::analysis::{Method, Options, analyze_with};
 use queuenet::output::Format;
-use queuenet::output::comparison::{describe_inputs, describe_miss, render};
+use queuenet::output::comparison::{describe_inputs, describe_miss, describe_place, render};
 use queuenet::output::printable;
 use queuenet::results::{Figure, Measures};
 use queuenet::study::compare::Comparison;
+use queuenet::units::Quantity;
 use std::path::PathBuf;
 
 /// The most misses that are listed.
@@ -24,16 +24,12 @@ pub struct Args {
     network: NetworkArgs,
     /// How to analyse; may be repeated
     #[arg(long = "method", value_name = "METHOD", default_value = Method::default().name(),
-        value_delimiter = ',', ignore_case = true, value_parser = method())]
+        value_delimiter = ',', ignore_case = true, value_parser = common::method())]
     methods: Vec<Method>,
-    /// The relative error of mean queue lengths that projection aims for [default: 0.01]
-    #[arg(long, value_name = "ERROR", conflicts_with = "order", value_parser = common::fraction)]
-    accuracy: Option<f64>,
-    /// A fixed number of phases for the streams of projection, in place of --accuracy
-    #[arg(long, value_name = "N", value_parser = common::count)]
-    order: Option<usize>,
+    #[command(flatten)]
+    accuracy: AccuracyArgs,
     /// Exit with 1 if a mean queue length, the end-to-end mean, or a figure of --percentile or
-    /// --wait-over is outside its interval and off by more than this share
+    /// --wait-over is outside its interval and off by more than this share, such as 5%
     #[arg(long, value_name = "SHARE", value_parser = tolerance, allow_negative_numbers = true)]
     tolerance: Option<f64>,
     #[command(flatten)]
@@ -54,24 +50,33 @@ pub struct Args {
     threads: ThreadArgs,
 }
 
-fn method() -> impl TypedValueParser<Value = Method> {
-    common::one_of(Method::CHOICES.iter().map(|&method| (method.name(), method)).collect())
-}
-
-fn tolerance(text: &str) -> Result<f64, &'static str> {
-    let valid = text.parse().ok().filter(|share: &f64| share.is_finite() && *share >= 0.0);
-    valid.ok_or("give a share of 0 or more, such as 0.05 for 5 %")
+fn tolerance(text: &str) -> Result<f64, String> {
+    match text.parse() {
+        Ok(Quantity::Number(number)) if number >= 1.0 && number.is_finite() => Err(format!(
+            "that allows an error of {}%; did you mean {number}%? Write `{number}%` or `{}`",
+            100.0 * number,
+            number / 100.0
+        )),
+        Ok(Quantity::Number(share) | Quantity::Share(share))
+            if share.is_finite() && share >= 0.0 =>
+        {
+            Ok(share)
+        }
+        _ => Err("give a share of 0 or more, such as 0.05 or 5%".to_owned()),
+    }
 }
 
 impl Args {
-    /// The options of each method, once.
+    /// The options of each method, once. `--accuracy` and `--order` go to those that heed them.
     fn analyses(&self, measures: &Measures) -> Result<Vec<Options>, Failure> {
-        let projects = self.methods.contains(&Method::Projection);
+        let heeds = |&method: &Method| self.accuracy.heeded_by(method) == self.accuracy;
+        let is_heeded = self.methods.iter().any(heeds);
         let is_new = |&(at, method): &(usize, &Method)| !self.methods[..at].contains(method);
         let options = |(_, &method): (usize, &Method)| {
-            let tuned = method == Method::Projection || !projects;
-            let (accuracy, order) = (self.accuracy.filter(|_| tuned), self.order.filter(|_| tuned));
-            AnalysisArgs { method, accuracy, order }.options(measures.clone())
+            let accuracy = if is_heeded { self.accuracy.heeded_by(method) } else { self.accuracy };
+            let mut options = MethodArgs { method, accuracy }.options(measures.clone())?;
+            options.seed = self.simulation.seed();
+            Ok(options.beside_a_simulation())
         };
         self.methods.iter().enumerate().filter(is_new).map(options).collect()
     }
@@ -86,12 +91,15 @@ impl Args {
 pub fn run(args: Args) -> Outcome {
     args.threads.install()?;
     let model = args.network.read()?;
-    let measures = args.distributions.add_to(args.measures.measures()?, &model.network)?;
+    let measures = args.measures.measures_in(model.network.time_unit())?;
+    let measures = args.distributions.add_to(measures, &model.network)?;
+    let inputs: Vec<PathBuf> = model.inputs().into_iter().chain(args.trace.clone()).collect();
+    let out = args.output.open(&inputs)?;
     let options = args.analyses(&measures)?;
     let log = args.trace.as_ref().map(|path| args.log.read(path, &model)).transpose()?;
     let (mut analyses, mut failure) = (Vec::new(), None);
     for options in &options {
-        match analyze(&model.network, options) {
+        match analyze_with(&model.network, options, &Progress::new()) {
             Ok(results) => analyses.push(results),
             Err(error) => failure = failure.or(Some(model.failure(error))),
         }
@@ -105,7 +113,7 @@ pub fn run(args: Args) -> Outcome {
             Comparison::with_simulation(&analyses, &simulation)
         }
     };
-    common::print(&render(&comparison, &args.asked(), args.output.format))?;
+    out.print(&render(&comparison, &args.asked(), args.output.format))?;
     if let Some(finding) =
         describe_inputs(&comparison).filter(|_| args.output.format != Format::Table)
     {
@@ -131,7 +139,7 @@ fn judge(comparison: &Comparison, tolerance: f64, asked: &[Figure]) -> Verdict {
         return Verdict::Missed;
     }
     if let Some(place) = comparison.too_noisy_for(tolerance) {
-        let place = place.node.as_ref().map_or("end to end".into(), |node| format!("at `{node}`"));
+        let place = describe_place(place);
         common::warn([format!(
             "the interval {place} is wider than the tolerance, so a miss may pass as noise; \
              measure for longer"

@@ -1,7 +1,9 @@
 //! `queuenet graph`.
 
-use super::common::{self, NetworkArgs, Outcome, Verdict};
-use queuenet::analysis::{Options, analyze};
+use super::common::{
+    self, AnalysisArgs, NetworkArgs, Outcome, OutputArgs, Progress, ThreadArgs, Verdict,
+};
+use queuenet::analysis::analyze_with;
 use queuenet::output::graph;
 use queuenet::results::Measures;
 
@@ -9,9 +11,15 @@ use queuenet::results::Measures;
 pub struct Args {
     #[command(flatten)]
     network: NetworkArgs,
-    /// How to print the drawing
-    #[arg(long, value_enum, default_value_t = Format::Dot, ignore_case = true)]
-    format: Format,
+    #[command(flatten)]
+    analysis: AnalysisArgs,
+    /// How to print the drawing [default: dot, or svg if the name after -o ends so]
+    #[arg(long, value_enum, ignore_case = true)]
+    format: Option<Format>,
+    #[command(flatten)]
+    output: OutputArgs,
+    #[command(flatten)]
+    threads: ThreadArgs,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -23,16 +31,18 @@ enum Format {
 }
 
 pub fn run(args: Args) -> Outcome {
+    args.threads.install()?;
     let model = args.network.read()?;
-    let mut options = Options::default();
-    options.measures = Measures::means_only();
-    let results = analyze(&model.network, &options).inspect_err(|error| {
+    let options = args.analysis.options(Measures::means_only())?;
+    let out = args.output.open_drawing(&model.inputs())?;
+    let results = analyze_with(&model.network, &options, &Progress::new()).inspect_err(|error| {
         let reason = error.faults().first().map_or("", |fault| &fault.message);
         common::warn([format!(
             "{reason}, so the drawing shows the load offered if no job is lost"
         )]);
     });
-    common::print(&match args.format {
+    let named = if args.output.is_named("svg") { Format::Svg } else { Format::Dot };
+    out.print(&match args.format.unwrap_or(named) {
         Format::Dot => graph::dot(&model.network, results.as_ref().ok()),
         Format::Svg => graph::svg(&model.network, results.as_ref().ok())?,
     })?;

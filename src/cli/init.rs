@@ -1,11 +1,14 @@
 //! `queuenet init`.
 
-use super::common::{self, Outcome, Verdict};
+use super::common::{Outcome, OutputArgs, Verdict};
 
 #[derive(clap::Args)]
-pub struct Args {}
+pub struct Args {
+    #[command(flatten)]
+    output: OutputArgs,
+}
 
-pub fn run(_args: Args) -> Outcome {
-    common::print(include_str!("starter.toml"))?;
+pub fn run(args: Args) -> Outcome {
+    args.output.open_new()?.print(include_str!("starter.toml"))?;
     Ok(Verdict::Done)
 }

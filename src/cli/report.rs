@@ -1,19 +1,19 @@
 //! `queuenet report`.
 
 use super::common::{
-    self, AnalysisArgs, MeasureArgs, NetworkArgs, Outcome, OutputFile, ThreadArgs, Verdict,
+    self, MeasureArgs, MethodArgs, NetworkArgs, Outcome, OutputFile, Progress, ThreadArgs, Verdict,
 };
 use super::log_args::LogArgs;
 use super::simulate::{SimulationArgs, Watch};
 use clap::ArgGroup;
 use queuenet::output::report::Report;
 use queuenet::study::compare::Comparison;
-use queuenet::study::overview::overview;
+use queuenet::study::overview::overview_with;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 #[command(group(
-    ArgGroup::new("run").args(["precision", "events", "seed"]).multiple(true).requires("simulate")
+    ArgGroup::new("run").args(["precision", "events"]).multiple(true).requires("simulate")
 ))]
 pub struct Args {
     #[command(flatten)]
@@ -25,7 +25,7 @@ pub struct Args {
     #[arg(long, value_name = "TEXT")]
     title: Option<String>,
     #[command(flatten)]
-    analysis: AnalysisArgs,
+    analysis: MethodArgs,
     #[command(flatten)]
     measures: MeasureArgs,
     /// Add a comparison with a simulation
@@ -45,12 +45,18 @@ pub struct Args {
 pub fn run(args: Args) -> Outcome {
     args.threads.install()?;
     let model = args.network.read()?;
-    let options = args.analysis.options(args.measures.measures()?)?;
+    let measures = args.measures.measures_in(model.network.time_unit())?;
+    let mut options = args.analysis.options(measures)?;
+    options.seed = args.simulation.seed();
+    if args.simulate {
+        options = options.beside_a_simulation();
+    }
     let inputs: Vec<PathBuf> = model.inputs().into_iter().chain(args.trace.clone()).collect();
     let file = OutputFile::create(&args.output, &inputs)?;
     let log = args.trace.as_ref().map(|path| args.log.read(path, &model)).transpose()?;
 
-    let overview = overview(&model.network, &options).map_err(|error| model.failure(error))?;
+    let overview = overview_with(&model.network, &options, &Progress::counting("analyses"));
+    let overview = overview.map_err(|error| model.failure(error))?;
     let analyses = std::slice::from_ref(overview.results());
     let comparison = match log {
         Some(log) => Some(Comparison::with_log(analyses, &model.network, &options.measures, log)?),

@@ -7,5 +7,6 @@ mod log;
 pub mod measurements;
 pub mod network;
 pub mod petri;
+pub mod study;
 mod table;
 mod text;

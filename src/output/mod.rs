@@ -9,6 +9,7 @@ pub mod fit;
 pub mod graph;
 mod layout;
 mod plot;
+mod point;
 pub mod report;
 pub mod size;
 pub mod staffing;

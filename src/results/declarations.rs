@@ -3,6 +3,7 @@
 use super::field::{Field, Slot, field};
 use super::figure::{Dimension, Figure};
 use super::measures::Measures;
+use super::part::Part;
 use super::steady::{NetworkResults, NodeResults, Trust};
 use crate::{Fault, Result};
 use std::fmt;
@@ -291,9 +292,10 @@ impl Figure {
         matches!(self.declaration().given, Given::WithWaitOver)
     }
 
-    /// The figure called `key`, of a node or of a journey. Messages call its table `owner`.
-    pub(super) fn named(key: &str, of_journey: bool, owner: &str) -> Result<Self> {
-        let known = || DECLARATIONS.iter().filter(|it| !of_journey || it.of_journey.is_some());
+    /// The figure called `key`, if `part` has such a figure.
+    pub(super) fn named(key: &str, part: &Part) -> Result<Self> {
+        let has = |declared: &&Declaration| !part.is_journey() || declared.of_journey.is_some();
+        let known = || DECLARATIONS.iter().filter(has);
         for declared in known() {
             let percent = declared.key.strip_suffix("{}").and_then(|stem| key.strip_prefix(stem));
             if let Some(Ok(percent)) = percent.map(str::parse) {
@@ -303,7 +305,8 @@ impl Figure {
             }
         }
         let keys: Vec<String> = known().map(|it| (it.figure)(99.0).to_string()).collect();
-        let fault = Fault::new(format!("{owner} has no result `{key}`"));
+        let article = if *part == Part::Network { "the" } else { "a" };
+        let fault = Fault::new(format!("{article} {} has no result `{key}`", part.kind()));
         Err(fault.suggest(key, keys.iter().map(String::as_str)).into())
     }
 }

@@ -1,5 +1,6 @@
 //! Which optional figures to compute.
 
+use super::figure::Figure;
 use crate::diagnostic::Warning;
 use crate::diagnostic::warning::PlanningWarning;
 use crate::{Fault, Result};
@@ -70,6 +71,20 @@ impl Measures {
     pub fn doubts(&self) -> Vec<Warning> {
         let low = self.percents.iter().filter(|&&percent| percent < 1.0);
         low.map(|&percent| Warning::new(PlanningWarning::LowPercentile { percent })).collect()
+    }
+
+    /// The least that gives `figures`.
+    pub(crate) fn only<'a>(&self, figures: impl IntoIterator<Item = &'a Figure>) -> Self {
+        let mut least = Self { skips_waits: true, ..Self::means_only() };
+        for &figure in figures {
+            least.percents.extend(figure.percent());
+            least.skips_waits &= !matches!(figure, Figure::WaitingTimePercentile(_));
+            least.wait_over =
+                least.wait_over.or(self.wait_over.filter(|_| figure.needs_wait_over()));
+        }
+        least.percents.sort_by(f64::total_cmp);
+        least.percents.dedup();
+        least
     }
 
     /// The percentiles that are wanted of waiting times.

@@ -2,8 +2,8 @@
 
 use super::Warning;
 use super::figure::Figure;
+use super::part::Part;
 use super::path::FigurePath;
-use super::scope::Part;
 use super::uncertainty::Estimate;
 use crate::network::Network;
 use crate::units::TimeUnit;

@@ -2,7 +2,8 @@
 
 use super::figure::Figure;
 use super::measures::Measures;
-use super::scope::{Part, Scope};
+use super::part::Part;
+use super::scope::Scope;
 use super::steady::Results;
 use super::uncertainty::Estimate;
 use crate::{Error, Fault, Result};
@@ -27,6 +28,12 @@ impl FigurePath {
     /// The path of `figure` at `scope`.
     pub fn new(scope: impl Into<Scope>, figure: Figure) -> Self {
         Self { scope: scope.into(), figure }
+    }
+
+    /// The same, unless such a table has no such figure.
+    pub(crate) fn checked(scope: Scope, figure: Figure) -> Result<Self> {
+        let figure = Figure::named(&figure.to_string(), &scope.part)?;
+        Ok(Self { scope, figure })
     }
 
     /// `measures`, with this result added if it is a percentile. Fails if the result needs a time
@@ -69,11 +76,7 @@ impl FromStr for FigurePath {
         let key = key.trim_matches('"');
         let is_short = key.strip_prefix('p').is_some_and(|percent| percent.parse::<f64>().is_ok());
         let key = if is_short { format!("response_time_{key}") } else { key.to_owned() };
-        let owner = match part {
-            Part::Network => "the network".to_owned(),
-            _ => format!("a {}", part.kind()),
-        };
-        let figure = Figure::named(&key, part.is_journey(), &owner)?;
+        let figure = Figure::named(&key, &part)?;
         Ok(Self { scope: Scope { part, class: class.map(unquoted) }, figure })
     }
 }

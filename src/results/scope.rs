@@ -1,48 +1,10 @@
 //! The tables of the results, by name.
 
+use super::part::Part;
 use super::steady::Results;
 use super::table::Figures;
 use std::fmt;
 use toml_edit::Key;
-
-/// What a table of figures is about.
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Part {
-    /// The node with this name.
-    Node(String),
-    /// The fork with this name, from fork to join.
-    Fork(String),
-    /// The region with this name.
-    Region(String),
-    /// The whole network, from entry to exit.
-    Network,
-}
-
-impl Part {
-    /// Its name, unless it is the whole network.
-    pub fn name(&self) -> Option<&str> {
-        match self {
-            Self::Node(name) | Self::Fork(name) | Self::Region(name) => Some(name),
-            Self::Network => None,
-        }
-    }
-
-    /// The word for its kind: `node`, `fork`, `region` or `network`.
-    pub fn kind(&self) -> &'static str {
-        match self {
-            Self::Node(_) => "node",
-            Self::Fork(_) => "fork",
-            Self::Region(_) => "region",
-            Self::Network => "network",
-        }
-    }
-
-    /// Whether it has the figures of a journey, and not those of a queue.
-    pub(crate) fn is_journey(&self) -> bool {
-        matches!(self, Self::Fork(_) | Self::Network)
-    }
-}
 
 /// Where a table of figures stands in the JSON: `nodes.db`, `network.classes.checkout`.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -59,6 +21,12 @@ impl Scope {
     #[must_use]
     pub fn of_class(&self, class: impl Into<String>) -> Self {
         Self { part: self.part.clone(), class: Some(class.into()) }
+    }
+
+    /// What people call it: `db`, `db, checkout`, `end to end`.
+    pub(crate) fn label(&self) -> String {
+        let part = self.part.name().unwrap_or("end to end");
+        self.class.as_ref().map_or(part.to_owned(), |class| format!("{part}, {class}"))
     }
 
     /// The keys that lead to it in the JSON.

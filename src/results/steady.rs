@@ -1,5 +1,6 @@
 //! The steady state of a network.
 
+use super::figure::Figure;
 use super::uncertainty::Uncertainty;
 use crate::diagnostic::Warning;
 use crate::units::TimeUnit;
@@ -35,6 +36,16 @@ impl Results {
     /// The results of the node with this name.
     pub fn node(&self, name: &str) -> Option<&NodeResults> {
         self.nodes.iter().find(|node| node.name == name)
+    }
+
+    /// Whether any figure comes from a simulation.
+    pub fn is_simulated(&self) -> bool {
+        self.method == "simulation" || !self.simulated.is_empty()
+    }
+
+    /// Whether `figure` does.
+    pub(crate) fn simulates(&self, figure: Figure) -> bool {
+        self.method == "simulation" || self.simulated.contains(&figure.to_string())
     }
 
     /// The node whose servers are busiest; of several as busy, the one with the longest wait.

@@ -18,13 +18,32 @@ pub fn one_of<T: Copy + Send + Sync + 'static>(
     })
 }
 
+pub fn method() -> impl TypedValueParser<Value = Method> {
+    one_of(Method::CHOICES.iter().map(|&method| (method.name(), method)).collect())
+}
+
 #[derive(clap::Args)]
 pub struct AnalysisArgs {
-    /// How to analyse
-    #[arg(long, default_value = Method::default().name(), ignore_case = true,
-        value_parser = one_of(Method::CHOICES.iter().map(|&method| (method.name(), method)).collect()))]
+    #[command(flatten)]
+    method: MethodArgs,
+    /// The seed of the random numbers, where figures are simulated [default: 1]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+}
+
+/// The same for a command that has a `--seed` of its own.
+#[derive(clap::Args)]
+pub struct MethodArgs {
+    /// How to answer; `auto` picks the quickest method that is accurate enough
+    #[arg(long, default_value = Method::default().name(), ignore_case = true, value_parser = method())]
     pub method: Method,
-    /// The relative error of mean queue lengths that projection aims for [default: 0.01]
+    #[command(flatten)]
+    pub accuracy: AccuracyArgs,
+}
+
+#[derive(clap::Args, Clone, Copy, Default, PartialEq)]
+pub struct AccuracyArgs {
+    /// The relative error of mean queue lengths to aim for [default: 1%]
     #[arg(long, value_name = "ERROR", conflicts_with = "order", value_parser = fraction)]
     pub accuracy: Option<f64>,
     /// A fixed number of phases for the streams of projection, in place of --accuracy
@@ -34,19 +53,37 @@ pub struct AnalysisArgs {
 
 impl AnalysisArgs {
     pub fn options(&self, measures: Measures) -> Result<Options, Failure> {
-        if matches!(self.method, Method::BusyPeriod | Method::TwoMoment)
-            && (self.accuracy.is_some() || self.order.is_some())
-        {
-            let message =
-                format!("the {} method has no `--accuracy` or `--order`", self.method.name());
+        let mut options = self.method.options(measures)?;
+        options.seed = self.seed.unwrap_or(options.seed);
+        Ok(options)
+    }
+}
+
+impl MethodArgs {
+    pub fn options(&self, measures: Measures) -> Result<Options, Failure> {
+        let AccuracyArgs { accuracy, order } = self.accuracy;
+        if self.accuracy.heeded_by(self.method) != self.accuracy {
+            let flag = if order.is_some() { "--order" } else { "--accuracy" };
+            let message = format!("the {} method has no `{flag}`", self.method.name());
             return Err(Failure::usage(message, "leave it out, or use `--method projection`"));
         }
         let mut options = Options::default();
         options.method = self.method;
         options.measures = measures;
-        options.accuracy = self.accuracy.unwrap_or(options.accuracy);
-        options.order = self.order;
+        options.accuracy = accuracy.unwrap_or(options.accuracy);
+        options.order = order;
         Ok(options)
+    }
+}
+
+impl AccuracyArgs {
+    /// Those that mean something to `method`.
+    pub fn heeded_by(self, method: Method) -> Self {
+        match method {
+            Method::BusyPeriod | Method::TwoMoment => Self::default(),
+            Method::Exact | Method::Simulation => Self { order: None, ..self },
+            _ => self,
+        }
     }
 }
 
@@ -55,6 +92,11 @@ pub fn fraction(text: &str) -> Result<f64, &'static str> {
     let share = text.parse().and_then(Quantity::share).ok();
     let valid = share.filter(|&share| share > 0.0 && share < 1.0);
     valid.ok_or("give a number above 0 and below 1, such as 0.01 or 1%")
+}
+
+/// Parses a factor, which may be in per cent.
+pub fn factor(text: &str) -> Result<f64, &'static str> {
+    text.parse().and_then(Quantity::share).map_err(|_| "give a factor, such as 1.2 or 120%")
 }
 
 /// Parses a whole number above 0.

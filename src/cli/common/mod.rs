@@ -10,13 +10,16 @@ mod output_file;
 mod progress;
 mod terminal;
 
-pub use args::{AnalysisArgs, DistributionArgs, MeasureArgs, ThreadArgs, count, fraction, one_of};
+pub use args::{
+    AccuracyArgs, AnalysisArgs, DistributionArgs, MeasureArgs, MethodArgs, ThreadArgs, count,
+    fraction, method, one_of,
+};
 pub use failure::Failure;
 pub use model::{Model, NetworkArgs, read_network_file};
 pub use output::{FormatArgs, OutputArgs};
 pub use output_file::OutputFile;
 pub use progress::{Progress, progress_bar, show_progress};
-pub use terminal::{note, print, warn};
+pub use terminal::{note, print, remark, warn};
 
 use std::process::ExitCode;
 

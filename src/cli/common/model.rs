@@ -1,6 +1,7 @@
 //! The network that a command is about.
 
-use super::Failure;
+use super::args::factor;
+use super::failure::Failure;
 use queuenet::Error;
 use queuenet::input::network::{InputPath, NetworkFile, Setting};
 use queuenet::network::Network;
@@ -11,11 +12,11 @@ pub struct NetworkArgs {
     /// A network file (TOML) or a JMT model (.jsimg); `-` reads standard input
     #[arg(value_name = "NET", value_hint = clap::ValueHint::FilePath)]
     pub path: PathBuf,
-    /// Change an input, as in `nodes.db.servers=4`; may be repeated
+    /// Change an input, as in `db.servers=4` or `db.service.mean=8ms`; may be repeated
     #[arg(long = "set", value_name = "PATH=VALUE")]
     pub settings: Vec<String>,
-    /// Multiply every source's rate, keeping its shape
-    #[arg(long, value_name = "FACTOR", allow_negative_numbers = true)]
+    /// Multiply every source's rate or population, as in 1.2 or 120%
+    #[arg(long, value_name = "FACTOR", allow_negative_numbers = true, value_parser = factor)]
     pub load: Option<f64>,
 }
 

@@ -68,6 +68,13 @@ impl Progress {
         LINE.set_style(spinner());
         Self(())
     }
+
+    /// For work of unknown length, whose steps are each one of `what`.
+    pub fn counting(what: &str) -> Self {
+        let progress = Self::new();
+        LINE.set_style(style(&format!("{{spinner}} {{pos}} {what}, {{elapsed}}")));
+        progress
+    }
 }
 
 impl Monitor for Progress {

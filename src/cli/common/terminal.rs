@@ -37,3 +37,8 @@ pub fn warn(warnings: impl IntoIterator<Item = impl Display>) {
         more => note(&format!("… and {more} more warnings; `--format json` has them all\n")),
     }
 }
+
+/// Writes each note on a line of standard error.
+pub fn remark(notes: &[String]) {
+    notes.iter().for_each(|text| note(&format!("note: {}\n", printable(text))));
+}

@@ -63,6 +63,10 @@ fn events(text: &str) -> Result<u64, &'static str> {
 }
 
 impl SimulationArgs {
+    pub fn seed(&self) -> u64 {
+        self.seed.unwrap_or(Options::default().seed)
+    }
+
     fn options(&self, measures: Measures) -> Options {
         let mut options = Options::default();
         options.measures = measures;

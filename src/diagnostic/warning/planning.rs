@@ -6,19 +6,32 @@ use crate::Error;
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub(crate) enum PlanningWarning {
     #[error(
-        "the margin on `{target}`, {}, is within the method's estimated error of {}; \
-         confirm with `simulate`, or go one step further",
+        "the margin on `{target}`, {}, is within that result's error of {}; go one step \
+         further, or ask for a smaller `--accuracy`",
         percent(*margin), percent(*error)
     )]
     NarrowlyMet { target: String, margin: f64, error: f64 },
     #[error(
-        "at {value}, the margin by which `{target}` is missed, {}, is within the method's \
-         estimated error of {}; `simulate` can tell whether it would do",
+        "at {value}, the margin by which `{target}` is missed, {}, is within that result's error \
+         of {}; a smaller `--accuracy` can tell whether it would do",
         percent(*margin), percent(*error)
     )]
     NarrowlyMissed { value: f64, target: String, margin: f64, error: f64 },
     #[error(
-        "the margin on `{target}` is within the method's estimated error of {}, which could move \
+        "{value} and {other} cannot be told apart: at both, the margin on `{target}` is within \
+         that result's error of {}; leave room, or ask for a smaller `--accuracy`",
+        percent(*error)
+    )]
+    Indistinct { value: f64, other: f64, target: String, error: f64 },
+    #[error("the search ends short of {value}, where {reason}")]
+    Bounded { value: f64, reason: String },
+    #[error(
+        "no analytic method gives {what} here, so that is one simulation beside another, with \
+         another seed"
+    )]
+    BothSimulated { what: String },
+    #[error(
+        "the margin on `{target}` is within that result's error of {}, which could move \
          the value by {}; leave that much room",
         percent(*error), percent(*spread)
     )]
@@ -55,6 +68,9 @@ impl Concern for PlanningWarning {
         match self {
             Self::NarrowlyMet { .. } => ("narrowly-met", None),
             Self::NarrowlyMissed { .. } => ("narrowly-missed", None),
+            Self::Indistinct { .. } => ("indistinct-values", None),
+            Self::Bounded { .. } => ("bounded-search", None),
+            Self::BothSimulated { .. } => ("both-simulated", None),
             Self::UncertainValue { .. } => ("uncertain-value", None),
             Self::NoEstimate { .. } => ("no-estimate", None),
             Self::Unbounded { .. } => ("unbounded", None),
@@ -67,5 +83,8 @@ impl Concern for PlanningWarning {
 }
 
 fn percent(share: f64) -> String {
+    if share > 1.0 {
+        return "over 100%".to_owned();
+    }
     format!("{}%", crate::digits::short(100.0 * share, 2))
 }

@@ -15,12 +15,11 @@ pub(super) fn to_json(comparison: &Comparison) -> Value {
     };
     let methods = &comparison.methods;
     object["methods"] = json!(methods);
+    object["time_unit"] = comparison.time_unit.map(|unit| unit.symbol()).into();
     object["nodes"] = json!({});
     for place in &comparison.places {
-        match &place.node {
-            Some(name) => object["nodes"][name] = figures(place, methods),
-            None => object["network"] = figures(place, methods),
-        }
+        let table = place.scope.keys().iter().fold(&mut object, |table, key| &mut table[key]);
+        *table = figures(place, methods);
     }
     if let Reference::Log { .. } = comparison.reference {
         object["inputs"] = comparison.inputs.iter().map(input).collect();
@@ -53,6 +52,7 @@ fn gap(gap: Gap) -> Value {
     let significant = (gap.verdict != Verdict::Unknown).then_some(gap.verdict == Verdict::Real);
     json!({
         "value": gap.analysed,
+        "uncertainty": gap.uncertainty,
         "error": gap.error,
         "gap": verdict_name(gap.verdict),
         "significant": significant,

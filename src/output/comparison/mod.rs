@@ -5,9 +5,9 @@ mod json;
 mod table;
 
 use super::Format;
-use super::layout::{self, number, significant};
-use crate::results::Figure;
-use crate::study::compare::{Comparison, InputCheck, Miss, Reference, Verdict};
+use super::layout::{self, ABSENT, number, significant};
+use crate::results::{Dimension, Figure, Part, Scope};
+use crate::study::compare::{Comparison, InputCheck, Miss, Place, Reference, Verdict};
 
 /// `comparison` as text. JSON and CSV hold every figure. The table holds the main ones and those
 /// in `also`. Only the JSON holds the warnings.
@@ -21,11 +21,29 @@ pub fn render(comparison: &Comparison, also: &[Figure], format: Format) -> Strin
 
 /// A sentence that says what `miss` is.
 pub fn describe_miss(miss: &Miss) -> String {
-    let place = miss.place.node.as_ref().map_or("end to end".into(), |node| format!("at `{node}`"));
+    let place = describe_place(miss.place);
     let size =
         miss.gap.error.map_or("a measured 0".into(), |error| format!("by {}", signed(error)));
     let verb = if miss.gap.error.is_some() { "is off" } else { "is off against" };
     format!("{}: the {} {place} {verb} {size}", miss.method, miss.figure.name())
+}
+
+/// Such as `end to end`, or ``at `db` for class `checkout` ``.
+pub fn describe_place(place: &Place) -> String {
+    let Scope { part, class } = &place.scope;
+    let mut text = match part {
+        Part::Network => "end to end".to_owned(),
+        _ => format!("at `{}`", part.name().unwrap_or_default()),
+    };
+    text.extend(class.iter().map(|class| format!(" for class `{class}`")));
+    text
+}
+
+/// Half the width of an interval, in per cent for a share.
+pub(crate) fn interval(dimension: Dimension, half_width: Option<f64>) -> String {
+    let (scale, sign) = if dimension == Dimension::Share { (100.0, "%") } else { (1.0, "") };
+    half_width
+        .map_or(ABSENT.to_owned(), |width| format!("±{}{sign}", significant(scale * width, 2)))
 }
 
 /// A sentence on the inputs that a log was checked for, or `None` if there is no log.

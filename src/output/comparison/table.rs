@@ -1,8 +1,8 @@
 //! A comparison as tables for people: one for each figure, and one for a log's inputs.
 
-use super::{describe_inputs, input_error, signed, verdict_name};
-use crate::output::layout::{ABSENT, Table, number, optional, paragraph, significant};
-use crate::results::{Figure, QueueDistribution};
+use super::{describe_inputs, input_error, interval, signed, verdict_name};
+use crate::output::layout::{ABSENT, Style, Table, number, optional, paragraph, quantity};
+use crate::results::{Dimension, Figure, Part, QueueDistribution};
 use crate::study::compare::{Comparison, Gap, Place, Reference};
 
 /// A loss that is below this everywhere gets no table.
@@ -17,7 +17,9 @@ pub(super) fn render(comparison: &Comparison, also: &[Figure]) -> String {
         Figure::MeanResponseTime,
         Figure::ResponseTimePercentile(99.0),
     ];
-    figures.extend(has_losses(comparison).then_some(Figure::LossProbability));
+    let occasional =
+        [Figure::LossProbability, Figure::AbandonProbability, Figure::BlockedProbability];
+    figures.extend(occasional.into_iter().filter(|&figure| occurs(comparison, figure)));
     for &figure in also {
         figures.extend((!figures.contains(&figure)).then_some(figure));
     }
@@ -36,8 +38,8 @@ pub(super) fn render(comparison: &Comparison, also: &[Figure]) -> String {
     parts.join("\n")
 }
 
-fn has_losses(comparison: &Comparison) -> bool {
-    let mut rows = comparison.places.iter().filter_map(|place| place.row(Figure::LossProbability));
+fn occurs(comparison: &Comparison, figure: Figure) -> bool {
+    let mut rows = comparison.places.iter().filter_map(|place| place.row(figure));
     rows.any(|row| {
         row.measured > 0.0 || row.gaps.iter().flatten().any(|gap| gap.analysed > NEGLIGIBLE_LOSS)
     })
@@ -50,29 +52,34 @@ fn measured_heading(comparison: &Comparison) -> &'static str {
     }
 }
 
-fn interval(half_width: Option<f64>) -> String {
-    half_width.map_or(ABSENT.to_owned(), |width| format!("±{}", significant(width, 2)))
-}
-
 fn figure_table(comparison: &Comparison, figure: Figure) -> Option<String> {
-    let name = figure.name();
+    let dimension = figure.dimension();
+    let name = Style::new(comparison.time_unit).label(figure.name(), dimension);
     let per_method = comparison.methods.iter().flat_map(|&method| [method, "error", "gap"]);
     let mut table =
         Table::new([&name, measured_heading(comparison), "95%"].into_iter().chain(per_method));
     let mut any = false;
     for place in &comparison.places {
         let Some(row) = place.row(figure) else { continue };
-        let label = place.node.clone().unwrap_or("(end to end)".to_owned());
-        let measured = [label, number(row.measured), interval(row.half_width)];
-        table.row(measured.into_iter().chain(row.gaps.iter().flat_map(gap_cells)));
+        let label = match (&place.scope.class, &place.scope.part) {
+            (Some(class), _) => format!("  {class}"),
+            (None, Part::Node(name)) => name.clone(),
+            (None, Part::Network) => "(end to end)".to_owned(),
+            (None, part) => format!("{} {}", part.kind(), place.scope.label()),
+        };
+        let measured =
+            [label, quantity(dimension, row.measured), interval(dimension, row.half_width)];
+        table.row(
+            measured.into_iter().chain(row.gaps.iter().flat_map(|it| gap_cells(dimension, it))),
+        );
         any = true;
     }
     any.then(|| table.render())
 }
 
-fn gap_cells(gap: &Option<Gap>) -> [String; 3] {
+fn gap_cells(dimension: Dimension, gap: &Option<Gap>) -> [String; 3] {
     [
-        optional(gap.map(|gap| gap.analysed)),
+        gap.map_or(ABSENT.to_owned(), |gap| quantity(dimension, gap.analysed)),
         gap.and_then(|gap| gap.error).map_or(ABSENT.to_owned(), signed),
         gap.map_or(ABSENT, |gap| verdict_name(gap.verdict)).to_owned(),
     ]
@@ -104,7 +111,7 @@ fn inputs(comparison: &Comparison) -> String {
         table.row([
             check.input.to_string(),
             number(check.measured),
-            interval(check.half_width),
+            interval(Dimension::Jobs, check.half_width),
             number(check.model),
             input_error(check).map_or(ABSENT.to_owned(), signed),
             if check.off { "off" } else { "" }.to_owned(),

@@ -1,6 +1,7 @@
 //! A diagram in Graphviz's language.
 
 use super::diagram::{Diagram, Role};
+use crate::network::traffic::EdgeKind;
 use std::fmt::Write;
 
 impl Diagram {
@@ -10,19 +11,32 @@ impl Diagram {
         text += "  edge [color=\"#7b8698\", fontname=\"sans-serif\", fontsize=11];\n";
         // Identifiers are numbers, because a source and a node may share a name.
         for (index, vertex) in self.vertices.iter().enumerate() {
-            let label = format!("{}\\n{}", quoted(&vertex.name), vertex.detail);
+            let label = format!("{}\\n{}", quoted(&vertex.name), quoted(&vertex.detail));
             let look = match vertex.role {
                 Role::Source => "shape=ellipse, fillcolor=\"#eef1f5\"".to_owned(),
+                Role::Balancer => "shape=hexagon, style=filled, fillcolor=\"#e3edfb\"".to_owned(),
+                Role::Fork => "shape=trapezium, style=filled, fillcolor=\"#e3edfb\"".to_owned(),
                 Role::Node => format!("fillcolor=\"{}\"", shade(vertex.heat())),
                 Role::Bottleneck => format!("fillcolor=\"{}\", penwidth=3", shade(vertex.heat())),
             };
             let _ = writeln!(text, "  n{index} [label=\"{label}\", {look}];");
         }
+        for (region, name) in self.regions.iter().enumerate() {
+            let inside = (0..self.size()).filter(|&it| self.vertices[it].region == Some(region));
+            let _ = write!(text, "  subgraph cluster{region} {{ label=\"{}\"; ", quoted(name));
+            text += "fontname=\"sans-serif\"; style=dashed;";
+            inside.for_each(|index| text += &format!(" n{index};"));
+            text += " }\n";
+        }
         for edge in &self.edges {
-            let label =
-                edge.label().map(|label| format!(", label=\"{label}\"")).unwrap_or_default();
             let (from, to, width) = (edge.from, edge.to, self.line_width(edge.flow));
-            let _ = writeln!(text, "  n{from} -> n{to} [penwidth={width:.1}{label}];");
+            let _ = write!(text, "  n{from} -> n{to} [penwidth={width:.1}");
+            text.extend(edge.label.iter().map(|label| format!(", label=\"{}\"", quoted(label))));
+            text += match edge.kind {
+                EdgeKind::Route => "];\n",
+                EdgeKind::Task => ", style=dashed];\n",
+                EdgeKind::Fallback => ", style=dotted];\n",
+            };
         }
         for (index, vertex) in self.vertices.iter().enumerate().filter(|(_, v)| v.exit > 0.0) {
             let width = self.line_width(vertex.exit);

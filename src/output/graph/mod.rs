@@ -1,7 +1,9 @@
 //! The network as a picture: DOT for Graphviz, or SVG laid out here.
 
+mod build;
 mod diagram;
 mod dot;
+mod flows;
 mod layered;
 mod sheet;
 mod svg;

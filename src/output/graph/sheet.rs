@@ -2,6 +2,7 @@
 
 use super::diagram::Diagram;
 use super::layered::Layers;
+use crate::output::plot::text_width;
 
 /// The space that a drawing should suit.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -19,6 +20,8 @@ pub(super) const BOX_HEIGHT: f64 = 44.0;
 pub(super) const REACH: f64 = 26.0;
 /// Half of it is left at both sides, for the labels of the outermost routes.
 const ROW_GAP: f64 = 28.0;
+/// What a label leaves free beside it, for an arrowhead and for lying off the middle.
+const LABEL_MARGIN: f64 = 36.0;
 const PAGE_WIDTH: f64 = 1100.0;
 /// The most routes that may turn together at the end of a row.
 const MAX_TURNING: usize = 3;
@@ -84,7 +87,14 @@ impl<'a> Sheet<'a> {
         let most_links = (0..layers.count()).map(|layer| layers.links_after(layer)).max();
         let most_room = if fit == Fit::Phone && !downward { 0.0 } else { 120.0 };
         let crowding = (1.5 * most_links.unwrap_or(0) as f64).min(most_room);
-        let pitch = size.0 + crowding + if downward || fit == Fit::Phone { 48.0 } else { 70.0 };
+        let labels = diagram.edges.iter().filter_map(|edge| edge.label.as_ref());
+        let widest = labels.map(|label| text_width(label, 10.0)).fold(0.0, f64::max);
+        let gap = match fit {
+            _ if downward => 48.0,
+            Fit::Phone => 48.0,
+            Fit::Page => (widest + LABEL_MARGIN).clamp(70.0, 130.0),
+        };
+        let pitch = size.0 + crowding + gap;
         let margin = if per_row < layers.count() { 72.0 } else { 4.0 };
         Self { layers, downward, per_row, size, pitch, across, breadth, margin }
     }
@@ -97,6 +107,15 @@ impl<'a> Sheet<'a> {
 
     fn on_page(&self, (along, across): Point) -> Point {
         if self.downward { (across, along) } else { (along, across) }
+    }
+
+    /// The width of the widest label that fits between two layers.
+    pub fn label_room(&self) -> f64 {
+        if self.downward {
+            self.size.1
+        } else {
+            (self.pitch - self.size.0 - LABEL_MARGIN).max(30.0)
+        }
     }
 
     pub fn is_downward(&self) -> bool {

@@ -3,10 +3,11 @@
 use super::diagram::{Diagram, Edge, Role};
 use super::layered::{Layers, Link};
 use super::sheet::{BOX_HEIGHT, Fit, Point, REACH, Sheet};
-use crate::output::plot::figure;
-use crate::output::plot::{Drawing, clipped, px, text_width};
+use crate::network::traffic::EdgeKind;
+use crate::output::plot::{Colour, Drawing, MAX_SERIES, clipped, figure, px, text_width};
+use crate::results::Dimension;
 use maud::{Markup, html};
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::fmt::Write;
 
 const NAME_SIZE: f64 = 13.0;
@@ -33,14 +34,34 @@ impl Diagram {
                 course(&sheet, path, [0, 1].map(|end| ports[&(index, end)]), self.head(edge.flow))
             })
             .collect();
+        let (width, height) = sheet.extent();
+        let (key, key_width, key_height) = self.region_key(height);
         let body = html! {
+            (key)
             @for (edge, course) in edges.iter().zip(&courses) { (self.route(edge, course)) }
             @for edge in circuits { (self.circuit(&sheet, edge)) }
             @for index in 0..self.size() { (self.exit(&sheet, index)) (self.vertex(&sheet, index, box_width)) }
-            @if self.routes() <= MAX_LABELLED { (labels(&edges, &courses)) }
+            @if self.routes() <= MAX_LABELLED { (labels(&edges, &courses, sheet.label_room())) }
         };
-        let (width, height) = sheet.extent();
+        let (width, height) = (width.max(key_width), height + key_height);
         Some(Drawing { width, height, title: "The network's nodes and routes".to_owned(), body })
+    }
+
+    /// A line for each region that is drawn, from `top` down, with the width and height of all.
+    fn region_key(&self, top: f64) -> (Markup, f64, f64) {
+        const ROW: f64 = 20.0;
+        let drawn: BTreeSet<usize> = self.vertices.iter().filter_map(|it| it.region).collect();
+        let text =
+            |region: usize| clipped(&format!("region {}", self.regions[region]), 12.0, 280.0);
+        let key = html! {
+            @for (row, &region) in drawn.iter().enumerate() {
+                @let y = px(top + ROW * row as f64);
+                g class=(region_colour(region)) { rect.region x="2" y=(px(y + 3.0)) width="20" height="12" rx="3" {} }
+                text x="30" y=(px(y + 13.0)) { (text(region)) }
+            }
+        };
+        let widths = drawn.iter().map(|&region| 32.0 + text_width(&text(region), 12.0));
+        (key, widths.fold(0.0, f64::max), ROW * drawn.len() as f64)
     }
 
     fn box_width(&self, fit: Fit) -> f64 {
@@ -57,17 +78,24 @@ impl Diagram {
         let (left, top) = (px(x - width / 2.0), px(y - BOX_HEIGHT / 2.0));
         let (class, radius) = match vertex.role {
             Role::Source => ("source", BOX_HEIGHT / 2.0),
+            Role::Balancer | Role::Fork => ("node junction", 14.0),
             Role::Node => ("node", 6.0),
             Role::Bottleneck => ("node bottleneck", 6.0),
         };
         html! {
             g class=(class) text-anchor="middle" {
-                title { (vertex.name) }
+                title { (vertex.name) ": " (vertex.detail) }
+                @if let Some(region) = vertex.region {
+                    g class=(region_colour(region)) {
+                        rect.region x=(px(left - 4.0)) y=(px(top - 4.0)) width=(width + 8.0)
+                            height=(BOX_HEIGHT + 8.0) rx="9" {}
+                    }
+                }
                 rect.box x=(left) y=(top) width=(width) height=(BOX_HEIGHT) rx=(radius) {}
                 rect.heat x=(left) y=(top) width=(width) height=(BOX_HEIGHT) rx=(radius)
                     opacity=(format!("{:.2}", vertex.heat())) {}
                 text.strong x=(px(x)) y=(px(y - 3.0)) { (clipped(&vertex.name, NAME_SIZE, width - PADDING)) }
-                text x=(px(x)) y=(px(y + 13.0)) font-size="11" { (vertex.detail) }
+                text x=(px(x)) y=(px(y + 13.0)) font-size="11" { (clipped(&vertex.detail, 11.0, width - PADDING / 2.0)) }
             }
         }
     }
@@ -78,7 +106,7 @@ impl Diagram {
     }
 
     /// A line with an arrowhead beyond its end.
-    fn arrow(&self, course: &[Curve], flow: f64, title: &str) -> Markup {
+    fn arrow(&self, course: &[Curve], flow: f64, title: &str, kind: EdgeKind) -> Markup {
         let text = |point: Point| format!("{},{}", px(point.0), px(point.1));
         let mut path = format!("M{}", text(course[0][0]));
         for (index, curve) in course.iter().enumerate() {
@@ -92,8 +120,8 @@ impl Diagram {
         let (dx, dy) = ((end.0 - before.0) * scale, (end.1 - before.1) * scale);
         let corners = [(dx, dy), (0.45 * dy, -0.45 * dx), (-0.45 * dy, 0.45 * dx)];
         html! {
-            g.flow {
-                title { (title) ": " (figure(flow)) " jobs per unit of time" }
+            g.flow.task[kind == EdgeKind::Task].fallback[kind == EdgeKind::Fallback] {
+                title { (title) ": rate " (self.style.with_unit(figure(flow), Dimension::Rate)) }
                 path d=(path) stroke-width=(px(self.line_width(flow))) {}
                 polygon points=(corners.map(|(x, y)| text((end.0 + x, end.1 + y))).join(" ")) {}
             }
@@ -102,7 +130,7 @@ impl Diagram {
 
     fn route(&self, edge: &Edge, course: &[Curve]) -> Markup {
         let title = format!("{} → {}", self.vertices[edge.from].name, self.vertices[edge.to].name);
-        self.arrow(course, edge.flow, &title)
+        self.arrow(course, edge.flow, &title, edge.kind)
     }
 
     /// A route from a node to itself.
@@ -113,7 +141,7 @@ impl Diagram {
         let place = at(0.0, REACH + if sheet.is_downward() { 22.0 } else { 10.0 });
         html! {
             (self.route(edge, &[curve]))
-            @if let Some(text) = edge.label() { (label(place, &text)) }
+            @if let Some(text) = &edge.label { (label(place, &clipped(text, 10.0, 50.0))) }
         }
     }
 
@@ -128,7 +156,7 @@ impl Diagram {
             [-9.0, 9.0].map(|along| sheet.at(index, along, sheet.size.1 / 2.0 + REACH));
         html! {
             @if vertex.exit > 0.0 {
-                (self.arrow(&[curve], vertex.exit, &format!("{} → out", vertex.name)))
+                (self.arrow(&[curve], vertex.exit, &format!("{} → out", vertex.name), EdgeKind::Route))
                 g.flow {
                     path d={ "M" (px(from.0)) " " (px(from.1)) "L" (px(to.0)) " " (px(to.1)) }
                         stroke-width="1.5" {}
@@ -136,6 +164,11 @@ impl Diagram {
             }
         }
     }
+}
+
+/// From the last hue back, since a report gives the first ones to nodes.
+fn region_colour(region: usize) -> String {
+    Colour::Hue(MAX_SERIES - 1 - region % MAX_SERIES).class()
 }
 
 /// For the start (0) and the end (1) of each path, how far from the middle of the box's face it
@@ -184,10 +217,12 @@ fn course(sheet: &Sheet, path: &[usize], ports: [f64; 2], head: f64) -> Vec<Curv
 }
 
 /// Each route's share, at the first place along it that no other label has taken.
-fn labels(edges: &[&Edge], courses: &[Vec<Curve>]) -> Markup {
+fn labels(edges: &[&Edge], courses: &[Vec<Curve>], room: f64) -> Markup {
     let mut placed: Vec<(Point, String)> = Vec::new();
     for (edge, course) in edges.iter().zip(courses) {
-        let Some(text) = edge.label() else { continue };
+        let Some(text) = edge.label.as_ref().map(|text| clipped(text, 10.0, room)) else {
+            continue;
+        };
         let free = |&(x, y): &Point| {
             placed.iter().all(|((other_x, other_y), other)| {
                 let apart = (label_width(&text) + label_width(other)) / 2.0;

@@ -1,5 +1,7 @@
 //! Axes: their range and their ticks.
 
+use crate::results::Dimension;
+
 /// A named axis, before it has seen its data.
 #[derive(Debug, Clone)]
 pub(crate) struct Axis {
@@ -7,6 +9,8 @@ pub(crate) struct Axis {
     logarithmic: bool,
     /// Whether ticks fall only on whole numbers.
     whole: bool,
+    /// Whether its values are shares, which are written in per cent.
+    shares: bool,
 }
 
 /// An axis that is fitted to its data.
@@ -22,7 +26,7 @@ pub(super) struct Scale {
 
 impl Axis {
     pub fn linear(label: impl Into<String>) -> Self {
-        Self { label: label.into(), logarithmic: false, whole: false }
+        Self { label: label.into(), logarithmic: false, whole: false, shares: false }
     }
 
     pub fn whole(label: impl Into<String>) -> Self {
@@ -38,6 +42,11 @@ impl Axis {
         let finite = values.into_iter().filter(|value| value.is_finite());
         let logarithmic = extent(finite).is_some_and(|(low, high)| low > 0.0 && high > 200.0 * low);
         Self { logarithmic, ..Self::linear(label) }
+    }
+
+    /// Writes its ticks in per cent if its values are shares.
+    pub fn of(self, dimension: Dimension) -> Self {
+        Self { shares: dimension == Dimension::Share, ..self }
     }
 
     /// A scale that ends where the data end.
@@ -83,7 +92,12 @@ impl Axis {
         let (first, last) = ((low / step - SLACK).ceil(), (high / step + SLACK).floor());
         let ticks = (first as i64..=last as i64).take(50).map(|index| {
             let at = index as f64 * step;
-            let text = if self.logarithmic { decade(at as i32) } else { tick_text(at, step) };
+            let text = match (self.logarithmic, self.shares) {
+                (true, false) => decade(at as i32),
+                (true, true) => decade(at as i32 + 2) + "%",
+                (false, false) => tick_text(at, step),
+                (false, true) => tick_text(100.0 * at, 100.0 * step) + "%",
+            };
             ((at - low) / (high - low), text)
         });
         Scale { logarithmic: self.logarithmic, low, high, ticks: ticks.collect() }

@@ -26,7 +26,10 @@ impl Chart {
             (frame.y_ticks(&y.ticks))
             (self.marks(&frame, &x))
             @for (index, series) in self.shown().into_iter().enumerate() {
-                g class={ "c" (index) } { title { (series.name) } (series.svg(&frame, &x, &y)) }
+                g class=(series.class(index)) { title { (series.name) } (series.svg(&frame, &x, &y)) }
+            }
+            @for share in self.gaps.iter().filter_map(|gap| x.share(gap.0)) {
+                (cross(frame.x(share), frame.top))
             }
             (legend)
         };
@@ -52,8 +55,11 @@ impl Chart {
 
     /// The legend, wrapped to `width` from `top` down, and its height.
     fn legend(&self, width: f64, top: f64) -> (Markup, f64) {
-        let shown = self.shown();
+        let mut shown = self.shown();
         if shown.iter().all(|series| series.name.is_empty()) {
+            shown.clear();
+        }
+        if shown.is_empty() && self.gaps.is_empty() {
             return (html! {}, 0.0);
         }
         let (mut left, mut row) = (0.0, 1.0);
@@ -68,8 +74,13 @@ impl Chart {
             @for (index, series) in shown.iter().enumerate() {
                 @let name = clipped(&series.name, FONT, width - 30.0);
                 @let (x, y) = place(text_width(&name, FONT) + 24.0);
-                g class={ "c" (index) } { path.curve d={ "M" (x + 1.0) " " (y - 4.0) "h16" } {} }
+                g class=(series.class(index)) { path.curve d={ "M" (x + 1.0) " " (y - 4.0) "h16" } {} }
                 text x=(px(x + 24.0)) y=(y) { (name) }
+            }
+            @if let Some(reasons) = self.gap_reasons() {
+                @let (x, y) = place(text_width(&reasons, FONT) + 16.0);
+                (cross(x + 5.0, y - 4.0))
+                text x=(px(x + 16.0)) y=(y) { (reasons) }
             }
             @if let Some(note) = self.left_out() {
                 @let (x, y) = place(text_width(&note, FONT));
@@ -78,6 +89,10 @@ impl Chart {
         };
         (legend, row * LEGEND_ROW + 4.0)
     }
+}
+
+fn cross(x: f64, y: f64) -> Markup {
+    html! { path.gap d={ "M" (px(x - 4.0)) " " (px(y - 4.0)) "l8 8m0 -8l-8 8" } {} }
 }
 
 impl Series {

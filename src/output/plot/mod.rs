@@ -13,6 +13,9 @@ pub(crate) use drawing::{Drawing, STYLE, clipped, px, svg_file, text_width};
 pub(crate) use heat::HeatMap;
 pub(crate) use label::{figure, percent};
 
+use super::layout::is_notable;
+use crate::results::{Dimension, Estimate};
+
 /// The most curves that can be told apart in one chart.
 pub(crate) const MAX_SERIES: usize = 8;
 
@@ -24,6 +27,30 @@ pub(crate) struct Chart {
     series: Vec<Series>,
     /// Labelled vertical lines.
     marks: Vec<(f64, String)>,
+    /// The places along x that have no answer, and a word for why.
+    gaps: Vec<(f64, String)>,
+}
+
+/// The colour of a curve.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Colour {
+    /// One of [`MAX_SERIES`] hues.
+    Hue(usize),
+    /// That of the text.
+    Ink,
+    /// That of the text, in dashes.
+    DashedInk,
+}
+
+impl Colour {
+    /// Its class in the style sheet.
+    pub fn class(self) -> String {
+        match self {
+            Self::Hue(index) => format!("c{index}"),
+            Self::Ink => "ink".to_owned(),
+            Self::DashedInk => "ink dashed".to_owned(),
+        }
+    }
 }
 
 /// One curve. A point that its axis cannot show, such as NaN, leaves a gap.
@@ -35,6 +62,8 @@ pub(crate) struct Series {
     band: Vec<(f64, f64, f64)>,
     /// Whether to show each point as a dot, if there are few.
     dotted: bool,
+    /// `None` for the next hue of its chart.
+    colour: Option<Colour>,
 }
 
 impl Series {
@@ -44,7 +73,30 @@ impl Series {
             points: points.into_iter().collect(),
             band: Vec::new(),
             dotted: true,
+            colour: None,
         }
+    }
+
+    /// A curve of figures, with a band where any of them is notably uncertain.
+    pub fn of_estimates(name: impl Into<String>, points: &[(f64, Option<Estimate>)]) -> Self {
+        let values = points.iter().map(|&(x, y)| (x, y.map_or(f64::NAN, |y| y.value)));
+        let known = || points.iter().filter_map(|&(x, y)| Some((x, y?)));
+        let is_wide = known().any(|(_, y)| is_notable(Dimension::Jobs, y));
+        let band = known().filter(|_| is_wide).map(|(x, y)| {
+            let half_width = y.half_width().unwrap_or(0.0).min(y.value);
+            (x, y.value - half_width, y.value + half_width)
+        });
+        Self::new(name, values).band(band)
+    }
+
+    /// Gives it the colour that its subject has in other charts.
+    pub fn coloured(self, colour: impl Into<Option<Colour>>) -> Self {
+        Self { colour: colour.into(), ..self }
+    }
+
+    /// Its class in the style sheet, as the curve at `index` in its chart.
+    fn class(&self, index: usize) -> String {
+        self.colour.unwrap_or(Colour::Hue(index)).class()
     }
 
     /// Draws no dots, for points that are mere samples of a curve.
@@ -66,13 +118,26 @@ impl Series {
 impl Chart {
     /// Of more than [`MAX_SERIES`] curves, the highest are drawn and the chart says so.
     pub fn new(x: Axis, y: Axis, series: impl IntoIterator<Item = Series>) -> Self {
-        Self { x, y, series: series.into_iter().collect(), marks: Vec::new() }
+        Self { x, y, series: series.into_iter().collect(), marks: Vec::new(), gaps: Vec::new() }
     }
 
     /// Adds a labelled vertical line in SVG.
     pub fn mark(mut self, x: f64, label: impl Into<String>) -> Self {
         self.marks.push((x, label.into()));
         self
+    }
+
+    /// Puts a cross at each of these places along x, which has no answer for the reason given.
+    pub fn gaps(self, gaps: impl IntoIterator<Item = (f64, String)>) -> Self {
+        Self { gaps: gaps.into_iter().collect(), ..self }
+    }
+
+    /// What the crosses mean, if there are any.
+    fn gap_reasons(&self) -> Option<String> {
+        let mut reasons: Vec<&str> = self.gaps.iter().map(|gap| gap.1.as_str()).collect();
+        reasons.sort_unstable();
+        reasons.dedup();
+        (!reasons.is_empty()).then(|| reasons.join(" or "))
     }
 
     /// The curves that are drawn, in their given order.

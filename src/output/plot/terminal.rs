@@ -41,7 +41,7 @@ impl Canvas {
 }
 
 impl Chart {
-    /// The chart in 14 lines of text. Each curve is named at the height where it ends.
+    /// The chart in some 14 lines of text. Each curve is named at the height where it ends.
     pub fn terminal(&self) -> String {
         let (x, y) = self.scales(6, 4);
         let mut canvas = Canvas([[0; COLUMNS]; ROWS]);
@@ -59,6 +59,7 @@ impl Chart {
         let margin = y.ticks.iter().map(|tick| tick.1.len()).max().unwrap_or(0);
         let note = self.left_out().map(|note| format!(" ({note})")).unwrap_or_default();
         let mut text = format!("{}{note}\n", self.y.label);
+        text.extend(self.terminal_gaps(&x, margin));
         for (row, names) in names.iter().enumerate() {
             let tick = y.ticks.iter().find(|tick| Canvas::row(tick.0) == row);
             let (tick, rule) = tick.map_or(("", '│'), |tick| (&tick.1, '┤'));
@@ -67,6 +68,15 @@ impl Chart {
         }
         text += &self.terminal_foot(&x, margin);
         text.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
+    }
+
+    /// A line with a cross above each place that has no answer.
+    fn terminal_gaps(&self, x: &Scale, margin: usize) -> Option<String> {
+        let mut crosses = [' '; COLUMNS];
+        for share in self.gaps.iter().filter_map(|gap| x.share(gap.0)) {
+            crosses[Canvas::dot((share, 0.0)).0.round() as usize / 2] = '×';
+        }
+        Some(format!("{:margin$} │{} {}\n", "", String::from_iter(crosses), self.gap_reasons()?))
     }
 
     fn terminal_foot(&self, x: &Scale, margin: usize) -> String {

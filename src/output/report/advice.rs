@@ -1,14 +1,14 @@
 //! Where the time goes, and what would shorten it.
 
-use super::finding::P99;
-use super::parts::{Bar, bars, name};
-use crate::output::plot::{figure, percent};
-use crate::results::{NetworkResults, NodeResults};
+use super::parts::{Bar, P99, bars, colour_class, name, phrase, style};
+use crate::network::Feature;
+use crate::output::plot::percent;
+use crate::results::{Dimension, Estimate, Figure, NetworkResults, NodeResults};
 use crate::study::overview::{Overview, SPEED_UP};
 use maud::{Markup, html};
 
 /// The most nodes that get a bar for their share of the time.
-const MAX_BARS: usize = 60;
+const MAX_BARS: usize = 12;
 /// A relative change below this is none.
 const NO_CHANGE: f64 = 5e-5;
 
@@ -19,7 +19,7 @@ pub(super) fn section(overview: &Overview) -> Markup {
                 div #time { (time_spent(overview)) }
                 div #gains { (gains(overview)) }
             }
-            (burstiness(overview))
+            @if !overview.load_curve.is_empty() { (burstiness(overview)) }
         }
     }
 }
@@ -29,62 +29,51 @@ fn time_spent(overview: &Overview) -> Markup {
     let results = overview.results();
     let jobs: f64 = results.nodes.iter().map(|node| node.mean_queue_length).sum();
     let entering = results.network.throughput / (1.0 - results.network.loss_probability);
-    let bar = |label: Markup, nodes: &[usize]| {
-        let time = |per_visit: fn(&NodeResults) -> f64| -> f64 {
-            let nodes = nodes.iter().map(|&index| &results.nodes[index]);
-            nodes.map(|node| node.throughput * per_visit(node) / entering).sum()
+    let bar = |label: Markup, colour: String, nodes: &[usize]| {
+        let sum = |of: &dyn Fn(&NodeResults) -> Option<f64>| -> Option<f64> {
+            nodes.iter().map(|&index| Some(of(&results.nodes[index])? / entering)).sum()
         };
-        let (waiting, all) =
-            (time(|node| node.mean_waiting_time), time(|node| node.mean_response_time));
+        let all = sum(&|node| Some(node.mean_queue_length)).unwrap_or(0.0);
+        let margin = sum(&|node| node.estimate(Figure::MeanQueueLength)?.half_width());
+        let serving =
+            sum(&|it| Some(it.throughput * (it.mean_response_time - it.mean_waiting_time)));
+        let serving = serving.unwrap_or(0.0).min(all);
         Bar {
             label,
-            parts: (waiting, all - waiting),
-            value: figure(all),
+            colour,
+            parts: (all - serving, serving),
+            value: style(overview).phrase(Dimension::Time, Estimate::within(all, margin)),
             aside: percent(all * entering / jobs),
         }
     };
     let (first, rest) = overview.fullest.split_at(overview.fullest.len().min(MAX_BARS));
-    let mut rows: Vec<Bar> =
-        first.iter().map(|&index| bar(name(&results.nodes[index].name), &[index])).collect();
-    rows.extend((!rest.is_empty()).then(|| bar(html! { (rest.len()) " more" }, rest)));
+    let own = |&it: &usize| bar(name(&results.nodes[it].name), colour_class(overview, it), &[it]);
+    let mut rows: Vec<Bar> = first.iter().map(own).collect();
+    let others = || bar(html! { (rest.len()) " more" }, "grey".to_owned(), rest);
+    rows.extend((!rest.is_empty()).then(others));
     html! {
         h2 { "Where the time goes" }
         p.about {
             "Mean time per job, over all its visits: "
-            span.swatch.strong-fill {} "waiting and " span.swatch.pale-fill {} "in service."
+            span.swatch.strong-fill.grey {} "waiting and " span.swatch.pale-fill.grey {} "in service."
             @if results.network.loss_probability > 0.0 { " Jobs that are lost later count too." }
+            @if overview.network.uses(Feature::Fork) { " The tasks of a fork count each, though they run side by side." }
+            @if overview.network.uses(Feature::Region) { " The wait outside a region is in the table above." }
         }
         (bars(&rows))
     }
 }
 
 fn gains(overview: &Overview) -> Markup {
-    let results = overview.results();
-    let ranked = |measure: fn(&NetworkResults) -> f64| {
-        let now = measure(&results.network);
-        let bar = move |(index, faster): &(usize, NetworkResults)| Bar {
-            label: name(&results.nodes[*index].name),
-            parts: ((now - measure(faster)).max(0.0), 0.0),
-            value: change(now, measure(faster)),
-            aside: String::new(),
-        };
-        let mut faster: Vec<_> = overview.faster.iter().collect();
-        faster.sort_by(|a, b| (measure(&a.1) as f32).total_cmp(&(measure(&b.1) as f32)));
-        faster.into_iter().map(move |entry| (bar(entry), measure(&entry.1)))
-    };
-    let times = ranked(|whole| whole.mean_response_time)
-        .map(|(bar, time)| Bar { aside: format!("to {}", figure(time)), ..bar });
-    let losses = ranked(|whole| whole.loss_probability)
-        .filter(|(_, loss)| (loss / results.network.loss_probability - 1.0).abs() > NO_CHANGE)
-        .map(|(bar, loss)| Bar { aside: format!("to {}", percent(loss)), ..bar });
-    let losses: Vec<Bar> = losses.collect();
+    let times = ranked(overview, Figure::MeanResponseTime, true);
+    let losses = ranked(overview, Figure::LossProbability, false);
     html! {
         h2 { "What would help most" }
         p.about {
             "The change in the end-to-end mean if one node were " (percent(SPEED_UP - 1.0)) " faster."
             @if overview.faster.len() < overview.fullest.len() { " Only the nodes that take the most time were tried." }
         }
-        (bars(&times.collect::<Vec<_>>()))
+        (bars(&times))
         @if !losses.is_empty() {
             p.about { "The change in the share of jobs that are lost." }
             (bars(&losses))
@@ -92,10 +81,66 @@ fn gains(overview: &Overview) -> Markup {
     }
 }
 
-fn change(from: f64, to: f64) -> String {
-    match to / from - 1.0 {
-        share if share.abs() < NO_CHANGE => "0%".to_owned(),
-        share => format!("{}{}", if share < 0.0 { '−' } else { '+' }, percent(share.abs())),
+/// A bar for each faster node's change of `figure`, the greatest fall first.
+fn ranked(overview: &Overview, figure: Figure, with_unchanged: bool) -> Vec<Bar> {
+    let results = overview.results();
+    let mut changes = Vec::from_iter(overview.faster.iter().filter_map(|(index, faster)| {
+        Some((*index, Change::new(overview, figure, &overview.baseline, faster)?))
+    }));
+    changes.retain(|(_, change)| with_unchanged || change.is_real());
+    changes.sort_by(|a, b| (a.1.share as f32).total_cmp(&(b.1.share as f32)));
+    let bar = |(index, change): (usize, Change)| {
+        let then =
+            results.network.estimate(figure).filter(|_| change.is_real()).map(|now| Estimate {
+                value: now.value * (1.0 + change.share),
+                uncertainty: now.uncertainty.map(|uncertainty| uncertainty.max(change.noise)),
+            });
+        let then =
+            then.map(|then| format!("to {}", style(overview).phrase(figure.dimension(), then)));
+        Bar {
+            label: name(&results.nodes[index].name),
+            colour: colour_class(overview, index),
+            parts: (if change.is_real() { (-change.share).max(0.0) } else { 0.0 }, 0.0),
+            value: change.text(),
+            aside: then.unwrap_or_default(),
+        }
+    };
+    changes.into_iter().map(bar).collect()
+}
+
+/// A relative change of an end-to-end figure.
+struct Change {
+    share: f64,
+    /// How much of it may be the chance of two simulations.
+    noise: f64,
+}
+
+impl Change {
+    fn new(
+        overview: &Overview,
+        figure: Figure,
+        from: &NetworkResults,
+        to: &NetworkResults,
+    ) -> Option<Self> {
+        let (from, to) = (from.estimate(figure)?, to.estimate(figure)?);
+        let errors = from.half_width().zip(to.half_width());
+        let errors = errors.filter(|_| overview.results().method == "simulation");
+        let noise = errors.map_or(0.0, |(of_from, of_to)| of_from.hypot(of_to) / from.value);
+        (from.value > 0.0).then(|| Self { share: to.value / from.value - 1.0, noise })
+    }
+
+    fn is_real(&self) -> bool {
+        self.share.abs() > self.noise.max(NO_CHANGE)
+    }
+
+    fn text(&self) -> String {
+        match self.share {
+            share if self.is_real() => {
+                format!("{}{}", if share < 0.0 { '−' } else { '+' }, percent(share.abs()))
+            }
+            _ if self.noise > NO_CHANGE => "within noise".to_owned(),
+            _ => "0%".to_owned(),
+        }
     }
 }
 
@@ -103,26 +148,26 @@ fn burstiness(overview: &Overview) -> Markup {
     let now = &overview.results().network;
     html! {
         h3 #burstiness { "What burstiness costs" }
-        @if let Some(poisson) = &overview.poisson {
-            @let (poisson, mean) = (&poisson.network, now.mean_response_time);
-            @let extra = mean - poisson.mean_response_time;
+        @if let Some(poisson) = overview.poisson.as_ref().map(|results| &results.network) {
+            @let both = |figure| phrase(overview, poisson, figure).zip(phrase(overview, now, figure));
             p {
-                "With Poisson traffic at the same rates, the end-to-end mean would be "
-                b { (figure(poisson.mean_response_time)) } " in place of " (figure(mean))
-                @if let Some((then, now)) = poisson.get(P99).zip(now.get(P99)) {
-                    ", the p99 " b { (figure(then)) } " in place of " (figure(now))
+                "With Poisson traffic at the same rates"
+                @if let Some((then, now)) = both(Figure::MeanResponseTime) {
+                    ", the end-to-end mean would be " b { (then) } " in place of " (now)
                 }
-                @if now.loss_probability > 0.0 {
-                    ", the loss " b { (percent(poisson.loss_probability)) } " in place of " (percent(now.loss_probability))
+                @if let Some((then, now)) = both(P99) { ", the p99 " b { (then) } " in place of " (now) }
+                @if let Some((then, now)) = both(Figure::LossProbability).filter(|_| now.loss_probability > 0.0) {
+                    ", the loss " b { (then) } " in place of " (now)
                 }
                 ". "
-                @if extra.abs() < NO_CHANGE * mean {
-                    "The shape of the traffic makes no difference to the mean."
-                } @else if extra > 0.0 {
-                    "So the sources' burstiness accounts for " b { (percent(extra / mean)) } " of the mean."
-                } @else {
-                    "So the sources' own pattern makes the mean "
-                    b { (percent(-extra / poisson.mean_response_time)) } " shorter."
+                @match Change::new(overview, Figure::MeanResponseTime, now, poisson).filter(Change::is_real) {
+                    Some(Change { share, .. }) if share < 0.0 => {
+                        "So the sources' burstiness accounts for " b { (percent(-share)) } " of the mean."
+                    }
+                    Some(Change { share, .. }) => {
+                        "So the sources' own pattern makes the mean " b { (percent(share / (1.0 + share))) } " shorter."
+                    }
+                    None => "The shape of the traffic makes no clear difference to the mean.",
                 }
             }
         } @else if overview.is_poisson() {

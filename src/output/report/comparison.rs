@@ -1,10 +1,9 @@
 //! The analysis beside a simulation or a log.
 
-use super::finding::P99;
-use super::parts::{length, message, name, table};
-use crate::output::comparison::{describe_inputs, signed};
-use crate::output::layout::{number, significant};
-use crate::results::Figure;
+use super::parts::{Line, P99, length, message, name, table};
+use crate::output::comparison::{describe_inputs, interval, signed};
+use crate::output::layout::{Style, number, quantity};
+use crate::results::{Dimension, Figure, Part};
 use crate::study::compare::{Comparison, Gap, Place, Reference, Row, Verdict};
 use maud::{Markup, html};
 
@@ -15,7 +14,8 @@ pub(super) fn section(comparison: &Comparison) -> Markup {
             ("measurements", "Measured", format!("{rows_used} visits"))
         }
     };
-    let rows: Vec<(&Place, &Row, Gap)> = comparison.places.iter().flat_map(shown).collect();
+    let rows: Vec<(&Place, &Row, Gap)> =
+        comparison.places.iter().filter(is_main).flat_map(shown).collect();
     let reach = rows.iter().map(|(_, row, gap)| {
         (relative_width(row).unwrap_or(0.0).min(1.0)).max(gap.error.unwrap_or(0.0).abs().min(1.0))
     });
@@ -30,17 +30,17 @@ pub(super) fn section(comparison: &Comparison) -> Markup {
         "The gap is",
     ];
     let rows = rows.iter().map(|&(place, row, gap)| {
-        let label = place.node.as_deref().map_or_else(|| html! { "End to end" }, name);
+        let (label, dimension) = (name(&place.scope.label()), row.figure.dimension());
         let texts = [
-            row.figure.name(),
-            number(gap.analysed),
-            number(row.measured),
-            interval(row.half_width),
+            Style::new(comparison.time_unit).label(row.figure.name(), dimension),
+            quantity(dimension, gap.analysed),
+            quantity(dimension, row.measured),
+            interval(dimension, row.half_width),
         ];
         let mut cells = Vec::from_iter(texts.map(|text| html! { (text) }));
         cells.push(html! { (gap.error.map_or("–".to_owned(), signed)) });
         cells.extend([plot(row, gap, reach), verdict(gap.verdict)]);
-        (label, cells)
+        Line::new(label, cells)
     });
     html! {
         section #comparison {
@@ -49,15 +49,20 @@ pub(super) fn section(comparison: &Comparison) -> Markup {
                 "From " (basis) ". The bar is the 95% confidence interval and the stroke is the analysis, "
                 "both relative to the " (measured.to_lowercase()) " value."
             }
-            (table("Node", &headings.map(str::to_owned), rows, None))
+            (table("Where", &headings.map(str::to_owned), rows))
             (inputs(comparison))
         }
     }
 }
 
+/// Classes are shown only from end to end, or the table would fill the page.
+fn is_main(place: &&Place) -> bool {
+    place.scope.class.is_none() || place.scope.part == Part::Network
+}
+
 /// A place's main figures, each with the first method's gap.
 fn shown(place: &Place) -> impl Iterator<Item = (&Place, &Row, Gap)> {
-    let tail = place.row(P99).filter(|_| place.node.is_none());
+    let tail = place.row(P99).filter(|_| place.scope.part == Part::Network);
     let loss = place.row(Figure::LossProbability).filter(|row| row.measured > 0.0);
     let rows = [place.headline(), tail, loss, place.row(Figure::WaitOverProbability)];
     rows.into_iter().flatten().filter_map(move |row| Some((place, row, (*row.gaps.first()?)?)))
@@ -65,10 +70,6 @@ fn shown(place: &Place) -> impl Iterator<Item = (&Place, &Row, Gap)> {
 
 fn relative_width(row: &Row) -> Option<f64> {
     row.half_width.filter(|_| row.measured > 0.0).map(|half_width| half_width / row.measured)
-}
-
-fn interval(half_width: Option<f64>) -> String {
-    half_width.map_or("none".to_owned(), |half_width| format!("± {}", significant(half_width, 2)))
 }
 
 /// The interval and the analysis on a line from −`reach` to `reach`.
@@ -99,12 +100,19 @@ fn verdict(verdict: Verdict) -> Markup {
 fn inputs(comparison: &Comparison) -> Markup {
     let Some(summary) = describe_inputs(comparison) else { return html! {} };
     let off = Vec::from_iter(comparison.inputs.iter().filter(|check| check.off).map(|check| {
-        let texts = [number(check.model), number(check.measured), interval(check.half_width)];
-        (message(&check.input.to_string()), Vec::from_iter(texts.map(|text| html! { (text) })))
+        let texts = [
+            number(check.model),
+            number(check.measured),
+            interval(Dimension::Jobs, check.half_width),
+        ];
+        Line::new(
+            message(&check.input.to_string()),
+            Vec::from_iter(texts.map(|text| html! { (text) })),
+        )
     }));
     html! {
         h3 { "The model's inputs" }
         p { (message(&summary)) }
-        @if !off.is_empty() { (table("Input", &["Model", "Measured", "95% interval"].map(str::to_owned), off, None)) }
+        @if !off.is_empty() { (table("Input", &["Model", "Measured", "95% interval"].map(str::to_owned), off)) }
     }
 }

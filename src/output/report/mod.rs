@@ -1,16 +1,19 @@
 //! One HTML page about a network, which loads nothing and runs no script.
 
 mod advice;
-mod charts;
 mod comparison;
+mod curves;
 mod finding;
 mod parts;
 mod results;
+mod tails;
 
 use super::graph::{Diagram, Fit};
 use super::layout::printable;
 use super::plot::{self, Drawing};
-use crate::results::{Trust, Warning};
+use super::steady::sheet;
+use crate::network::Feature;
+use crate::results::Warning;
 use crate::study::compare::Comparison;
 use crate::study::overview::Overview;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
@@ -72,8 +75,9 @@ impl<'a> Report<'a> {
                         (network(overview))
                         (results::section(overview))
                         (advice::section(overview))
-                        (charts::tails(overview))
-                        (charts::load(overview))
+                        (tails::section(overview))
+                        (curves::against_population(overview))
+                        (curves::against_load(overview))
                         @if let Some(comparison) = self.comparison { (comparison::section(comparison)) }
                         (self.method())
                         (self.source())
@@ -102,27 +106,12 @@ impl<'a> Report<'a> {
 
     fn method(&self) -> Markup {
         let (results, warnings) = (self.overview.results(), self.warnings());
-        let exact = results.nodes.iter().filter(|node| node.trust == Trust::Exact).count();
-        let estimates = results.nodes.iter().filter_map(|node| match node.trust {
-            Trust::Estimated(error) => Some(error),
-            _ => None,
-        });
         html! {
             section #method {
                 h2 { "Method and warnings" }
                 p {
-                    "Steady-state results of queuenet " (env!("CARGO_PKG_VERSION")) ", by the "
-                    b { (results.method) } " method. "
-                    @if exact == results.nodes.len() {
-                        "The figures of every node are exact."
-                    } @else {
-                        @if exact > 0 { "The figures of " (exact) " of the " (results.nodes.len()) " nodes are exact. " }
-                        @match estimates.reduce(f64::max) {
-                            Some(error) => { "The largest estimated error of a mean queue length is " (plot::percent(error)) "." }
-                            None => "The method has no estimate of its error.",
-                        }
-                    }
-                    @if results.nodes.len() > 1 { " End-to-end percentiles may be approximate even between exact nodes." }
+                    "Steady-state results of queuenet " (env!("CARGO_PKG_VERSION")) ". Method: "
+                    (parts::message(&sheet::method(results))) "."
                 }
                 @if warnings.is_empty() {
                     p { "There are no warnings." }
@@ -175,6 +164,8 @@ fn network(overview: &Overview) -> Markup {
             p.about {
                 "A node's shade is its utilization, and a line's width is its flow of jobs. "
                 "An arrow to a bar is jobs that leave."
+                @if overview.population() > 0 { " Those of a closed source then return to it." }
+                @if overview.network.uses(Feature::Fork) { " A dashed line carries a fork's tasks, which end at a bar too." }
                 @if let Some(part) = &part {
                     " Only the " (part.size()) " sources and nodes nearest to the bottleneck are drawn, "
                     "with their " (part.routes()) " heaviest routes; " code { "queuenet graph" } " draws all."

@@ -1,64 +1,81 @@
-//! The table of results.
+//! The tables of results.
 
-use super::parts::{length, name, table};
-use crate::digits::brief;
-use crate::output::layout::{percent, quantity};
-use crate::output::plot;
-use crate::results::{Figure, NodeResults, Trust};
+use super::parts::{Line, cell, colour, length, name, table};
+use crate::output::steady::sheet::{Row, Sheet, legend, sheets};
+use crate::results::{Figure, Part};
 use crate::study::overview::Overview;
 use maud::{Markup, html};
+use std::collections::HashMap;
+
+/// Past this many rows a table is folded away, and that of the nodes leaves its classes to another.
+const LONG: usize = 24;
 
 pub(super) fn section(overview: &Overview) -> Markup {
     let results = overview.results();
-    let mut figures = Figure::of_nodes(&overview.measures);
-    figures.retain(|&figure| match figure {
-        _ if figure.is_occasional() => results.nodes.iter().any(|it| it.get(figure) > Some(0.0)),
-        _ => results.nodes.iter().any(|node| node.get(figure).is_some()),
-    });
-    figures.push(Figure::EstimatedError);
-    let headings: Vec<String> = figures.iter().map(|&figure| heading(figure, overview)).collect();
-    let rows = results.nodes.iter().enumerate().map(|(index, node)| {
-        let label = html! { span.hot[Some(index) == overview.bottleneck] { (name(&node.name)) } };
-        (label, figures.iter().map(|&figure| cell(node, figure)).collect())
-    });
-    let whole = figures.iter().map(|&figure| {
-        html! { @if let Some(value) = results.network.get(figure) { (text(figure, value)) } }
-    });
+    let mut sheets = sheets(results, &overview.measures);
+    // The whole comes first.
+    sheets.rotate_right(1);
+    let nodes = results.nodes.iter().enumerate().map(|(index, node)| (node.name.as_str(), index));
+    let page = Page { overview, indices: nodes.collect() };
     html! {
         section #results {
             h2 { "Results" }
             p.about {
-                "Times are in the unit of the network file, and a node's are per visit. "
-                "Queue length counts the jobs in service; the error is the method's own estimate for it."
+                @if results.time_unit.is_none() { "Times are in the unit of the network file. " }
+                "A node's times are per visit, and its queue length counts the jobs in service. "
+                (legend(&sheets))
             }
-            (table("Node", &headings, rows, Some((html! { "End to end" }, whole.collect()))))
+            @for sheet in &sheets { (page.sheet(sheet)) }
         }
     }
 }
 
-fn heading(figure: Figure, overview: &Overview) -> String {
-    figure.heading(&brief(overview.measures.wait_over.unwrap_or(0.0))).replace('\n', " ")
+struct Page<'a> {
+    overview: &'a Overview,
+    indices: HashMap<&'a str, usize>,
 }
 
-fn text(figure: Figure, value: f64) -> String {
-    match figure {
-        Figure::EstimatedError if value < 0.001 => "< 0.1%".to_owned(),
-        Figure::EstimatedError => format!("± {}", plot::percent(value)),
-        _ => quantity(figure.dimension(), value),
-    }
-}
-
-fn cell(node: &NodeResults, figure: Figure) -> Markup {
-    html! {
-        @match (figure, node.get(figure)) {
-            (Figure::EstimatedError, None) => "unknown",
-            (Figure::EstimatedError, _) if node.trust == Trust::Exact => "exact",
-            (_, None) => "–",
-            (Figure::Utilization, Some(0.0)) if node.throughput > 0.0 => "delay",
-            (Figure::Utilization, Some(share)) => {
-                (percent(share)) span.meter { span style={ "width:" (length(share)) } {} }
+impl Page<'_> {
+    fn sheet(&self, sheet: &Sheet) -> Markup {
+        let headings = Vec::from_iter(sheet.headings.iter().map(|text| text.replace('\n', " ")));
+        let rows = |with_classes: bool| {
+            let rows = sheet.rows.iter().filter(|row| with_classes || row.scope.class.is_none());
+            table(sheet.title, &headings, rows.map(|row| self.line(sheet, row)))
+        };
+        let has_classes = sheet.rows.iter().any(|row| row.scope.class.is_some());
+        let is_of_waits = sheet.figures.iter().all(|figure| figure.details_the_wait());
+        html! {
+            @if sheet.rows.len() <= LONG {
+                (rows(true))
+            } @else if is_of_waits {
+                details { summary { "The waits in detail" } (rows(true)) }
+            } @else {
+                (rows(false))
+                @if has_classes { details { summary { "The same by class" } (rows(true)) } }
             }
-            (_, Some(value)) => (text(figure, value)),
         }
+    }
+
+    fn line(&self, sheet: &Sheet, row: &Row) -> Line {
+        let node = match (&row.scope.part, &row.scope.class) {
+            (Part::Node(name), None) => self.indices.get(name.as_str()).copied(),
+            _ => None,
+        };
+        let label = html! {
+            (name(row.label()))
+            @if let Some(colour) = node.and_then(|index| colour(self.overview, index)) {
+                " " span class={ "swatch strong-fill " (colour.class()) } {}
+            }
+        };
+        let cells = sheet.figures.iter().zip(&row.estimates).zip(&row.cells);
+        let cells = cells.map(|((&figure, estimate), shown)| {
+            html! {
+                (cell(shown))
+                @if let Some(busy) = estimate.filter(|_| figure == Figure::Utilization) {
+                    span.meter { span style={ "width:" (length(busy.value)) } {} }
+                }
+            }
+        });
+        Line { label, is_detail: row.scope.class.is_some(), cells: cells.collect() }
     }
 }

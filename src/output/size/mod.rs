@@ -4,8 +4,9 @@ mod table;
 
 use super::Format;
 use super::layout::{self, Cell, Csv};
+use super::point::{json_value, status};
 use super::steady::to_json;
-use super::sweep::{json_value, status};
+use crate::results::Estimate;
 use crate::study::size::{Kind, Seek, Sizing, Target};
 use crate::study::sweep::Point;
 use serde_json::{Map, Value, json};
@@ -32,9 +33,9 @@ fn sized_nodes(sizing: &Sizing) -> &[String] {
 }
 
 /// The result that `target` bounds, and whether it keeps the bound.
-fn reading(point: &Point, target: &Target) -> (Option<f64>, bool) {
-    let value = point.outcome.as_ref().ok().and_then(|results| results.get(&target.result));
-    (value, value.is_some_and(|value| target.is_met_by(value)))
+fn reading(point: &Point, target: &Target) -> (Option<Estimate>, bool) {
+    let estimate = point.at(&target.result);
+    (estimate, estimate.is_some_and(|estimate| target.is_met_by(estimate.value)))
 }
 
 fn json(sizing: &Sizing) -> Value {
@@ -43,6 +44,9 @@ fn json(sizing: &Sizing) -> Value {
         "seek": if sizing.seek == Seek::Least { "least" } else { "greatest" },
         "met": sizing.met,
         "value": sizing.value().map(json_value),
+        "half_width": sizing.half_width,
+        "method": sizing.best.outcome.as_ref().ok().map(|results| results.method),
+        "time_unit": sizing.time_unit.map(|unit| unit.symbol()),
     });
     if sizing.met {
         describe(&mut object, sizing, &sizing.best);
@@ -68,9 +72,15 @@ fn describe(object: &mut Value, sizing: &Sizing, point: &Point) {
         object["servers"] = Map::from_iter(names.iter().cloned().zip(counts)).into();
     }
     let target = |target: &Target| {
-        let (value, met) = reading(point, target);
-        let (result, relation) = (target.result.to_string(), target.relation());
-        json!({ "result": result, "relation": relation, "bound": target.bound, "value": value, "met": met })
+        let (estimate, met) = reading(point, target);
+        json!({
+            "result": target.result.to_string(),
+            "relation": target.relation(),
+            "bound": target.bound,
+            "value": estimate.map(|estimate| estimate.value),
+            "uncertainty": estimate.and_then(|estimate| estimate.uncertainty),
+            "met": met,
+        })
     };
     object["targets"] = sizing.targets.iter().map(target).collect();
     match &point.outcome {
@@ -88,6 +98,7 @@ fn csv(sizing: &Sizing) -> String {
             .map(|name| format!("nodes.{}.servers", toml_edit::Key::new(name))),
     );
     header.extend(sizing.targets.iter().map(|target| target.result.to_string()));
+    header.extend(sizing.targets.iter().map(|target| format!("uncertainty.{}", target.result)));
     let mut csv = Csv::new(header);
     let first = (if sizing.met { "answer" } else { "best" }, &sizing.best);
     for (label, point) in
@@ -98,7 +109,8 @@ fn csv(sizing: &Sizing) -> String {
         let mut row: Vec<Cell> =
             vec![label.into(), total(point).into(), status(&point.outcome).into(), met.into()];
         row.extend(point.values.iter().take(sized_nodes(sizing).len()).map(|&count| count.into()));
-        row.extend(readings().map(|(value, _)| value.into()));
+        row.extend(readings().map(|(estimate, _)| estimate.map(|it| it.value).into()));
+        row.extend(readings().map(|(estimate, _)| estimate.and_then(|it| it.uncertainty).into()));
         csv.row(row);
     }
     csv.render()

@@ -1,9 +1,11 @@
 //! What `size` found, for people.
 
 use super::{reading, sized_nodes, total};
-use crate::output::layout::{Table, optional, paragraph, significant};
-use crate::output::sweep::{reason, value};
+use crate::digits::{rounded, short};
+use crate::output::layout::{ABSENT, Shown, Style, Table, paragraph, significant};
+use crate::output::point::{reason, value};
 use crate::output::{Format, steady};
+use crate::results::Dimension;
 use crate::study::size::{Kind, Seek, Sizing, Target};
 use crate::study::sweep::Point;
 
@@ -15,21 +17,42 @@ pub(super) fn render(sizing: &Sizing) -> String {
     }
     parts.push(targets(sizing));
     let shown = |point: &Point, results, what: &str| {
-        paragraph(&format!("{what}, at {}:", value(total(point))))
+        paragraph(&format!("{what}, at {}:", at(sizing, point)))
             + &steady::render(results, &sizing.options.measures, Format::Table)
     };
     parts.push(shown(&sizing.best, results, "Results"));
     parts.extend(sizing.worse.as_ref().map(|worse| match &worse.outcome {
         Ok(results) => shown(worse, results, "One step worse"),
         Err(error) => {
-            paragraph(&format!("One step worse, at {}: {}", value(total(worse)), reason(error)))
+            paragraph(&format!("One step worse, at {}: {}", at(sizing, worse), reason(error)))
         }
     }));
     parts.join("\n")
 }
 
+/// The input's value at `point`. Digits that its error leaves open are dropped, to the safe side.
+fn at(sizing: &Sizing, point: &Point) -> String {
+    let number = match sizing.half_width.filter(|_| sizing.variable.kind == Kind::Real) {
+        Some(half_width) => {
+            // One more digit where the step to the next point would not show.
+            let place = 10f64.powf(half_width.min(0.01 * total(point)).log10().floor());
+            let round = if sizing.seek == Seek::Least { f64::ceil } else { f64::floor };
+            round(rounded(total(point) / place, 12)) * place
+        }
+        None => total(point),
+    };
+    Style::new(sizing.time_unit).with_unit(value(number), sizing.variable.dimension)
+}
+
+/// How far the value may be off, unless that leaves a whole number where it is.
+fn margin(sizing: &Sizing) -> String {
+    let matters = |width: &f64| sizing.variable.kind == Kind::Real || *width >= 1.0;
+    let width = sizing.half_width.filter(matters);
+    width.map(|width| format!(" (±{})", short(width, 1))).unwrap_or_default()
+}
+
 fn finding(sizing: &Sizing) -> String {
-    let (name, at) = (&sizing.variable.name, value(total(&sizing.best)));
+    let (name, at) = (&sizing.variable.name, at(sizing, &sizing.best));
     let targets = if sizing.targets.len() == 1 { "the target" } else { "the targets" };
     let in_all = if sized_nodes(sizing).is_empty() { "" } else { " in total" };
     let end = match (&sizing.variable.kind, sizing.seek) {
@@ -38,7 +61,7 @@ fn finding(sizing: &Sizing) -> String {
         (_, Seek::Greatest) => "the greatest value that meets",
     };
     match &sizing.best.outcome {
-        Ok(_) if sizing.met => format!("{name} = {at}{in_all}: {end} {targets}."),
+        Ok(_) if sizing.met => format!("{name} = {at}{}{in_all}: {end} {targets}.", margin(sizing)),
         Ok(_) => {
             format!("No value of {name} meets {targets}. The best possible is at {at}{in_all}.")
         }
@@ -65,13 +88,12 @@ fn allocation(sizing: &Sizing) -> String {
 fn targets(sizing: &Sizing) -> String {
     let points =
         || [&sizing.best].into_iter().chain(&sizing.worse).filter(|point| point.outcome.is_ok());
-    let headings =
-        points().flat_map(|point| [format!("at {}", value(total(point))), String::new()]);
+    let headings = points().flat_map(|point| [format!("at {}", at(sizing, point)), String::new()]);
     let table = Table::new(["target".to_owned()].into_iter().chain(headings));
     let mut table = (1..=points().count()).fold(table, |table, point| table.left(2 * point));
     for target in &sizing.targets {
-        table.row(
-            [target.to_string()]
+        table.figures(
+            [target.to_string().into()]
                 .into_iter()
                 .chain(points().flat_map(|point| verdict(point, target))),
         );
@@ -79,10 +101,20 @@ fn targets(sizing: &Sizing) -> String {
     table.render()
 }
 
-/// The result, with more digits if a miss would otherwise read as the bound itself.
-fn verdict(point: &Point, target: &Target) -> [String; 2] {
-    let (result, met) = reading(point, target);
-    let close = result.filter(|result| !met && (result / target.bound - 1.0).abs() < 1e-3);
-    let text = close.map_or_else(|| optional(result), |result| significant(result, 8));
-    [text, if met { "met" } else { "missed" }.to_owned()]
+/// The result, with more digits if an exact miss would otherwise read as the bound itself.
+fn verdict(point: &Point, target: &Target) -> [Shown; 2] {
+    let (Some(estimate), met) = reading(point, target) else {
+        return [ABSENT.into(), "missed".into()];
+    };
+    let (dimension, gap) =
+        (target.result.figure.dimension(), (estimate.value - target.bound).abs());
+    let is_open = estimate.half_width().is_some_and(|half_width| half_width > gap);
+    let shown = match dimension {
+        _ if is_open => Shown::with_margin(dimension, estimate),
+        _ if met || gap >= 1e-3 * target.bound => Shown::new(dimension, estimate),
+        Dimension::Share => (significant(100.0 * estimate.value, 8) + "%").into(),
+        _ => significant(estimate.value, 8).into(),
+    };
+    let word = if met { "met" } else { "missed" };
+    [shown, if is_open { format!("{word}, within its error") } else { word.to_owned() }.into()]
 }

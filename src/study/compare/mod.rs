@@ -1,22 +1,24 @@
 //! Analysis beside a simulation, or beside a measured log.
 
+mod gap;
 mod input;
 mod log;
 
+pub use gap::{Gap, Row, Verdict};
 pub use input::{Input, InputCheck};
 pub(crate) use log::Entry;
 pub use log::EventLog;
 
 use crate::Result;
+use crate::analysis::Options;
+use crate::diagnostic::listed;
+use crate::diagnostic::warning::PlanningWarning;
 use crate::network::Network;
 use crate::network::open::OpenNetwork;
-use crate::results::{Figure, Measures, QueueDistribution, Results, Warning};
+use crate::results::{Figure, Figures, Measures, Part, QueueDistribution, Results, Scope, Warning};
 use crate::simulation::{Margins, Simulation};
-
-/// A gap of this many half widths is some three standard errors, which noise seldom reaches.
-const BEYOND_NOISE: f64 = 1.5;
-/// Two figures that agree to this share are the same.
-const ROUNDING: f64 = 1e-6;
+use crate::units::TimeUnit;
+use std::collections::HashMap;
 
 /// Analyses beside what was measured.
 #[derive(Debug, Clone, PartialEq)]
@@ -26,12 +28,14 @@ pub struct Comparison {
     pub reference: Reference,
     /// The names of the methods, in the order of every [`Row::gaps`].
     pub methods: Vec<&'static str>,
-    /// The nodes in the network's order, and last the whole network.
+    /// The nodes, regions and forks, and last the whole network, each followed by its classes.
     pub places: Vec<Place>,
     /// The model's inputs beside a log's. Empty for a simulation.
     pub inputs: Vec<InputCheck>,
     /// The doubts of the measurement and of every analysis, each once.
     pub warnings: Vec<Warning>,
+    /// The unit of all times and rates, if the network has one.
+    pub time_unit: Option<TimeUnit>,
 }
 
 /// What the analyses are compared with.
@@ -52,11 +56,13 @@ pub enum Reference {
     },
 }
 
-/// A node, or the whole network.
+/// A table of figures.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Place {
-    /// The node's name, or `None` for the figures from entry to exit.
+    /// Which table.
+    pub scope: Scope,
+    /// The name of its node, region or fork, or `None` for the figures from entry to exit.
     pub node: Option<String>,
     /// The figures that were measured here.
     pub rows: Vec<Row>,
@@ -72,70 +78,10 @@ impl Place {
         self.rows.iter().find(|row| row.figure == figure)
     }
 
-    /// A node's mean queue length, or the network's mean response time.
+    /// The mean queue length, or the mean response time of a fork or the network.
     pub fn headline(&self) -> Option<&Row> {
-        let at_node = self.node.is_some();
+        let at_node = !self.scope.part.is_journey();
         self.row(if at_node { Figure::MeanQueueLength } else { Figure::MeanResponseTime })
-    }
-}
-
-/// One figure as measured, and as each method gives it.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Row {
-    /// Which figure.
-    pub figure: Figure,
-    /// Its measured value.
-    pub measured: f64,
-    /// Half the width of that value's 95 % interval, if the data were enough to give one.
-    pub half_width: Option<f64>,
-    /// For each method its gap, or `None` if the method cannot give the figure.
-    pub gaps: Vec<Option<Gap>>,
-}
-
-/// How far one method is from a measured figure.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct Gap {
-    /// The method's value.
-    pub analysed: f64,
-    /// (analysed − measured) / measured, or `None` if only the measured value is 0.
-    pub error: Option<f64>,
-    /// Whether the gap is more than noise.
-    pub verdict: Verdict,
-}
-
-/// Whether a gap is more than the noise of the measurement.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Verdict {
-    /// The analysis lies in the 95 % interval.
-    Noise,
-    /// It lies just outside, as one exact figure in twenty does.
-    Borderline,
-    /// It is more than one and a half half widths away.
-    Real,
-    /// There is no interval to judge by.
-    Unknown,
-}
-
-impl Gap {
-    fn new(analysed: f64, measured: f64, half_width: Option<f64>) -> Self {
-        let gap = analysed - measured;
-        let beyond_rounding = gap.abs() - ROUNDING * measured;
-        let verdict = match half_width {
-            None => Verdict::Unknown,
-            Some(width) if beyond_rounding <= width => Verdict::Noise,
-            Some(width) if beyond_rounding <= BEYOND_NOISE * width => Verdict::Borderline,
-            Some(_) => Verdict::Real,
-        };
-        let error = if measured > 0.0 { Some(gap / measured) } else { (gap == 0.0).then_some(0.0) };
-        Self { analysed, error, verdict }
-    }
-
-    /// Whether the error is above `tolerance`, with the analysis outside the interval.
-    pub fn misses(&self, tolerance: f64) -> bool {
-        self.verdict != Verdict::Noise && self.error.is_none_or(|error| error.abs() > tolerance)
     }
 }
 
@@ -153,11 +99,39 @@ pub struct Miss<'a> {
     pub gap: Gap,
 }
 
+impl Options {
+    /// The same with another seed, for an analysis that is to stand beside a simulation with this
+    /// one. What both simulate would otherwise agree by construction.
+    #[must_use]
+    pub fn beside_a_simulation(self) -> Self {
+        Self { seed: !self.seed, ..self }
+    }
+}
+
+fn with_margins(results: &Results, margins: &[Margins]) -> Results {
+    let (mut results, mut margins) = (results.clone(), margins.iter());
+    results.for_each_table(|_, table| {
+        for &(figure, half_width) in margins.next().into_iter().flatten() {
+            table.get(figure).into_iter().for_each(|it| table.set_measured(figure, it, half_width));
+        }
+    });
+    results
+}
+
 impl Comparison {
     /// `analyses` beside a simulation of the same network, with the same [`Measures`].
     pub fn with_simulation(analyses: &[Results], simulation: &Simulation) -> Self {
         let reference = Reference::Simulation { events: simulation.events };
-        Self::new(reference, analyses, &simulation.results, &simulation.margins, |_, _| true)
+        let measured = with_margins(&simulation.results, &simulation.margins);
+        let mut comparison = Self::new(reference, analyses, &measured, |_, _| true);
+        if let Some(results) = analyses.iter().find(|results| results.is_simulated()) {
+            let what = match &results.simulated[..] {
+                [] => "the figures".to_owned(),
+                keys => listed(keys.iter().map(String::as_str), 3),
+            };
+            comparison.warnings.push(Warning::new(PlanningWarning::BothSimulated { what }));
+        }
+        comparison
     }
 
     /// `analyses` of `network` beside a log that was read for it, and its inputs beside the log's.
@@ -170,35 +144,50 @@ impl Comparison {
     ) -> Result<Self> {
         let seen = log.measure(&OpenNetwork::new(network, &log::SUPPORT)?, measures)?;
         let is_known = |place, figure| seen.knows(place, figure);
-        let comparison =
-            Self::new(seen.reference, analyses, &seen.results, &seen.margins, is_known);
+        let comparison = Self::new(
+            seen.reference,
+            analyses,
+            &with_margins(&seen.results, &seen.margins),
+            is_known,
+        );
         Ok(Self { inputs: seen.inputs, ..comparison })
     }
 
+    /// Compares each figure of `measured` that has a stated uncertainty and `is_known`.
     fn new(
         reference: Reference,
         analyses: &[Results],
         measured: &Results,
-        margins: &[Margins],
         is_known: impl Fn(usize, Figure) -> bool,
     ) -> Self {
-        let place = |(index, margins): (usize, &Margins)| {
-            let value = |results: &Results, figure| match results.nodes.get(index) {
-                Some(node) => node.get(figure),
-                None => results.network.get(figure),
+        // `auto` may have picked a method that was also asked for by name.
+        let is_first = |at: usize| analyses[..at].iter().all(|it| it.method != analyses[at].method);
+        let analyses =
+            Vec::from_iter((0..analyses.len()).filter(|&at| is_first(at)).map(|at| &analyses[at]));
+        let tables: Vec<HashMap<Scope, &dyn Figures>> =
+            analyses.iter().map(|it| it.tables().collect()).collect();
+        let mut passed_nodes = 0;
+        let place = |(scope, table): (Scope, &dyn Figures)| {
+            let is_node = matches!(scope.part, Part::Node(_));
+            passed_nodes += usize::from(is_node && scope.class.is_none());
+            let index = passed_nodes - usize::from(is_node);
+            let row = |figure: Figure| {
+                let found = table.estimate(figure).filter(|_| is_known(index, figure))?;
+                let (measured, half_width) = (found.value, found.half_width());
+                let gaps = analyses.iter().zip(&tables).map(|(results, tables)| {
+                    let estimate = tables.get(&scope)?.estimate(figure)?;
+                    Some(Gap::new(estimate, results.simulates(figure), measured, half_width))
+                });
+                Some(Row { figure, measured, half_width, gaps: gaps.collect() })
             };
-            let rows = margins.iter().copied().filter(|&(figure, _)| is_known(index, figure));
-            let law = |results: &Results| results.nodes.get(index)?.distribution.clone();
-            let row = |(figure, half_width): (Figure, Option<f64>)| {
-                let measured = value(measured, figure)?;
-                let gap = |by| Some(Gap::new(value(by, figure)?, measured, half_width));
-                Some(Row { figure, measured, half_width, gaps: analyses.iter().map(gap).collect() })
-            };
+            let has_law = is_node && scope.class.is_none();
+            let law = |it: &Results| it.nodes.get(index).filter(|_| has_law)?.distribution.clone();
             Place {
-                node: measured.nodes.get(index).map(|node| node.name.clone()),
-                rows: rows.filter_map(row).collect(),
+                node: scope.part.name().map(str::to_owned),
+                rows: table.stated().figures().filter_map(row).collect(),
                 distribution: law(measured),
-                analysed_distributions: analyses.iter().map(law).collect(),
+                analysed_distributions: analyses.iter().map(|results| law(results)).collect(),
+                scope,
             }
         };
         let mut warnings = measured.warnings.clone();
@@ -210,9 +199,10 @@ impl Comparison {
         Self {
             reference,
             methods: analyses.iter().map(|results| results.method).collect(),
-            places: margins.iter().enumerate().map(place).collect(),
+            places: measured.tables().map(place).collect(),
             inputs: Vec::new(),
             warnings,
+            time_unit: analyses.first().map_or(measured.time_unit, |it| it.time_unit),
         }
     }
 

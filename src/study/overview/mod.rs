@@ -3,14 +3,18 @@
 mod saturation;
 mod what_if;
 
-pub(crate) use saturation::Saturation;
-pub(crate) use what_if::SPEED_UP;
+pub(crate) use saturation::{Beyond, Saturation};
+pub(crate) use what_if::{CurvePoint, SPEED_UP};
 
+use super::analyst::Analyst;
 use crate::Result;
-use crate::analysis::{Options, analyze};
+use crate::analysis::Options;
 use crate::diagnostic::warning::PlanningWarning;
 use crate::network::Network;
 use crate::results::{Measures, NetworkResults, NodeResults, Results, Warning};
+use crate::simulation::Monitor;
+use rayon::join;
+use what_if::WhatIf;
 
 /// A network's results, its tails, and what would happen if its load or its nodes changed.
 #[derive(Debug, Clone)]
@@ -18,17 +22,20 @@ pub struct Overview {
     pub(crate) network: Network,
     results: Results,
     pub(crate) measures: Measures,
-    /// The index of the node with the highest utilization, unless all are pure delays.
-    pub(crate) bottleneck: Option<usize>,
     pub(crate) saturation: Option<Saturation>,
     /// The indices of the nodes, those that hold the most jobs first.
     pub(crate) fullest: Vec<usize>,
     /// The results with many percentiles, and the queue's law at the fullest nodes.
     pub(crate) tails: Option<Results>,
-    pub(crate) load_curve: Vec<what_if::LoadPoint>,
-    /// The whole network's means with one node faster, for the fullest nodes.
+    /// Against the factor on the rates of the open sources, if there are any.
+    pub(crate) load_curve: Vec<CurvePoint>,
+    /// Against the total population of the closed sources, if there are any.
+    pub(crate) population_curve: Vec<CurvePoint>,
+    /// The whole network's means, found in the same way as those of `faster`.
+    pub(crate) baseline: NetworkResults,
+    /// The same with one node faster, for the nodes that matter most.
     pub(crate) faster: Vec<(usize, NetworkResults)>,
-    /// The results if every source were Poisson, unless every source is.
+    /// The results if every open source were Poisson, unless every one is.
     pub(crate) poisson: Option<Results>,
 }
 
@@ -41,37 +48,51 @@ impl Overview {
         &self.results
     }
 
-    /// The factor on every source's rate at which a node first runs out of servers, if any does.
+    /// The factor on every open source's rate at which a node first runs out of servers, if any does.
     pub fn saturation_load(&self) -> Option<f64> {
-        self.saturation.map(|saturation| saturation.load)
+        self.saturation.as_ref().map(|saturation| saturation.load)
     }
 
     pub(crate) fn is_poisson(&self) -> bool {
         what_if::is_poisson(&self.network)
     }
+
+    /// The jobs of all closed sources.
+    pub(crate) fn population(&self) -> usize {
+        what_if::population(&self.network)
+    }
 }
 
-/// Analyses `network`, and some dozens of variants of it on all cores.
+/// As [`overview_with`], with no monitor.
+pub fn overview(network: &Network, options: &Options) -> Result<Overview> {
+    overview_with(network, options, &())
+}
+
+/// Analyses `network`, and some dozens of variants of it on all cores. Each is a step of `monitor`.
 ///
 /// Only the network itself must have an answer. A variant that has none is left out, with a
 /// warning.
-pub fn overview(network: &Network, options: &Options) -> Result<Overview> {
-    let mut results = analyze(network, options)?;
+pub fn overview_with(
+    network: &Network,
+    options: &Options,
+    monitor: &dyn Monitor,
+) -> Result<Overview> {
+    let analyst = Analyst::new(monitor);
+    let mut results = analyst.analyze(Ok(network.clone()), options)?;
     let fullest = fullest_first(&results.nodes);
-    let busiest = results.bottleneck().map(|node| &node.name);
-    let bottleneck = results.nodes.iter().position(|node| Some(&node.name) == busiest);
-    let (((saturation, load_curve), faster), (tails, poisson)) = rayon::join(
-        || {
-            let against_load = || {
-                let saturation = saturation::find(network, options);
-                (saturation, what_if::load_curve(network, options, saturation))
-            };
-            rayon::join(against_load, || {
-                what_if::faster_nodes(network, options, &fullest, bottleneck)
-            })
-        },
-        || (tails(network, options, &fullest), what_if::poisson_sources(network, options)),
-    );
+    let what_if = WhatIf { network, results: &results, options, analyst: &analyst };
+    let curves = || {
+        let saturation = saturation::find(&what_if);
+        let limit = saturation.as_ref().map(|it| (it.load, it.beyond == Beyond::Overflow));
+        let curves = join(|| what_if.load_curve(limit), || what_if.population_curve());
+        (saturation, curves)
+    };
+    let others =
+        || join(|| what_if.tails(&fullest[..fullest.len().min(MAX_TAILS)]), || what_if.poisson());
+    let (((saturation, (load_curve, population_curve)), (baseline, faster)), (tails, poisson)) =
+        join(|| join(curves, || what_if.faster_nodes(&fullest)), others);
+    analyst.check()?;
+
     let warnings = &mut results.warnings;
     let tails = kept("the tails", tails, warnings);
     let poisson = poisson.and_then(|outcome| kept("Poisson sources", outcome, warnings));
@@ -79,17 +100,17 @@ pub fn overview(network: &Network, options: &Options) -> Result<Overview> {
         let what = format!("a faster `{}`", network.nodes()[index].name());
         Some((index, kept(&what, outcome, warnings)?.network))
     });
-    let (network, faster) = (network.clone(), faster.collect());
     Ok(Overview {
-        network,
+        network: network.clone(),
+        faster: faster.collect(),
         results,
         measures: options.measures.clone(),
-        bottleneck,
         saturation,
         fullest,
         tails,
         load_curve,
-        faster,
+        population_curve,
+        baseline,
         poisson,
     })
 }
@@ -105,23 +126,4 @@ fn fullest_first(nodes: &[NodeResults]) -> Vec<usize> {
     let mut order: Vec<usize> = (0..nodes.len()).filter(|&index| key(index) > 0.0).collect();
     order.sort_by(|&a, &b| key(b).total_cmp(&key(a)));
     order
-}
-
-fn tails(network: &Network, options: &Options, fullest: &[usize]) -> Result<Results> {
-    const PERCENTS: [f64; 13] =
-        [1.0, 10.0, 25.0, 50.0, 70.0, 82.0, 90.0, 95.0, 98.0, 99.0, 99.7, 99.9, 99.99];
-    let mut measures =
-        PERCENTS.into_iter().try_fold(Measures::means_only(), Measures::percentile)?;
-    for &index in fullest.iter().take(MAX_TAILS) {
-        measures = measures.distribution(network.nodes()[index].name());
-    }
-    analyze(network, &Options { measures, ..options.clone() })
-}
-
-fn at_load(network: &Network, load: f64) -> Network {
-    network.clone().with_arrivals(|_, arrivals| arrivals.faster(load))
-}
-
-fn means_only(options: &Options) -> Options {
-    Options { measures: Measures::means_only(), ..options.clone() }
 }

@@ -1,10 +1,10 @@
 //! The fewest servers in total over several nodes: add them where they help most, then try to
 //! do with fewer.
 
+use super::floor::least_work;
 use super::trial::{Judge, NEGLIGIBLE, Trial, tolerance};
 use crate::Error;
 use crate::network::Network;
-use crate::network::open::OpenNetwork;
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 
@@ -31,15 +31,10 @@ pub(super) struct Allocation<'a> {
 
 impl<'a> Allocation<'a> {
     pub fn new(judge: &'a Judge<'a>, network: &Network, names: &'a [String]) -> Self {
-        // The least that each node can be offered: all is lost wherever some can be.
-        let nodes = network.nodes();
-        let loss: Vec<f64> = nodes.iter().map(|node| f64::from(node.capacity.is_some())).collect();
-        let offered = OpenNetwork::outline(network).offered_rates(&loss);
-        let least = |name: &String| match nodes.iter().position(|node| node.name() == name) {
-            Some(at) if nodes[at].capacity.is_none() => {
-                ((offered[at] * nodes[at].service().mean()) as usize).saturating_add(1)
-            }
-            _ => 1,
+        let work = least_work(network);
+        let least = |name: &String| {
+            let node = network.nodes().iter().position(|node| node.name() == name);
+            (node.map_or(0.0, |node| work[node]) as usize).saturating_add(1)
         };
         let floor = names.iter().map(least).collect();
         let mut allocation = Self { judge, names, floor, trials: BTreeMap::new() };

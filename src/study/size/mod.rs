@@ -21,86 +21,31 @@
 
 mod allocation;
 mod doubts;
+mod floor;
 mod grid;
 mod search;
 mod target;
 mod trial;
+mod variable;
 
 pub use target::Target;
+pub(crate) use variable::Kind;
+pub use variable::{Seek, Variable};
 
-use super::sweep::{Point, select};
-use crate::analysis::Options;
+use super::analyst::{Analyst, OnStep};
+use super::sweep::Point;
+use crate::analysis::{Method, Options};
 use crate::diagnostic::warning::PlanningWarning;
 use crate::network::Network;
 use crate::results::Warning;
+use crate::simulation::Monitor;
+use crate::units::TimeUnit;
 use crate::{Error, Fault, Result};
 use allocation::Allocation;
+use doubts::Found;
 use grid::Grid;
 use search::Search;
 use trial::{Judge, Trial};
-
-/// What to size.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Variable {
-    pub(crate) name: String,
-    pub(crate) kind: Kind,
-    /// The values that the network has now.
-    pub(crate) start: Vec<f64>,
-    seek: Option<Seek>,
-    prefer: Option<Seek>,
-}
-
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) enum Kind {
-    Whole,
-    Real,
-    /// The servers at each of these nodes.
-    Servers(Vec<String>),
-}
-
-/// Which end of the values that meet the targets is wanted.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Seek {
-    /// The fewest servers, the smallest buffer, the lowest rate of service.
-    Least,
-    /// The highest load, the longest mean service time.
-    Greatest,
-}
-
-impl Variable {
-    /// A whole number, of which the least is sought.
-    pub fn whole(name: impl Into<String>) -> Self {
-        Self { name: name.into(), kind: Kind::Whole, start: vec![1.0], seek: None, prefer: None }
-    }
-
-    /// A positive number, found to six digits. The search starts at `start`, and looks for the
-    /// end at which a target is just met.
-    pub fn real(name: impl Into<String>, start: f64) -> Self {
-        let start = if start > 0.0 && start.is_finite() { start } else { 0.1 };
-        Self { kind: Kind::Real, start: vec![start], ..Self::whole(name) }
-    }
-
-    /// The servers at several nodes, given with their present counts. The least total is sought.
-    pub fn servers(
-        name: impl Into<String>,
-        nodes: impl IntoIterator<Item = (String, usize)>,
-    ) -> Self {
-        let (names, start) = nodes.into_iter().map(|(name, count)| (name, count as f64)).unzip();
-        Self { kind: Kind::Servers(names), start, ..Self::whole(name) }
-    }
-
-    /// Sets the end that is sought, whatever the targets.
-    #[must_use]
-    pub fn seek(self, seek: Seek) -> Self {
-        Self { seek: Some(seek), ..self }
-    }
-
-    /// Sets the end that is sought unless all targets are lower bounds that bind at the other end.
-    #[must_use]
-    pub fn prefer(self, seek: Seek) -> Self {
-        Self { prefer: Some(seek), ..self }
-    }
-}
 
 /// What a search found.
 #[derive(Debug, Clone, PartialEq)]
@@ -120,6 +65,11 @@ pub struct Sizing {
     pub analyses: usize,
     /// Reasons to doubt the value, and the results there.
     pub warnings: Vec<Warning>,
+    /// How far the error of the results could move the value, if it could and that is known.
+    pub half_width: Option<f64>,
+    /// What changed along with the input, in a sentence each.
+    pub notes: Vec<String>,
+    pub(crate) time_unit: Option<TimeUnit>,
     pub(crate) variable: Variable,
     pub(crate) options: Options,
 }
@@ -131,25 +81,29 @@ impl Sizing {
     }
 }
 
-/// What either search ends with.
-struct Found {
-    best: Trial,
-    worse: Option<Trial>,
-    seek: Seek,
-    doubt: Option<PlanningWarning>,
-}
-
-/// Finds the value of `variable` at which all `targets` are just met.
-///
-/// `network` makes the network for one value, or for a count of servers at each node that is sized.
-/// An unstable or invalid network is a miss. `progress` is called after each try. The search fails
-/// only if no value has an answer, for a reason other than instability.
+/// As [`size_with`], calling `progress` after each try.
 pub fn size(
     variable: &Variable,
     network: impl Fn(&[f64]) -> Result<Network> + Sync,
     targets: &[Target],
     options: &Options,
     progress: impl Fn() + Sync,
+) -> Result<Sizing> {
+    size_with(variable, network, targets, options, &OnStep(progress))
+}
+
+/// Finds the value of `variable` at which all `targets` are just met. A try is a step of `monitor`.
+///
+/// `network` makes the network for one value, or for a count of servers at each node that is sized.
+/// An unstable or invalid network is a miss. The method that `auto` picks at the start answers
+/// wherever it can. The search fails if it is stopped, or if no value has an answer for a reason
+/// other than instability.
+pub fn size_with(
+    variable: &Variable,
+    network: impl Fn(&[f64]) -> Result<Network> + Sync,
+    targets: &[Target],
+    options: &Options,
+    monitor: &dyn Monitor,
 ) -> Result<Sizing> {
     if targets.is_empty() {
         return Err(Fault::new("there is no target to meet").help("give at least one").into());
@@ -162,16 +116,23 @@ pub fn size(
     let (mut expanded, mut options) = (Vec::new(), options.clone());
     for target in targets {
         options.measures = target.result.request(options.measures)?;
-        let results = select(&target.result, &sample)?;
-        expanded.extend(results.into_iter().map(|result| Target { result, ..*target }));
+        expanded.extend(target.resolve(&sample)?);
     }
-    let (network, progress) = (&network, &progress);
-    let judge = Judge { network, targets: expanded, options, progress, analyses: 0.into() };
+    let analyst = Analyst::new(monitor);
+    if options.method == Method::Auto {
+        // The search itself may start at the brink of instability, which suits no method.
+        analyst.analyze(Ok(sample.clone()), &options).ok();
+    }
+    let network = &network;
+    let judge = Judge { network, targets: expanded, options, analyst, analyses: 0.into() };
     let found = match &variable.kind {
         Kind::Whole => along(&judge, Grid::Whole, variable),
         Kind::Real => along(&judge, Grid::Decimal { start: variable.start[0] }, variable),
         Kind::Servers(names) => allocate(&judge, &sample, names),
     };
+    let (best, worse) = (judge.in_full(found.best), found.worse.map(|it| judge.in_full(it)));
+    let found = Found { best, worse, ..found };
+    judge.analyst.check()?;
     if let Some(error) =
         found.best.outcome.as_ref().err().filter(|e| !matches!(e, Error::Unstable(_)))
     {
@@ -185,6 +146,9 @@ pub fn size(
         seek: found.seek,
         targets: judge.targets,
         analyses: judge.analyses.into_inner(),
+        half_width: found.spread,
+        notes: Vec::new(),
+        time_unit: sample.time_unit(),
         variable: variable.clone(),
         options: judge.options,
     })
@@ -197,14 +161,18 @@ fn along(judge: &Judge, grid: Grid, variable: &Variable) -> Found {
     let nearest = search.find_any(lean);
     let Some(met) = nearest.filter(|&index| search.trial(index).is_met()) else {
         let beside = [-1, 1].map(|side| search.neighbour(nearest?, side));
-        let doubt =
-            beside.into_iter().flatten().find_map(|index| doubts::unknown_at(search.trial(index)));
+        let doubt = beside.into_iter().flatten().find_map(|index| {
+            let trial = search.trial(index);
+            doubts::unknown_at(trial).or_else(|| doubts::invalid_at(trial))
+        });
         let best = nearest.unwrap_or_else(|| search.most_telling_failure(lean));
-        return Found { best: search.trial(best).clone(), worse: None, seek: seek_at(lean), doubt };
+        let best = search.trial(best).clone();
+        return Found { best, worse: None, seek: seek_at(lean), doubt, spread: None };
     };
     let lower_bounds = judge.targets.iter().all(|target| !target.at_most);
     let may_turn = variable.seek.is_none() && (variable.prefer.is_none() || lower_bounds);
-    if grid != Grid::Whole && may_turn && search.eases_towards(met, lean) {
+    let has_two_ends = grid != Grid::Whole || variable.prefer.is_some();
+    if has_two_ends && may_turn && search.eases_towards(met, lean) {
         lean = -lean;
     }
     let (edge, beyond) = search.edge(met, lean);
@@ -214,7 +182,8 @@ fn along(judge: &Judge, grid: Grid, variable: &Variable) -> Found {
         Some(beyond) => doubts::unknown_at(search.trial(beyond)),
         None => (step != edge).then_some(PlanningWarning::Unbounded { value: grid.value(edge) }),
     };
-    Found { best: search.trial(edge).clone(), worse, seek: seek_at(lean), doubt }
+    let spread = beyond.and_then(|_| search.spread(edge));
+    Found { best: search.trial(edge).clone(), worse, seek: seek_at(lean), doubt, spread }
 }
 
 fn allocate(judge: &Judge, network: &Network, names: &[String]) -> Found {
@@ -227,5 +196,5 @@ fn allocate(judge: &Judge, network: &Network, names: &[String]) -> Found {
     let worse = best.is_met().then(|| allocation.one_fewer(&counts).cloned()).flatten();
     let doubt = (!proven && best.is_met()).then_some(PlanningWarning::NotExhaustive);
     let doubt = doubt.or_else(|| doubts::unknown_at(allocation.uncomputed()?));
-    Found { best, worse, seek: Seek::Least, doubt }
+    Found { best, worse, seek: Seek::Least, doubt, spread: None }
 }

@@ -12,6 +12,9 @@ const SINGLE_STEPS: usize = 8;
 /// A walk gives up after this many strides that lead nowhere, or this many costly failures.
 const PATIENCE: usize = 3;
 
+/// Closing in ends once the two sides differ by less than this share of their noise.
+const INDISTINCT: f64 = 0.25;
+
 pub(super) struct Search<'a> {
     judge: &'a Judge<'a>,
     grid: Grid,
@@ -43,8 +46,12 @@ impl<'a> Search<'a> {
 
     /// Whether the targets are easier to meet towards `direction` from `index`, none harder.
     pub fn eases_towards(&mut self, index: i64, direction: i64) -> bool {
-        let behind = self.trial(self.grid.step_from(index, -direction)).shortfalls.clone();
-        let here = self.trial(index).shortfalls.clone();
+        let step = |direction| self.grid.step_from(index, direction);
+        let [behind, here] = match step(-direction) {
+            behind if behind == index => [index, step(direction)],
+            behind => [behind, index],
+        }
+        .map(|index| self.trial(index).shortfalls.clone());
         let changes = || here.iter().zip(&behind).map(|(here, behind)| here - behind);
         changes().all(|change| change <= 0.0) && changes().any(|change| change < -NEGLIGIBLE)
     }
@@ -55,8 +62,22 @@ impl<'a> Search<'a> {
         let met = self.leanest(lean, Trial::is_met).unwrap_or(met);
         let beyond = self.neighbour(met, lean).or_else(|| self.walk(met, lean, false));
         let met = self.leanest(lean, Trial::is_met).unwrap_or(met);
-        let edge = beyond.map_or(met, |missed| self.close_in(met, missed));
-        (edge, beyond.map(|_| edge + lean))
+        let Some(missed) = beyond else { return (met, None) };
+        let (edge, beyond) = self.close_in(met, missed);
+        (edge, Some(beyond))
+    }
+
+    /// How far the error of the tightest target at `edge` could move the edge. The slope is taken
+    /// to the nearest value whose result stands clear of that error.
+    pub fn spread(&self, edge: i64) -> Option<f64> {
+        let here = self.trials.get(&edge)?;
+        let target = here.tightest();
+        let error = Some(here.errors[target]).filter(|error| *error > NEGLIGIBLE)?;
+        let rise = |trial: &Trial| (trial.shortfalls[target] - here.shortfalls[target]).abs();
+        let is_clear = |trial: &Trial| rise(trial).is_finite() && rise(trial) > 2.0 * error;
+        let clear = self.trials.iter().filter(|(_, trial)| is_clear(trial));
+        let (&other, trial) = clear.min_by_key(|(index, _)| index.abs_diff(edge))?;
+        Some(error * (self.grid.value(other) - self.grid.value(edge)).abs() / rise(trial))
     }
 
     /// When no value has an answer: one at which the method gave up, or else the most generous
@@ -149,8 +170,10 @@ impl<'a> Search<'a> {
             let shortfall = self.trial(best).shortfall();
             // On a plateau, the side that rises from it hides nothing better.
             let sides = [-1, 1].map(|direction| self.neighbour(best, direction));
-            let level =
-                |side: &i64| self.trials[side].shortfall() <= shortfall + tolerance(shortfall);
+            let noise = self.trials[&best].noise(self.trials[&best].tightest());
+            let level = |side: &i64| {
+                self.trials[side].shortfall() <= shortfall + tolerance(shortfall).max(noise)
+            };
             if self.trials[&best].is_met() || sides.iter().flatten().any(level) {
                 return Some(best);
             }
@@ -163,10 +186,10 @@ impl<'a> Search<'a> {
 
     /// Narrows the bracket to adjacent values by the secant through the last two trials, and by
     /// bisection whenever that leaves the bracket or three steps have not halved it.
-    fn close_in(&mut self, mut met: i64, mut missed: i64) -> i64 {
+    fn close_in(&mut self, mut met: i64, mut missed: i64) -> (i64, i64) {
         let mut recent = [missed, met];
         let mut widths = [u64::MAX; 3];
-        while met.abs_diff(missed) > 1 {
+        while met.abs_diff(missed) > 1 && !self.are_indistinct(met, missed) {
             let (low, high) = (met.min(missed), met.max(missed));
             let [(a, at_a), (b, at_b)] =
                 recent.map(|index| (self.grid.position(index), self.trials[&index].shortfall()));
@@ -181,7 +204,14 @@ impl<'a> Search<'a> {
             recent = [recent[1], next];
             widths = [widths[1], widths[2], high.abs_diff(low)];
         }
-        met
+        (met, missed)
+    }
+
+    /// Whether more digits would only follow the noise. Whole numbers are always told apart.
+    fn are_indistinct(&self, met: i64, missed: i64) -> bool {
+        let (met, missed) = (&self.trials[&met], &self.trials[&missed]);
+        let noise = missed.noise(missed.tightest());
+        self.grid != Grid::Whole && missed.shortfall() - met.shortfall() < INDISTINCT * noise
     }
 }
 
@@ -209,7 +239,7 @@ fn pace(trials: &[&Trial], wanted: bool) -> Pace {
         gain(target).abs() < tolerance(now.shortfalls[target]).min(before / 2.0)
     };
     let idle = if wanted {
-        missed().any(|target| gain(target) < NEGLIGIBLE)
+        missed().any(|target| gain(target) < now.noise(target).max(NEGLIGIBLE))
     } else {
         targets.clone().all(|target| gain(target) > -NEGLIGIBLE)
     };

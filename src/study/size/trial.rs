@@ -1,12 +1,20 @@
 //! One analysis, judged against the targets.
 
-use super::Target;
-use crate::analysis::{Options, analyze};
+use super::target::Target;
+use crate::analysis::Options;
 use crate::network::Network;
 use crate::results::Results;
+use crate::study::analyst::Analyst;
 use crate::study::sweep::Point;
 use crate::{Error, Fault, Result};
 use std::sync::atomic::{AtomicUsize, Ordering};
+
+/// A first look at a simulated value is this many times less accurate, for a 25th of the events.
+const ROUGHER: f64 = 5.0;
+/// Simulations that aim for less than this are too short for their intervals to hold.
+const ROUGHEST: f64 = 0.1;
+/// A verdict stands once its margin is this many 95 % intervals: six standard errors.
+const DECISIVE: f64 = 3.0;
 
 /// A change of a shortfall below this is no progress.
 pub(super) const NEGLIGIBLE: f64 = 1e-6;
@@ -24,7 +32,7 @@ pub(super) struct Judge<'a> {
     pub network: &'a (dyn Fn(&[f64]) -> Result<Network> + Sync),
     pub targets: Vec<Target>,
     pub options: Options,
-    pub progress: &'a (dyn Fn() + Sync),
+    pub analyst: Analyst<'a>,
     /// How many trials had an answer. The others cost next to nothing.
     pub analyses: AtomicUsize,
 }
@@ -35,35 +43,86 @@ pub(super) struct Trial {
     pub outcome: Result<Results>,
     /// By how much each target is missed; infinite with no answer.
     pub shortfalls: Vec<f64>,
+    /// How far each shortfall may be off; 0 if that is not known.
+    pub errors: Vec<f64>,
+    /// Whether it is a first look, with no more figures or digits than its verdict needs.
+    is_rough: bool,
 }
 
 impl Judge<'_> {
+    /// Where figures are simulated, a value that is far from the edge gets only a first look.
     pub fn trial(&self, values: Vec<f64>) -> Trial {
-        let results = (self.network)(&values).and_then(|network| analyze(&network, &self.options));
-        self.analyses.fetch_add(usize::from(results.is_ok()), Ordering::Relaxed);
-        (self.progress)();
-        match results.and_then(|results| Ok((self.shortfalls(&results)?, results))) {
-            Ok((shortfalls, results)) => Trial { values, outcome: Ok(results), shortfalls },
-            Err(error) => {
-                let shortfalls = vec![f64::INFINITY; self.targets.len()];
-                Trial { values, outcome: Err(error), shortfalls }
+        if self.analyst.simulates() {
+            let Options { accuracy, measures, .. } = &self.options;
+            let options = Options {
+                accuracy: (ROUGHER * accuracy).min(ROUGHEST).max(*accuracy),
+                measures: measures.only(self.targets.iter().map(|target| &target.result.figure)),
+                ..self.options.clone()
+            };
+            let first = Trial { is_rough: true, ..self.judged(values.clone(), &options) };
+            if first.is_decisive() {
+                return first;
             }
+        }
+        self.judged(values, &self.options)
+    }
+
+    /// `trial` with all its figures, at the full accuracy.
+    pub fn in_full(&self, trial: Trial) -> Trial {
+        if trial.is_rough && trial.outcome.is_ok() {
+            self.judged(trial.values, &self.options)
+        } else {
+            trial
         }
     }
 
-    fn shortfalls(&self, results: &Results) -> Result<Vec<f64>> {
+    fn judged(&self, values: Vec<f64>, options: &Options) -> Trial {
+        let outcome = self.analyst.analyze((self.network)(&values), options);
+        self.analyses.fetch_add(usize::from(outcome.is_ok()), Ordering::Relaxed);
+        let count = self.targets.len();
+        let (outcome, shortfalls, errors) = match outcome.and_then(|results| self.read(results)) {
+            Ok((results, shortfalls, errors)) => (Ok(results), shortfalls, errors),
+            Err(error) => (Err(error), vec![f64::INFINITY; count], vec![0.0; count]),
+        };
+        Trial { values, outcome, shortfalls, errors, is_rough: false }
+    }
+
+    /// `results` with the shortfall and the error of each target.
+    fn read(&self, results: Results) -> Result<(Results, Vec<f64>, Vec<f64>)> {
         let shortfall = |target: &Target| {
-            results.get(&target.result).map(|value| target.shortfall(value)).ok_or_else(|| {
+            results.at(&target.result).map(|it| target.shortfall(it.value)).ok_or_else(|| {
                 let message =
                     format!("the {} method gives no `{}` here", results.method, target.result);
-                Error::Limit(Fault::new(message).help("use another method, or bound a mean"))
+                Error::Limit(Fault::new(message).help("use `--method auto`, or bound a mean"))
             })
         };
-        self.targets.iter().map(shortfall).collect()
+        let shortfalls = self.targets.iter().map(shortfall).collect::<Result<_>>()?;
+        let errors = self.targets.iter().map(|it| it.error(&results).unwrap_or(0.0)).collect();
+        Ok((results, shortfalls, errors))
     }
 }
 
 impl Trial {
+    /// Whether the verdict would stand at any accuracy.
+    fn is_decisive(&self) -> bool {
+        let margins = || self.shortfalls.iter().zip(&self.errors);
+        margins().any(|(shortfall, error)| *shortfall > DECISIVE * error)
+            || margins().all(|(shortfall, error)| -shortfall >= DECISIVE * error)
+    }
+
+    /// How much of the shortfall of `target` may be chance. An analytic error changes smoothly from
+    /// value to value, and so is none.
+    pub fn noise(&self, target: usize) -> f64 {
+        let is_simulated = self.outcome.as_ref().is_ok_and(Results::is_simulated);
+        if is_simulated { self.errors[target] } else { 0.0 }
+    }
+
+    /// The target that is missed by most, or met by least.
+    pub fn tightest(&self) -> usize {
+        let targets = 0..self.shortfalls.len();
+        targets.max_by(|&a, &b| self.shortfalls[a].total_cmp(&self.shortfalls[b])).unwrap_or(0)
+    }
+
     pub fn is_met(&self) -> bool {
         self.shortfall() <= 0.0
     }
@@ -82,9 +141,10 @@ impl Trial {
     /// still: an idle node has no wait at any light load, and a swamped one is always full.
     pub fn may_hide_progress(&self, last: &Self) -> bool {
         let (Ok(now), Ok(last)) = (&self.outcome, &last.outcome) else { return false };
+        let chance = if now.is_simulated() { ROUGHEST } else { 0.0 };
         now.nodes.iter().zip(&last.nodes).any(|(now, last)| {
             let drains = now.loss_probability < last.loss_probability - NEGLIGIBLE;
-            now.utilization > 1.001 * last.utilization
+            now.utilization > (1.001 + chance) * last.utilization
                 || (last.loss_probability > SWAMPED && drains)
         })
     }

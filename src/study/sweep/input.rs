@@ -1,7 +1,7 @@
 //! The values that an input takes in a sweep.
 
-use super::{MAX_POINTS, check_points};
-use crate::{Fault, Result};
+use crate::results::Dimension;
+use crate::{Error, Fault, Result};
 use std::ops::RangeInclusive;
 
 /// An input's name, and the values to give it.
@@ -9,8 +9,11 @@ use std::ops::RangeInclusive;
 pub struct Input {
     name: String,
     values: Vec<f64>,
+    pub(crate) dimension: Dimension,
 }
 
+/// The most points of a sweep.
+pub(super) const MAX_POINTS: usize = 100_000;
 const DEFAULT_STEPS: usize = 11;
 /// A range of up to this many whole numbers takes them all by default.
 const ALL_WHOLE: f64 = 100.0;
@@ -23,7 +26,7 @@ impl Input {
             let fault = Fault::new(format!("`{name}` needs numbers to take"));
             return Err(fault.help("list them, as in `1,2,4`").into());
         }
-        Ok(Self { name, values })
+        Ok(Self { name, values, dimension: Dimension::Jobs })
     }
 
     /// `steps` evenly spaced values, by default 11, with both ends. The range may fall.
@@ -47,7 +50,7 @@ impl Input {
             .map(|step| tidy(from + (to - from) * (step as f64 / (steps - 1) as f64)));
         let mut values: Vec<f64> = [from].into_iter().chain(inner).chain([to]).collect();
         values.dedup();
-        Ok(Self { name, values })
+        Ok(Self { name, values, dimension: Dimension::Jobs })
     }
 
     /// Like [`Self::range`], but rounded to whole numbers, each taken once. By default it takes all
@@ -79,4 +82,12 @@ impl Input {
 /// Drops what binary rounding adds, so that 0.1 + 0.2 is the 0.3 that a user would type.
 fn tidy(value: f64) -> f64 {
     crate::digits::rounded(value, 14)
+}
+
+pub(super) fn check_points(points: usize, most: usize) -> Result<()> {
+    if points <= most {
+        return Ok(());
+    }
+    let fault = Fault::new(format!("the sweep has {points} points, past the limit of {most}"));
+    Err(Error::Limit(fault.help("take fewer steps")))
 }

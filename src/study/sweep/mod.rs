@@ -24,20 +24,25 @@ mod input;
 
 pub use input::Input;
 
-use crate::analysis::{Options, analyze};
-use crate::network::{Network, Node};
-use crate::results::{ResultPath, Results, Warning};
-use crate::{Error, Fault, Result};
-use rayon::prelude::*;
+use super::analyst::{Analyst, OnStep};
+use super::selection;
+use crate::analysis::Options;
+use crate::network::{Feature, Network, Node};
+use crate::results::{Estimate, FigurePath, ResultPath, Results, Scope, Warning};
+use crate::simulation::Monitor;
+use crate::units::TimeUnit;
+use crate::{Fault, Result};
+use input::{MAX_POINTS, check_points};
 
-/// The most points of a sweep.
-const MAX_POINTS: usize = 100_000;
-/// The most points times nodes, which bounds the memory.
+/// The most points times tables of figures, which bounds the memory.
 const MAX_ROWS: usize = 2_000_000;
 
 /// The points to analyse: every combination of the values of one or two inputs.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Plan(Vec<Input>);
+pub struct Plan {
+    inputs: Vec<Input>,
+    shown: Vec<FigurePath>,
+}
 
 /// The results at every point of a [`Plan`].
 #[derive(Debug, Clone, PartialEq)]
@@ -49,7 +54,17 @@ pub struct Sweep {
     pub points: Vec<Point>,
     /// The options of every analysis.
     pub options: Options,
-    pub(crate) nodes: Vec<String>,
+    /// The results that [`Plan::show`] chose, with each wildcard expanded.
+    pub shown: Vec<FigurePath>,
+    /// What changed along with the inputs, in a sentence each.
+    pub notes: Vec<String>,
+    /// The tables of each point's results.
+    pub(crate) scopes: Vec<Scope>,
+    pub(crate) time_unit: Option<TimeUnit>,
+    /// Whether some jobs circulate, so that the throughput is a result and no input.
+    pub(crate) is_closed: bool,
+    /// The point whose answer chose the method.
+    pilot: Option<usize>,
 }
 
 /// One analysis of a sweep.
@@ -62,6 +77,13 @@ pub struct Point {
     pub outcome: Result<Results>,
 }
 
+impl Point {
+    /// The result at `path`, if this point has it.
+    pub fn at(&self, path: &FigurePath) -> Option<Estimate> {
+        self.outcome.as_ref().ok()?.at(path)
+    }
+}
+
 impl Plan {
     /// Fails unless there are one or two different inputs, with at most 100,000 points in all.
     pub fn new(inputs: Vec<Input>) -> Result<Self> {
@@ -70,7 +92,7 @@ impl Plan {
                 Fault::new(format!("`{}` is varied twice", first.name())).help("give it once")
             }
             [_] | [_, _] => {
-                let plan = Self(inputs);
+                let plan = Self { inputs, shown: Vec::new() };
                 return check_points(plan.points(), MAX_POINTS).map(|()| plan);
             }
             _ => Fault::new(format!("a sweep varies one or two inputs, not {}", inputs.len()))
@@ -79,54 +101,105 @@ impl Plan {
         Err(fault.into())
     }
 
+    /// Computes and shows only these results. `*` stands for every name or class.
+    #[must_use]
+    pub fn show(self, shown: Vec<FigurePath>) -> Self {
+        Self { shown, ..self }
+    }
+
     /// The number of points.
     pub fn points(&self) -> usize {
-        self.0.iter().map(|input| input.values().len()).product()
+        self.inputs.iter().map(|input| input.values().len()).product()
     }
 
     fn values(&self, mut point: usize) -> Vec<f64> {
-        let mut values = vec![0.0; self.0.len()];
-        for (value, input) in values.iter_mut().zip(&self.0).rev() {
+        let mut values = vec![0.0; self.inputs.len()];
+        for (value, input) in values.iter_mut().zip(&self.inputs).rev() {
             *value = input.values()[point % input.values().len()];
             point /= input.values().len();
         }
         values
     }
 
-    /// Analyses the `network` of each point's values, on all cores, and calls `progress` after each.
-    ///
-    /// A point with no answer keeps its error. The run fails only if no point has a valid network.
+    /// As [`Self::run_with`], calling `progress` after each point.
     pub fn run(
         self,
         network: impl Fn(&[f64]) -> Result<Network> + Sync,
         options: &Options,
         progress: impl Fn() + Sync,
     ) -> Result<Sweep> {
+        self.run_with(network, options, &OnStep(progress))
+    }
+
+    /// Analyses the `network` of each point's values, on all cores. A point is a step of `monitor`.
+    ///
+    /// The method that `auto` picks in the middle of the plan answers wherever it can. A point with
+    /// no answer keeps its error. The run fails if no point has a valid network, or if it is stopped.
+    pub fn run_with(
+        self,
+        network: impl Fn(&[f64]) -> Result<Network> + Sync,
+        options: &Options,
+        monitor: &dyn Monitor,
+    ) -> Result<Sweep> {
         let sample = network(&self.values(0)).or_else(|error| {
             (1..self.points()).find_map(|point| network(&self.values(point)).ok()).ok_or(error)
         })?;
-        let nodes: Vec<String> = sample.nodes().iter().map(|node| node.name().to_owned()).collect();
-        check_points(self.points(), MAX_ROWS / nodes.len().max(1))?;
-        // Points differ widely in cost, so they are handed out one at a time.
-        let points = (0..self.points()).into_par_iter().with_max_len(1).map(|point| {
-            let values = self.values(point);
-            let outcome = network(&values).and_then(|network| analyze(&network, options));
-            progress();
-            Point { values, outcome }
-        });
-        Ok(Sweep { points: points.collect(), inputs: self.0, options: options.clone(), nodes })
-    }
-}
+        let scopes = selection::scopes(&sample);
+        check_points(self.points(), MAX_ROWS / (scopes.len() - 1).max(1))?;
+        let (shown, options) = self.narrowed(&scopes, options)?;
 
-fn check_points(points: usize, most: usize) -> Result<()> {
-    if points <= most {
-        return Ok(());
+        monitor.expects(self.points() as u64);
+        let analyst = Analyst::new(monitor);
+        let middle = self.points() / 2;
+        let mut order: Vec<usize> = (0..self.points()).collect();
+        order.sort_by_key(|index| index.abs_diff(middle));
+        let network = |&index: &usize| network(&self.values(index));
+        let (mut outcomes, mut pilot) = (Vec::new(), None);
+        while let Some(index) = order.get(outcomes.len()).filter(|_| pilot.is_none()) {
+            let outcome = analyst.analyze(network(index), &options);
+            pilot = outcome.is_ok().then_some(*index);
+            outcomes.push(outcome);
+        }
+        outcomes.extend(analyst.analyze_all(&order[outcomes.len()..], network, &options));
+        analyst.check()?;
+        let mut points: Vec<_> = order.into_iter().zip(outcomes).collect();
+        points.sort_by_key(|&(index, _)| index);
+        let point = |(index, outcome)| Point { values: self.values(index), outcome };
+        Ok(Sweep {
+            points: points.into_iter().map(point).collect(),
+            inputs: self.inputs,
+            options,
+            shown,
+            notes: Vec::new(),
+            scopes,
+            time_unit: sample.time_unit(),
+            is_closed: sample.uses(Feature::ClosedWorkload),
+            pilot,
+        })
     }
-    let fault = Fault::new(format!("the sweep has {points} points, past the limit of {most}"));
-    Err(Error::Limit(fault.help("take fewer steps")))
+
+    /// The results that are shown, and the options that give no more than those.
+    fn narrowed(&self, scopes: &[Scope], options: &Options) -> Result<(Vec<FigurePath>, Options)> {
+        let (mut shown, mut options) = (Vec::new(), options.clone());
+        for path in &self.shown {
+            options.measures = path.request(options.measures)?;
+            let mut selected = selection::select(path, scopes)?;
+            selected.retain(|path| !shown.contains(path));
+            shown.extend(selected);
+        }
+        if !shown.is_empty() {
+            options.measures = options.measures.only(self.shown.iter().map(|path| &path.figure));
+        }
+        Ok((shown, options))
+    }
 }
 
 impl Sweep {
+    /// The results that chose the method, unless no point has an answer.
+    pub(crate) fn pilot(&self) -> Option<&Results> {
+        self.points.get(self.pilot?)?.outcome.as_ref().ok()
+    }
+
     /// The warnings of all points, each with the points that have it.
     pub fn warnings(&self) -> Vec<(&Warning, Vec<&Point>)> {
         let mut warnings: Vec<(&Warning, Vec<&Point>)> = Vec::new();
