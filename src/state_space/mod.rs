@@ -1,6 +1,7 @@
 //! The reachable states of a model, as a Markov chain.
 
 mod explore;
+pub(crate) mod network;
 mod states;
 
 pub(crate) use explore::{Explored, Moves, Rules, explore};
