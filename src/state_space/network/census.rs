@@ -50,7 +50,12 @@ pub(crate) struct Census {
 impl Census {
     pub fn new(network: &Checked) -> Self {
         let in_regions = network.regions.len().max(1) * network.classes.len();
-        Self { values: vec![[0.0; COUNTS]; in_regions.max(network.visits.len()).max(network.splits.len())] }
+        Self {
+            values: vec![
+                [0.0; COUNTS];
+                in_regions.max(network.visits.len()).max(network.splits.len())
+            ],
+        }
     }
 
     /// The index of the jobs that came to a region in a class.
@@ -87,13 +92,16 @@ impl Census {
                 Kind::Blocked => self.add(Count::Blocked, visit, jobs),
                 Kind::Serving if job.is(Job::DOWN) => self.add(Count::Down, visit, jobs),
                 Kind::Serving => {
-                    let (node, (serving, servers)) = (store.index(), state.in_service(model, store.index()));
+                    let (node, (serving, servers)) =
+                        (store.index(), state.in_service(model, store.index()));
                     self.add(Count::Busy, visit, jobs * model.rules.share(node, serving, servers));
                 }
                 Kind::Outside => self.add(Count::Outside, gate(store.index()), jobs),
                 Kind::Repair => {
                     let visits = &model.network.nodes[store.index()].visits;
-                    visits.iter().for_each(|&it| self.add(Count::Down, it, jobs / visits.len() as f64));
+                    visits
+                        .iter()
+                        .for_each(|&it| self.add(Count::Down, it, jobs / visits.len() as f64));
                     continue;
                 }
                 _ => continue,

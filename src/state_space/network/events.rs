@@ -11,15 +11,27 @@ use crate::network::{BatchSize, Discipline};
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Event {
     /// A job of the group at this place, with `ahead` of the group before it, becomes `job`.
-    Change { at: usize, ahead: u32, job: Job },
+    Change {
+        at: usize,
+        ahead: u32,
+        job: Job,
+    },
     /// The service, patience, thinking or shared repair of a job of the group at this place ends.
-    End { at: usize },
+    End {
+        at: usize,
+    },
     /// A server fails under this job, or is repaired.
-    Toggle { at: usize, ahead: u32 },
+    Toggle {
+        at: usize,
+        ahead: u32,
+    },
     /// A server of this node fails under processor sharing.
     FailShared(usize),
     Set(Store, u16),
-    Arrive { source: usize, phase: u16 },
+    Arrive {
+        source: usize,
+        phase: u16,
+    },
     /// This node's servers have changed.
     Staff(usize),
     /// The sources' and servers' phases are drawn.
@@ -35,9 +47,12 @@ pub(super) fn list(model: &Model, state: &State, events: &mut Vec<(Event, f64)>)
         let Some(process) = process else { continue };
         let (store, speed) = (Kind::Arrivals.at(source), model.speeds[source]);
         let phase = usize::from(state.counter(store));
-        events.extend(process.silent[phase].iter().map(|&(to, rate)| (Event::Set(store, to), speed * rate)));
+        events.extend(
+            process.silent[phase].iter().map(|&(to, rate)| (Event::Set(store, to), speed * rate)),
+        );
         let arriving = process.arriving[phase].iter();
-        events.extend(arriving.map(|&(phase, rate)| (Event::Arrive { source, phase }, speed * rate)));
+        events
+            .extend(arriving.map(|&(phase, rate)| (Event::Arrive { source, phase }, speed * rate)));
     }
     for (at, group @ &Group { store, job, count }) in state.groups.iter().enumerate() {
         let (index, visit) = (store.index(), usize::from(job.visit));
@@ -46,12 +61,16 @@ pub(super) fn list(model: &Model, state: &State, events: &mut Vec<(Event, f64)>)
             Kind::Serving if job.is(Job::DOWN) => {
                 if let Some(down) = &laws.down[index] {
                     clocks.advance(down, job.extra, 1.0, |extra| Job { extra, ..job });
-                    clocks.each(down.ends[usize::from(job.extra)], |ahead| Event::Toggle { at, ahead });
+                    clocks.each(down.ends[usize::from(job.extra)], |ahead| Event::Toggle {
+                        at,
+                        ahead,
+                    });
                 }
             }
             Kind::Serving => {
                 let (serving, servers) = state.in_service(model, index);
-                let speed = model.rules.speed(index, state.totals[index].jobs as usize, serving, servers);
+                let speed =
+                    model.rules.speed(index, state.totals[index].jobs as usize, serving, servers);
                 clocks.run(Some(&laws.service[visit]), job, speed);
                 if let Some(up) = &laws.up[index] {
                     let wear = usize::from(state.counter(Kind::Wear.at(index)));
@@ -65,7 +84,9 @@ pub(super) fn list(model: &Model, state: &State, events: &mut Vec<(Event, f64)>)
                     }
                 }
             }
-            Kind::Waiting if !job.is(Job::INTERRUPTED) => clocks.run(laws.patience[visit].as_ref(), job, 1.0),
+            Kind::Waiting if !job.is(Job::INTERRUPTED) => {
+                clocks.run(laws.patience[visit].as_ref(), job, 1.0)
+            }
             Kind::Thinking => clocks.run(laws.think[index].as_ref(), job, model.speeds[index]),
             Kind::Repair => clocks.run(laws.down[index].as_ref(), job, 1.0),
             _ => {}
@@ -146,7 +167,9 @@ impl Branch<'_> {
                     None => Some(1),
                     Some(BatchSize::Fixed(size)) => Some(*size),
                     Some(BatchSize::Geometric(_)) => None,
-                    Some(BatchSize::Listed(shares)) => Some(1 + self.script.choose(shares.len(), |at| shares[at])),
+                    Some(BatchSize::Listed(shares)) => {
+                        Some(1 + self.script.choose(shares.len(), |at| shares[at]))
+                    }
                 };
                 self.state.pending.push(Pending::Jobs { source, left });
             }
@@ -176,14 +199,18 @@ impl Branch<'_> {
                     }
                     _ => left > Some(1),
                 };
-                self.state.pending.extend(goes_on.then(|| Pending::Jobs { source, left: left.map(|it| it - 1) }));
+                self.state
+                    .pending
+                    .extend(goes_on.then(|| Pending::Jobs { source, left: left.map(|it| it - 1) }));
                 match model.laws.think[source] {
                     Some(_) => self.think(source),
                     None => model.rules.enter(self, source),
                 }
             }
             Pending::Backlog { visit, left } => {
-                self.state.pending.extend((left > 1).then_some(Pending::Backlog { visit, left: left - 1 }));
+                self.state
+                    .pending
+                    .extend((left > 1).then_some(Pending::Backlog { visit, left: left - 1 }));
                 let job = Job { origin: model.network.visits[visit].class as u8, ..Job::default() };
                 self.defer(Step::Send { job, to: Some(Target::Visit(visit)), lost: false });
             }

@@ -42,7 +42,11 @@ impl State {
         for &Join { job, split, tasks } in &self.joins {
             // A job that has forked is in no phase, so that field is free.
             let job = job.in_phase(tasks.needed as u16);
-            key.extend(words(Group { store: Kind::Join.at(split), job, count: tasks.running as u32 }));
+            key.extend(words(Group {
+                store: Kind::Join.at(split),
+                job,
+                count: tasks.running as u32,
+            }));
         }
     }
 
@@ -53,7 +57,8 @@ impl State {
         self.pending.clear();
         self.pending.extend_from_slice(pending);
         self.totals.clear();
-        self.totals.resize(model.network.nodes.len() + model.network.regions.len(), Totals::default());
+        self.totals
+            .resize(model.network.nodes.len() + model.network.regions.len(), Totals::default());
         let mut add = |at: usize, jobs: u32, holding: u32| {
             self.totals[at].jobs += jobs;
             self.totals[at].holding += holding;
@@ -69,12 +74,18 @@ impl State {
                 Kind::Serving | Kind::Blocked => add(model.node(job), count, count),
                 _ => {}
             }
-            model.region(job).into_iter().for_each(|it| add(model.network.nodes.len() + it, count, 0));
+            model
+                .region(job)
+                .into_iter()
+                .for_each(|it| add(model.network.nodes.len() + it, count, 0));
             self.groups.push(group);
         }
         for step in pending {
             if let Pending::Move(Step::Send { job, .. }) = *step {
-                model.region(job).into_iter().for_each(|it| add(model.network.nodes.len() + it, 1, 0));
+                model
+                    .region(job)
+                    .into_iter()
+                    .for_each(|it| add(model.network.nodes.len() + it, 1, 0));
             }
         }
     }

@@ -55,9 +55,10 @@ impl Laws {
     fn add_source(&mut self, source: &CheckedSource) -> Result<()> {
         let place = || Place::Source(source.name.clone());
         let (arrivals, think) = match &source.workload {
-            Workload::Open(arrivals) => {
-                (Some(Process::new(arrivals).ok_or_else(|| not_markovian("arrivals", place()))?), None)
-            }
+            Workload::Open(arrivals) => (
+                Some(Process::new(arrivals).ok_or_else(|| not_markovian("arrivals", place()))?),
+                None,
+            ),
             Workload::Closed { think, .. } => (None, optional(think.as_ref(), "think", place)?),
         };
         self.arrivals.push(arrivals);
@@ -90,7 +91,8 @@ impl Laws {
 impl Phases {
     fn new(law: &PhaseType) -> Self {
         let exits = law.exits();
-        let ends = (0..law.order()).map(|i| if exits[i] > -ROUNDING * law.t[(i, i)] { exits[i] } else { 0.0 });
+        let ends = (0..law.order())
+            .map(|i| if exits[i] > -ROUNDING * law.t[(i, i)] { exits[i] } else { 0.0 });
         Self { first: positive(law.alpha.iter()), next: rows(&law.t), ends: ends.collect() }
     }
 
@@ -123,12 +125,18 @@ fn phase_type(law: &Distribution) -> Option<PhaseType> {
         Shape::Gamma { mean, scv } if (phases * scv - 1.0).abs() < ROUNDING => {
             (phases <= MOST_PHASES as f64).then(|| PhaseType::erlang(phases as usize, *mean))
         }
-        _ if law.is_phase_type_within(MOST_PHASES) => law.as_phase_type().filter(PhaseType::is_markovian),
+        _ if law.is_phase_type_within(MOST_PHASES) => {
+            law.as_phase_type().filter(PhaseType::is_markovian)
+        }
         _ => None,
     }
 }
 
-fn optional(law: Option<&Distribution>, key: &str, place: impl Fn() -> Place) -> Result<Option<Phases>> {
+fn optional(
+    law: Option<&Distribution>,
+    key: &str,
+    place: impl Fn() -> Place,
+) -> Result<Option<Phases>> {
     let phases = |law| phase_type(law).map(|law| Phases::new(&law));
     law.map(|law| phases(law).ok_or_else(|| not_markovian(key, place()))).transpose()
 }
@@ -142,7 +150,8 @@ fn rows(matrix: &Matrix) -> Vec<Weights> {
 }
 
 fn not_markovian(key: &str, place: Place) -> Error {
-    let what = format!("a law of `{key}` that is not made of at most {MOST_PHASES} exponential phases");
+    let what =
+        format!("a law of `{key}` that is not made of at most {MOST_PHASES} exponential phases");
     refusal(&what, key, place)
 }
 

@@ -75,14 +75,23 @@ impl<'a> NetworkSpace<'a> {
     }
 
     /// Adds `weight` times a state's jobs and its rates of events.
-    pub fn count(&mut self, key: &[u32], weight: f64, census: &mut Census, lines: Option<&mut Lines>) -> Result<()> {
+    pub fn count(
+        &mut self,
+        key: &[u32],
+        weight: f64,
+        census: &mut Census,
+        lines: Option<&mut Lines>,
+    ) -> Result<()> {
         self.read(key, Fate::Untagged);
         census.add_jobs(&self.model, &self.state, weight);
         self.follow_all(weight, &mut Sink { moves: None, census: Some(census), lines })
     }
 
     /// The jobs at each node of a state, and the length of each queue that is cut.
-    pub fn lengths(&mut self, key: &[u32]) -> (impl Iterator<Item = usize>, impl Iterator<Item = usize>) {
+    pub fn lengths(
+        &mut self,
+        key: &[u32],
+    ) -> (impl Iterator<Item = usize>, impl Iterator<Item = usize>) {
         self.read(key, Fate::Untagged);
         let (model, state) = (&self.model, &self.state);
         let nodes = state.totals[..model.network.nodes.len()].iter().map(|it| it.jobs as usize);

@@ -29,11 +29,15 @@ impl<'a> Model<'a> {
     pub(super) fn new(network: &'a Checked) -> Result<Self> {
         let (laws, rules) = (Laws::new(network)?, Rules::new(network));
         let mut first_lines = vec![0];
-        (0..network.nodes.len()).for_each(|it| first_lines.push(first_lines[it] + rules.lines_at(it)));
+        (0..network.nodes.len())
+            .for_each(|it| first_lines.push(first_lines[it] + rules.lines_at(it)));
         let parts = [network.sources.len(), network.balancers.len(), network.splits.len()];
         let lists = network.balancers.iter().map(|it| it.to.len());
         let lists = lists.chain(network.splits.iter().map(|it| it.tasks.len()));
-        let most = lists.chain(parts).chain([first_lines[network.nodes.len()], network.visits.len()]).max();
+        let most = lists
+            .chain(parts)
+            .chain([first_lines[network.nodes.len()], network.visits.len()])
+            .max();
         if most > Some(MOST_STORES) || network.classes.len() > usize::from(u8::MAX) {
             let message = format!(
                 "a Markov chain takes at most {} classes, and {MOST_STORES} parts of any other kind",

@@ -62,27 +62,42 @@ impl Unfinished {
 
 impl Outcomes {
     /// Hands `sink` each outcome of `event` in the state `from`, with `rate` times its chance.
-    pub fn follow(&mut self, model: &Model, from: &State, event: Event, rate: f64, sink: &mut Sink) -> Result<()> {
+    pub fn follow(
+        &mut self,
+        model: &Model,
+        from: &State,
+        event: Event,
+        rate: f64,
+        sink: &mut Sink,
+    ) -> Result<()> {
         let is_arrival = matches!(event, Event::Arrive { .. });
         self.branch_out(model, from, event, (rate, 1.0, is_arrival), sink)?;
         let (mut idle_rounds, mut branches) = (0, 0);
         while !self.unfinished.chances.is_empty() {
             let round = std::mem::take(&mut self.unfinished);
             let (mut from, mut key) = (State::default(), Vec::new());
-            for (index, &chance) in round.chances.iter().enumerate().filter(|it| *it.1 > NEGLIGIBLE) {
+            for (index, &chance) in round.chances.iter().enumerate().filter(|it| *it.1 > NEGLIGIBLE)
+            {
                 round.keys.read(index, &mut key);
                 let (pending, fate) = &round.agendas[key.pop().unwrap_or(0) as usize];
                 from.read_key(model, &key, pending);
                 from.fate = *fate;
                 self.branch_out(model, &from, Event::Resume, (rate, chance, is_arrival), sink)?;
             }
-            let counts = |(pending, _): &(Vec<Pending>, _)| pending.iter().find(|it| !matches!(it, Pending::Move(_))).copied();
-            let has_progressed = round.agendas.first().map(counts) != self.unfinished.agendas.first().map(counts);
+            let counts = |(pending, _): &(Vec<Pending>, _)| {
+                pending.iter().find(|it| !matches!(it, Pending::Move(_))).copied()
+            };
+            let has_progressed =
+                round.agendas.first().map(counts) != self.unfinished.agendas.first().map(counts);
             idle_rounds = if has_progressed { 0 } else { idle_rounds + 1 };
             branches += round.chances.len();
             if idle_rounds > MOST_MOVES || branches > MOST_BRANCHES {
                 self.unfinished = Unfinished::default();
-                return Err(if branches > MOST_BRANCHES { too_many_ways() } else { self.endless(model) });
+                return Err(if branches > MOST_BRANCHES {
+                    too_many_ways()
+                } else {
+                    self.endless(model)
+                });
             }
         }
         Ok(())
@@ -103,7 +118,8 @@ impl Outcomes {
             let chance = so_far * self.script.chance;
             let is_kept = chance > 0.0 && self.deliver(model, rate, chance, is_arrival, sink);
             if let Some(census) = &mut sink.census {
-                let counted = self.notes.iter().filter(|(count, _)| is_kept || *count == Count::CutOff);
+                let counted =
+                    self.notes.iter().filter(|(count, _)| is_kept || *count == Count::CutOff);
                 counted.for_each(|&(count, index)| census.add(count, index, rate * chance));
             }
             if let Some(lines) = &mut sink.lines {
@@ -119,7 +135,8 @@ impl Outcomes {
         self.state.copy_from(from);
         self.notes.clear();
         let Self { script, state, notes, .. } = self;
-        let mut branch = Branch { model, state, script, notes, lines: sink.lines.as_deref_mut(), entering: 0 };
+        let mut branch =
+            Branch { model, state, script, notes, lines: sink.lines.as_deref_mut(), entering: 0 };
         branch.fire(event);
         if model.is_isolated {
             branch.state.pending.clear();
@@ -139,7 +156,14 @@ impl Outcomes {
     }
 
     /// Passes on the state that a run has come to. Says whether the run counts.
-    fn deliver(&mut self, model: &Model, rate: f64, chance: f64, is_arrival: bool, sink: &mut Sink) -> bool {
+    fn deliver(
+        &mut self,
+        model: &Model,
+        rate: f64,
+        chance: f64,
+        is_arrival: bool,
+        sink: &mut Sink,
+    ) -> bool {
         let (state, key) = (&mut self.state, &mut self.key);
         let is_over = matches!(state.fate, Fate::Done | Fate::Lost);
         if !is_over && !state.pending.is_empty() {
@@ -183,12 +207,17 @@ impl Outcomes {
             names.extend((!names.contains(&name.as_str())).then_some(name.as_str()));
         }
         let names = listed(names, MOST_NAMED);
-        let fault = Fault::new(format!("a job that finds no room at {names} can go round for ever in no time"));
-        Error::Unstable(vec![fault.help("put a delay on its way back, or give its source a `think`")])
+        let fault = Fault::new(format!(
+            "a job that finds no room at {names} can go round for ever in no time"
+        ));
+        Error::Unstable(vec![
+            fault.help("put a delay on its way back, or give its source a `think`"),
+        ])
     }
 }
 
 fn too_many_ways() -> Error {
-    let fault = Fault::new(format!("one event of the Markov chain can go in over {MOST_BRANCHES} ways"));
+    let fault =
+        Fault::new(format!("one event of the Markov chain can go in over {MOST_BRANCHES} ways"));
     Error::Limit(fault.help("use smaller batches and populations, or `--method simulation`"))
 }

@@ -123,9 +123,15 @@ pub(super) struct Join {
 pub(super) enum Pending {
     Move(Step<Job>),
     /// More jobs of a source's batch or population. A geometric batch has `None`.
-    Jobs { source: usize, left: Option<usize> },
+    Jobs {
+        source: usize,
+        left: Option<usize>,
+    },
     /// More jobs that a node has at the start.
-    Backlog { visit: usize, left: usize },
+    Backlog {
+        visit: usize,
+        left: usize,
+    },
 }
 
 /// What has become of the tagged job.

@@ -34,12 +34,14 @@ impl State {
             let is_free = |group: &Group| {
                 let totals = || self.totals[model.node(group.job)];
                 let leaves_server = matches!(group.store.kind(), Kind::Serving | Kind::Blocked);
-                !group.job.is(Job::TASK | Job::TAGGED) && (!leaves_server || totals().jobs == totals().holding)
+                !group.job.is(Job::TASK | Job::TAGGED)
+                    && (!leaves_server || totals().jobs == totals().holding)
             };
             let at = self.groups.iter().rposition(|it| queue.holds(model, it) && is_free(it))?;
             Some((queue.cost(queue.length(model, self)), at))
         };
-        let dearest = model.cut.queues.iter().filter_map(removable).max_by(|a, b| a.0.total_cmp(&b.0));
+        let dearest =
+            model.cut.queues.iter().filter_map(removable).max_by(|a, b| a.0.total_cmp(&b.0));
         let Some((_, at)) = dearest.filter(|&(cost, _)| cost > 0.0) else { return false };
         let (kind, job) = (self.groups[at].store.kind(), self.take(at));
         if kind != Kind::Outside {

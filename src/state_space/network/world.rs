@@ -37,7 +37,10 @@ impl Branch<'_> {
 
     /// Ends the watch, if this is the tagged job and the end of such a watch.
     fn end_watch(&mut self, job: Job, lost: bool, ends: impl Fn(Watch) -> bool) {
-        if job.is(Job::TAGGED) && self.state.fate == Fate::Running && self.model.watch.is_some_and(ends) {
+        if job.is(Job::TAGGED)
+            && self.state.fate == Fate::Running
+            && self.model.watch.is_some_and(ends)
+        {
             self.state.fate = if lost { Fate::Lost } else { Fate::Done };
         }
     }
@@ -63,7 +66,8 @@ impl World for Branch<'_> {
         let hops = if self.model.is_isolated { &[] } else { self.model.rules.hops(routes) };
         let rest = 1.0 - hops.iter().map(|hop| hop.probability).sum::<f64>();
         let chance = |at: usize| hops.get(at).map_or(rest, |hop| hop.probability);
-        let to = hops.get(self.script.choose(hops.len() + usize::from(rest > ROUNDING), chance))?.to;
+        let to =
+            hops.get(self.script.choose(hops.len() + usize::from(rest > ROUNDING), chance))?.to;
         if let Routes::Source(_) = routes {
             self.entering = self.model.network.class_at(to);
         }
@@ -107,7 +111,9 @@ impl World for Branch<'_> {
     }
 
     fn think(&mut self, source: usize) {
-        if let Some(law) = self.model.laws.think[source].as_ref().filter(|_| !self.model.is_isolated) {
+        if let Some(law) =
+            self.model.laws.think[source].as_ref().filter(|_| !self.model.is_isolated)
+        {
             let phase = self.script.among(&law.first);
             self.state.push_back(Kind::Thinking.at(source), Job::default().in_phase(phase));
         }
@@ -167,8 +173,12 @@ impl World for Branch<'_> {
             Turn::First => range.start,
             Turn::Last => range.end - 1,
             Turn::Any => {
-                let (total, groups) = (self.state.count(self.model.store(line)), &self.state.groups[range.clone()]);
-                range.start + self.script.choose(groups.len(), |at| f64::from(groups[at].count) / total as f64)
+                let (total, groups) =
+                    (self.state.count(self.model.store(line)), &self.state.groups[range.clone()]);
+                range.start
+                    + self
+                        .script
+                        .choose(groups.len(), |at| f64::from(groups[at].count) / total as f64)
             }
         };
         Some(self.state.take(at))
@@ -190,8 +200,11 @@ impl World for Branch<'_> {
     fn interrupt(&mut self, line: Line, rank_of: &[usize]) -> bool {
         let job = |at: usize| self.state.groups[at].job;
         let rank = |&at: &usize| rank_of[usize::from(job(at).visit)];
-        let serving = self.state.range(Kind::Serving.at(line.node)).filter(|&at| !job(at).is(Job::DOWN));
-        let Some(at) = serving.max_by_key(rank).filter(|at| rank(at) > line.rank) else { return false };
+        let serving =
+            self.state.range(Kind::Serving.at(line.node)).filter(|&at| !job(at).is(Job::DOWN));
+        let Some(at) = serving.max_by_key(rank).filter(|at| rank(at) > line.rank) else {
+            return false;
+        };
         let job = self.state.take(at);
         *self.holding(job) -= 1;
         let own = self.model.store(self.model.rules.line(job.visit.into()));
@@ -227,12 +240,17 @@ impl World for Branch<'_> {
         let class = self.model.network.visits[visit].class;
         let job = Job { visit: visit as u16, phase: 0, gate: class as u8, ..job };
         self.note_in_region(Count::Reached, job, region);
-        self.offer_tag(job, [Watch::RegionWait { region, class }, Watch::RegionResponse { region, class }])
+        self.offer_tag(
+            job,
+            [Watch::RegionWait { region, class }, Watch::RegionResponse { region, class }],
+        )
     }
 
     fn shut_out(&mut self, job: Job, region: usize) {
         self.note_in_region(Count::ShutOut, job, region);
-        self.end_watch(job, true, |it| matches!(it, Watch::RegionWait { .. } | Watch::RegionResponse { .. }));
+        self.end_watch(job, true, |it| {
+            matches!(it, Watch::RegionWait { .. } | Watch::RegionResponse { .. })
+        });
     }
 
     fn wait_outside(&mut self, job: Job, region: usize, _: usize) {
