@@ -59,6 +59,33 @@ def network(routes: dict[str, dict[str, float]]) -> str:
     return "\n".join(lines) + "\n"
 
 
+def services() -> str:
+    """Thirty nodes in tiers, used by three classes, of which one is closed."""
+    lines = ['time_unit = "ms"']
+    for name, rate in [("browse", "90/s"), ("search", "40/s")]:
+        lines += [f"[sources.{name}]", f'class = "{name}"', "routes = { gateway = 1 }"]
+        lines.append(f'arrivals = {{ type = "poisson", rate = "{rate}" }}')
+    lines += ["[sources.buyers]", 'class = "checkout"', "population = 60", "routes = { gateway = 1 }"]
+    lines.append('think = { type = "exponential", mean = "2s" }')
+    tiers = [["gateway"]] + [
+        [f"{name}-{index}" for index in range(count)]
+        for name, count in [("web", 6), ("service", 10), ("cache", 5), ("database", 8)]
+    ]
+    for depth, tier in enumerate(tiers):
+        for index, name in enumerate(tier):
+            mean = len(tier) * (1.5 + 0.5 * ((index * 3 + depth) % 7))
+            lines += [f"[nodes.{name}]", 'discipline = "ps"']
+            lines.append(f'service = {{ type = "exponential", mean = {mean} }}')
+            lines.append(f'classes.search.service = {{ type = "exponential", mean = {1.2 * mean} }}')
+            for following in tiers[depth + 1 : depth + 2]:
+                first = index * len(following) // len(tier)
+                count = -(-len(following) // len(tier))
+                chosen = [following[(first + step) % len(following)] for step in range(count)]
+                shares = ", ".join(f"{to} = {0.9 / count:.4f}" for to in chosen)
+                lines.append(f"routes = {{ {shares} }}")
+    return "\n".join(lines) + "\n"
+
+
 def awkward_networks() -> dict[str, str]:
     draw = random.Random(1)
     long = "a-very-long-name-that-someone-took-from-a-deployment-manifest"
@@ -78,6 +105,7 @@ def awkward_networks() -> dict[str, str]:
                 long: {'<b>&"x"': 0.2, long: 0.1},
             }
         ),
+        "services-30": services(),
         "mesh-50": network(mesh | {"n49": {}}),
         "ring-50": network(line | {"stage49": {"stage0": 0.2}}),
         "fan-50": network({"split": dict.fromkeys(fan, 0.02)} | fan | {"merge": {}}),

@@ -18,7 +18,9 @@
     );
 
   if (document.documentElement.scrollWidth > window.innerWidth) faults.push("the page scrolls sideways");
-  for (const element of visible(document, ".sheet, td, th, dd, pre, .bars > div")) {
+  // On a narrow screen a table scrolls beside its labels.
+  const tables = window.innerWidth > 700 || matchMedia("print").matches ? visible(document, ".sheet") : [];
+  for (const element of [...tables, ...visible(document, "td, th, dd, pre, .bars > div")]) {
     if (element.scrollWidth > element.clientWidth + 1) faults.push(`"${element.textContent.slice(0, 40)}" is cut off`);
   }
   for (const svg of visible(document, "svg")) {
