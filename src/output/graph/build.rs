@@ -52,7 +52,7 @@ impl Diagram {
 
 fn vertex(name: &str, detail: String, role: Role) -> Vertex {
     let name = printable(name).into_owned();
-    Vertex { name, detail, role, utilization: 0.0, exit: 0.0, region: None }
+    Vertex { name, detail, role, utilization: 0.0, exit: 0.0, region: None, colour: None }
 }
 
 fn sources(checked: &Checked, style: Style) -> Vec<Vertex> {

@@ -2,6 +2,7 @@
 
 use crate::network::traffic::EdgeKind;
 use crate::output::layout::Style;
+use crate::output::plot::Colour;
 use std::collections::VecDeque;
 
 /// The sources, nodes, balancers and forks, in that order, and the routes between them.
@@ -26,6 +27,8 @@ pub(super) struct Vertex {
     /// Jobs per unit of time that leave the network here, or tasks that end.
     pub exit: f64,
     pub region: Option<usize>,
+    /// The colour that it has in the charts beside the diagram.
+    pub colour: Option<Colour>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -61,6 +64,15 @@ impl Diagram {
     ) -> Self {
         let flows = edges.iter().map(|edge| edge.flow).chain(vertices.iter().map(|it| it.exit));
         Self { top_flow: flows.fold(0.0, f64::max), vertices, edges, regions, style }
+    }
+
+    /// Marks each node with the colour of its index.
+    #[must_use]
+    pub fn coloured(mut self, colour: impl Fn(usize) -> Option<Colour>) -> Self {
+        let nodes =
+            self.vertices.iter_mut().filter(|it| matches!(it.role, Role::Node | Role::Bottleneck));
+        nodes.enumerate().for_each(|(index, node)| node.colour = colour(index));
+        self
     }
 
     /// The number of vertices.

@@ -94,6 +94,10 @@ impl Diagram {
                 rect.box x=(left) y=(top) width=(width) height=(BOX_HEIGHT) rx=(radius) {}
                 rect.heat x=(left) y=(top) width=(width) height=(BOX_HEIGHT) rx=(radius)
                     opacity=(format!("{:.2}", vertex.heat())) {}
+                @if let Some(colour) = vertex.colour {
+                    rect class={ "dot tag " (colour.class()) } x=(px(left - 4.0)) y=(px(top - 4.0))
+                        width="13" height="13" rx="3" {}
+                }
                 text.strong x=(px(x)) y=(px(y - 3.0)) { (clipped(&vertex.name, NAME_SIZE, width - PADDING)) }
                 text x=(px(x)) y=(px(y + 13.0)) font-size="11" { (clipped(&vertex.detail, 11.0, width - PADDING / 2.0)) }
             }

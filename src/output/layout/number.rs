@@ -39,6 +39,9 @@ pub(crate) fn percent(share: f64) -> String {
         return ABSENT.to_owned();
     }
     let short_of_all = 1.0 - share;
+    if (1e-12..1e-7).contains(&short_of_all) {
+        return ">99.9999%".to_owned();
+    }
     if (1e-12..1e-3).contains(&short_of_all) {
         let decimals = (-(100.0 * short_of_all).log10() - 1e-6).ceil() as usize;
         return format!("{:.decimals$}%", 100.0 * share);

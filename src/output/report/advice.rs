@@ -111,7 +111,8 @@ fn ranked(overview: &Overview, figure: Figure, with_unchanged: bool) -> Vec<Bar>
 /// A relative change of an end-to-end figure.
 struct Change {
     share: f64,
-    /// How much of it may be the chance of two simulations.
+    /// How much of it may be error: the chance of two simulations, or else the distance of the
+    /// cheaper analysis that it is measured from.
     noise: f64,
 }
 
@@ -125,7 +126,8 @@ impl Change {
         let (from, to) = (from.estimate(figure)?, to.estimate(figure)?);
         let errors = from.half_width().zip(to.half_width());
         let errors = errors.filter(|_| overview.results().method == "simulation");
-        let noise = errors.map_or(0.0, |(of_from, of_to)| of_from.hypot(of_to) / from.value);
+        let offset = (overview.results().network.get(figure)? - from.value).abs();
+        let noise = errors.map_or(offset, |(of_from, of_to)| of_from.hypot(of_to)) / from.value;
         (from.value > 0.0).then(|| Self { share: to.value / from.value - 1.0, noise })
     }
 
@@ -138,7 +140,7 @@ impl Change {
             share if self.is_real() => {
                 format!("{}{}", if share < 0.0 { '−' } else { '+' }, percent(share.abs()))
             }
-            _ if self.noise > NO_CHANGE => "within noise".to_owned(),
+            _ if self.noise > NO_CHANGE => format!("under {}", percent(self.noise)),
             _ => "0%".to_owned(),
         }
     }

@@ -40,8 +40,7 @@ pub(super) fn against_population(overview: &Overview) -> Markup {
     }
     let (x, now) = (Axis::whole("Population, in jobs"), overview.population() as f64);
     let curve = Curve { overview, points: &overview.population_curve, x, now };
-    let throughput = curve.chart("Throughput", Dimension::Rate, [(Figure::Throughput, "", None)]);
-    let all = [throughput, curve.times(), curve.classes(), curve.losses()];
+    let all = [curve.throughput(), curve.times(), curve.classes(), curve.losses()];
     html! {
         section #population {
             h2 { "Throughput and response time against population" }
@@ -64,6 +63,22 @@ impl Curve<'_> {
     fn times(&self) -> Option<Chart> {
         let lines = [(Figure::MeanResponseTime, "mean", None), (P99, "p99", None)];
         self.chart("End-to-end response time", Dimension::Time, lines)
+    }
+
+    /// That of each closed class, since the throughput of an open one is given.
+    fn throughput(&self) -> Option<Chart> {
+        let checked = self.overview.network.structure();
+        let closed = || checked.sources.iter().filter(|source| source.rate().is_none());
+        let is_closed = |name: &str| closed().any(|it| checked.classes[it.class].name == name);
+        let classes = self.overview.results().network.classes.iter().enumerate();
+        let classes = classes.filter(|(_, class)| is_closed(&class.name));
+        let mut lines = Vec::from_iter(
+            classes.map(|(at, it)| (Figure::Throughput, it.name.as_str(), Some(at))),
+        );
+        if lines.is_empty() || checked.classes.len() == 1 {
+            lines = vec![(Figure::Throughput, "", None)];
+        }
+        self.chart("Throughput", Dimension::Rate, lines)
     }
 
     fn losses(&self) -> Option<Chart> {

@@ -144,7 +144,8 @@ impl<'a> Report<'a> {
 }
 
 fn network(overview: &Overview) -> Markup {
-    let whole = Diagram::new(&overview.network, Some(overview.results()));
+    let whole = Diagram::new(&overview.network, Some(overview.results()))
+        .coloured(|index| parts::colour(overview, index));
     let too_large = whole.size() > MAX_DRAWN.0 || whole.routes() > MAX_DRAWN.1;
     let part = too_large.then(|| whole.around_bottleneck(MAX_DRAWN.0 / 3, MAX_DRAWN.1 / 3));
     // A drawing shrinks to fit until its text would be too small to read, and then scrolls.
@@ -162,7 +163,7 @@ fn network(overview: &Overview) -> Markup {
         section #network {
             h2 { "The network" }
             p.about {
-                "A node's shade is its utilization, and a line's width is its flow of jobs. "
+                "A node's shade is its utilization, its tag is its colour in the charts, and a line's width is its flow of jobs. "
                 "An arrow to a bar is jobs that leave."
                 @if overview.population() > 0 { " Those of a closed source then return to it." }
                 @if overview.network.uses(Feature::Fork) { " A dashed line carries a fork's tasks, which end at a bar too." }

@@ -16,7 +16,9 @@ pub(super) fn section(overview: &Overview) -> Markup {
     // The whole comes first.
     sheets.rotate_right(1);
     let nodes = results.nodes.iter().enumerate().map(|(index, node)| (node.name.as_str(), index));
-    let page = Page { overview, indices: nodes.collect() };
+    let mut estimates = sheets.iter().flat_map(|sheet| &sheet.rows).flat_map(|row| &row.estimates);
+    let is_exact = estimates.all(|estimate| estimate.is_none_or(|it| it.uncertainty == Some(0.0)));
+    let page = Page { overview, indices: nodes.collect(), is_exact };
     html! {
         section #results {
             h2 { "Results" }
@@ -33,6 +35,8 @@ pub(super) fn section(overview: &Overview) -> Markup {
 struct Page<'a> {
     overview: &'a Overview,
     indices: HashMap<&'a str, usize>,
+    /// Whether every figure is, so that none needs to say so.
+    is_exact: bool,
 }
 
 impl Page<'_> {
@@ -64,13 +68,13 @@ impl Page<'_> {
         let label = html! {
             (name(row.label()))
             @if let Some(colour) = node.and_then(|index| colour(self.overview, index)) {
-                " " span class={ "swatch strong-fill " (colour.class()) } {}
+                span class={ "swatch strong-fill " (colour.class()) } {}
             }
         };
         let cells = sheet.figures.iter().zip(&row.estimates).zip(&row.cells);
         let cells = cells.map(|((&figure, estimate), shown)| {
             html! {
-                (cell(shown))
+                @if self.is_exact { (shown.value) } @else { (cell(shown)) }
                 @if let Some(busy) = estimate.filter(|_| figure == Figure::Utilization) {
                     span.meter { span style={ "width:" (length(busy.value)) } {} }
                 }

@@ -30,12 +30,16 @@ pub(super) fn render(sizing: &Sizing) -> String {
     parts.join("\n")
 }
 
-/// The input's value at `point`. Digits that its error leaves open are dropped, to the safe side.
+/// The input's value at `point`, with no more digits than tell it from the next.
 fn at(sizing: &Sizing, point: &Point) -> String {
+    within(sizing, point, |half_width| half_width.min(0.01 * total(point)))
+}
+
+/// The same to the first digit of `width`, rounded to the safe side, if its error leaves digits open.
+fn within(sizing: &Sizing, point: &Point, width: impl Fn(f64) -> f64) -> String {
     let number = match sizing.half_width.filter(|_| sizing.variable.kind == Kind::Real) {
         Some(half_width) => {
-            // One more digit where the step to the next point would not show.
-            let place = 10f64.powf(half_width.min(0.01 * total(point)).log10().floor());
+            let place = 10f64.powf(width(half_width).log10().floor());
             let round = if sizing.seek == Seek::Least { f64::ceil } else { f64::floor };
             round(rounded(total(point) / place, 12)) * place
         }
@@ -52,7 +56,9 @@ fn margin(sizing: &Sizing) -> String {
 }
 
 fn finding(sizing: &Sizing) -> String {
-    let (name, at) = (&sizing.variable.name, at(sizing, &sizing.best));
+    let name = &sizing.variable.name;
+    // Two digits at least, so that rounding does not move it far.
+    let at = within(sizing, &sizing.best, |width| width.min(0.1 * total(&sizing.best)));
     let targets = if sizing.targets.len() == 1 { "the target" } else { "the targets" };
     let in_all = if sized_nodes(sizing).is_empty() { "" } else { " in total" };
     let end = match (&sizing.variable.kind, sizing.seek) {

@@ -1,9 +1,13 @@
 //! `sweep` and `size`.
 
 mod allocation;
+mod flags;
+mod populations;
+mod simulated;
 mod size;
 mod staffing;
 mod sweep;
+mod wide;
 
 /// Poisson calls at this rate, to a node `desk` with exponential service of mean 1 and `more` keys.
 pub fn desk(rate: f64, more: &str) -> String {
@@ -27,6 +31,45 @@ pub const BURSTY: &str = "
     routes = { db = 0.8 }
     [nodes.db]
     service = { type = 'exponential', mean = 0.9 }";
+
+/// The machine repairman: users think for 10 in the mean, and are served in 1.
+pub const REPAIRMAN: &str = "
+    [sources.users]
+    population = 5
+    think = { type = 'exponential', mean = 10 }
+    routes = { desk = 1 }
+    [nodes.desk]
+    service = { type = 'exponential', mean = 1 }";
+
+/// Two classes, a balancer, a region and a fork.
+pub const WIDE: &str = "
+    time_unit = 'ms'
+    [sources.visitors]
+    class = 'browse'
+    arrivals = { type = 'poisson', rate = '100/s' }
+    routes = { lb = 1 }
+    [sources.buyers]
+    class = 'checkout'
+    arrivals = { type = 'poisson', rate = '20/s' }
+    routes = { lb = 1 }
+    [balancers.lb]
+    rule = 'round_robin'
+    to = ['web1', 'web2']
+    [nodes.web1]
+    service = { type = 'exponential', mean = 4 }
+    classes.checkout.routes = { page = 1 }
+    [nodes.web2]
+    service = { type = 'exponential', mean = 4 }
+    classes.checkout.routes = { page = 1 }
+    [regions.pool]
+    nodes = ['web1', 'web2']
+    capacity = 4
+    [forks.page]
+    to = ['stock', 'pay']
+    [nodes.stock]
+    service = { type = 'lognormal', mean = 10, scv = 1 }
+    [nodes.pay]
+    service = { type = 'constant', mean = 15 }";
 
 /// Names that mean something in HTML, DOT or a spreadsheet.
 pub const NAMES: [&str; 4] = ["<b>&\"x\"", "=1+1", "倉庫", "a\\N&lt;"];

@@ -156,7 +156,7 @@ fn the_table_shows_the_value_and_one_step_worse() {
 fn bad_requests_are_refused() {
     let cases = [
         ("nodes.desk.servers", "network.mean_response_time=2", "`<=`"),
-        ("nodes.desk.servers", "network.mean_response_time<=2s", "number"),
+        ("nodes.desk.servers", "network.mean_response_time<=2s", "time_unit"),
         ("nodes.desk.servers", "network.mean_response_time<=nan", "number"),
         ("nodes.desk.servers", "nodes.dsk.utilization<=1", "`desk`"),
         ("nodes.desk.servers", "nodes.desk.wait_over_probability<=0.2", "--wait-over"),

@@ -1,6 +1,6 @@
 //! `sweep`.
 
-use super::{BURSTY, NAMES, desk, named, svg_texts};
+use super::{BURSTY, NAMES, desk, erlang_b, named, svg_texts};
 use crate::support::{Scratch, number, on_network};
 use serde_json::Value;
 use std::collections::HashMap;
@@ -109,13 +109,32 @@ fn the_table_marks_failures_and_comes_with_a_plot() {
     assert!(run.stdout.contains('┤') && run.stderr.is_empty(), "{run:?}");
 }
 
+/// M/M/1 at 50 % and 100 %, and M/M/2 at 25 % and 50 %.
+#[test]
+fn two_inputs_print_as_a_grid() {
+    let options = ["--vary=load=1,2", "--vary=desk.servers=1,2", "--show=mean_response_time"];
+    let run = on_network("sweep", desk(0.5, ""), &options);
+    let lines = run.ok().lines().map(|line| Vec::from_iter(line.split_whitespace()).join(" "));
+    let grid: Vec<String> = lines.skip(1).take(3).collect();
+    assert_eq!(grid, ["load 1 2", "1 2.000 1.067", "2 unstable 1.333"]);
+}
+
+#[test]
+fn a_node_with_no_room_to_wait_keeps_none_as_in_size() {
+    let points = points(&desk(2.0, "capacity = 1"), &["--vary", "nodes.*.servers=1..5"]);
+    for (index, point) in points.iter().enumerate() {
+        let loss = number(point, "/network/loss_probability");
+        approx::assert_relative_eq!(loss, erlang_b(index + 1, 2.0), max_relative = 1e-6);
+    }
+}
+
 #[test]
 fn plots_are_well_formed_with_named_axes() {
     let scratch = Scratch::with("net.toml", named());
     let sweep = ["sweep", "net.toml", "--vary", "load=1..3", "--plot", "plot.svg"];
     scratch.run(&[&sweep[..], &["--show", "nodes.*.mean_queue_length"]].concat()).ok();
     let texts = svg_texts(&scratch.read("plot.svg"));
-    for text in NAMES.into_iter().chain(["load", "mean_queue_length"]) {
+    for text in NAMES.into_iter().chain(["load", "mean_queue_length", "unstable"]) {
         assert!(texts.iter().any(|found| found == text), "{text} is not in {texts:?}");
     }
     scratch.run(&[&sweep[..], &["--vary", "nodes.*.servers=1,2"]].concat()).ok();

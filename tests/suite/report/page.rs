@@ -1,6 +1,6 @@
 //! `report`. Its layout is checked in a browser, by `benches/report/check.py`.
 
-use crate::planning::{BURSTY, desk, named};
+use crate::planning::{BURSTY, REPAIRMAN, WIDE, desk, named};
 use crate::support::{Scratch, on_network};
 
 fn page(network: &str, options: &[&str]) -> String {
@@ -22,10 +22,10 @@ fn says(page: &str, phrases: &[&str]) {
 #[test]
 fn the_figures_of_a_single_server_queue_are_the_textbook_ones() {
     let phrases = [
-        "The bottleneck is desk, busy 80% of the time",
+        "The bottleneck is desk, busy 80.0% of the time",
         "saturates at 1.25 times",
-        "takes 5 on average, with a p99 of 23.",
-        "−33% to 3.33",
+        "takes 5.000 on average, with a p99 of 23.03.",
+        "−33% to 3.333",
         "every source is Poisson",
         "P(queue length &gt; n)",
         "P(response time &gt; t)",
@@ -59,6 +59,26 @@ fn saturation_allows_for_losses() {
     says(&page(&desk(0.5, "servers = 'infinite'"), &[]), &["There is no bottleneck"]);
 }
 
+/// The server idles with Erlang's B(5, 10) = 0.5640.
+#[test]
+fn a_closed_workload_is_plotted_against_its_population() {
+    let page = page(REPAIRMAN, &["--method", "exact"]);
+    says(&page, &["With a population of 5, the throughput is 0.4360", "Population, in jobs"]);
+    assert!(!page.contains("against load") && !page.contains("burstiness"));
+}
+
+#[test]
+fn classes_forks_and_regions_have_their_tables_with_units() {
+    let phrases = [
+        "checkout",
+        "fork to join",
+        "region pool, at most 4",
+        "mean response (ms)",
+        "mean, by class",
+    ];
+    says(&page(WIDE, &["--accuracy", "5%"]), &phrases);
+}
+
 #[test]
 fn the_page_loads_nothing_and_keeps_names_as_text() {
     let page = page(&(named() + "# </pre><script>"), &["--title", "</title><script>"]);
@@ -73,8 +93,8 @@ fn a_simulation_or_a_log_adds_a_comparison() {
     let scratch = Scratch::with("net.toml", desk(0.5, ""));
     let report = ["report", "net.toml", "-o", "page.html"];
     scratch.run(&[&report[..], &["--simulate", "--events", "100000"]].concat()).ok();
-    says(&scratch.read("page.html"), &["Comparison with simulation", "95% interval", "± 0.0"]);
-    scratch.run(&[&report[..], &["--seed", "2"]].concat()).fails(2, &["--simulate"]);
+    says(&scratch.read("page.html"), &["Comparison with simulation", "95% interval", "±0.0"]);
+    scratch.run(&[&report[..], &["--events", "2"]].concat()).fails(2, &["--simulate"]);
     let slower = "nodes.desk.service.mean=1.4";
     scratch
         .run(&["simulate", "net.toml", "--set", slower, "--events", "60000", "--trace", "log.csv"])
