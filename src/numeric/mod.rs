@@ -2,6 +2,7 @@
 
 pub(crate) mod dense;
 pub(crate) mod flows;
+pub(crate) mod mesh;
 pub(crate) mod poisson;
 pub(crate) mod quadrature;
 pub(crate) mod roots;

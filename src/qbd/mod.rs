@@ -7,18 +7,22 @@
 mod blocks;
 mod counting;
 mod levels;
+mod offered_wait;
 mod outflow;
 mod queue;
 mod reduction;
 mod servers;
 mod solution;
+mod varying;
 mod wait;
 
 pub(crate) use blocks::{Failure, Level};
+pub(crate) use offered_wait::Cell;
 pub(crate) use outflow::sojourn;
 pub(crate) use queue::Queue;
 pub(crate) use servers::{ServerPhases, with_unit_sums};
 pub(crate) use solution::Solution;
+pub(crate) use varying::{LevelLaw, Rates};
 
 #[cfg(test)]
 mod tests;

@@ -14,6 +14,7 @@ pub(crate) struct Queue<'a> {
     pub(super) capacity: Option<usize>,
     pub(super) self_loop: f64,
     pub(super) reaction: Option<&'a Matrix>,
+    fallback: Option<&'a Matrix>,
     restart: OnceCell<Matrix>,
 }
 
@@ -26,6 +27,7 @@ impl<'a> Queue<'a> {
             capacity: None,
             self_loop: 0.0,
             reaction: None,
+            fallback: None,
             restart: OnceCell::new(),
         }
     }
@@ -44,6 +46,22 @@ impl<'a> Queue<'a> {
     /// (1 − p) I unless set.
     pub fn reaction(self, reaction: &'a Matrix) -> Self {
         Self { reaction: Some(reaction), ..self }
+    }
+
+    /// What a job that is turned away or gives up does to the arrivals' phase. Its rows sum to 1, and
+    /// it is I unless set.
+    pub fn fallback(self, fallback: Option<&'a Matrix>) -> Self {
+        Self { fallback, ..self }
+    }
+
+    /// `rates` of the arrivals' phase, followed by the effect of a job that is not served.
+    pub(super) fn unserved(&self, rates: &Matrix) -> Matrix {
+        self.fallback.map_or_else(|| rates.clone(), |fallback| rates * fallback)
+    }
+
+    /// The same on the states of the levels at which all servers are busy.
+    pub(super) fn unserved_when_busy(&self, rates: &Matrix) -> Matrix {
+        kronecker(&identity(self.servers.size(self.servers.count())), &self.unserved(rates))
     }
 
     /// The blocks of the level with `jobs` jobs, as if there were room above it.

@@ -89,8 +89,10 @@ impl<'a> Queue<'a> {
             None => Some(reduce(&full, self.restart(), &[full.up.column_sum()])?),
             Some(_) => None,
         };
-        let top_local =
-            tail.as_ref().map_or_else(|| &full.local + &full.up, |tail| tail.local.clone());
+        let top_local = tail.as_ref().map_or_else(
+            || &full.local + self.unserved_when_busy(&self.arrivals.d1),
+            |tail| tail.local.clone(),
+        );
 
         let mut seen = Sightings::new(&self);
         let (mut probabilities, mut accepted, mut lost) = (Vec::new(), 0.0, 0.0);

@@ -22,7 +22,7 @@ const IDLE_POOL: f64 = 4.0;
 
 /// A node and its environment in their joint steady state.
 pub struct Coupled<'a> {
-    model: &'a NodeModel,
+    model: &'a NodeModel<'a>,
     environment: &'a Environment,
     connections: &'a Connections<'a>,
     coupling: Coupling,
@@ -96,7 +96,12 @@ impl<'a> Coupled<'a> {
             });
             weighted * &self.coupling.arrivals
         };
-        links(self.connections.node, self.model.limits.capacity, &self.environment.queues, arriving)
+        links(
+            self.connections.node,
+            &|n| self.model.rates.survival(n),
+            &self.environment.queues,
+            arriving,
+        )
     }
 
     pub fn reduced(&self, resolution: &Resolution) -> Attempt<Environment> {
@@ -105,6 +110,7 @@ impl<'a> Coupled<'a> {
             let own = (connections.share_to(to) > 0.0)
                 .then(|| Term::alone(connections.share_to(to), &levels.departure));
             own.into_iter()
+                .chain(self.coupling.unserved(levels, connections.fallback_to(to)))
                 .chain(environment.outputs.get(&to).map(|output| Term::joint(&levels.mass, output)))
                 .collect()
         };
@@ -165,7 +171,8 @@ impl<'a> Coupled<'a> {
     ) -> Vec<Channel<'t>> {
         let (mut channels, mut thinned) = (Vec::new(), 0.0);
         for (&to, terms) in outputs {
-            if self.environment.outputs.contains_key(&to) {
+            if self.environment.outputs.contains_key(&to) || self.connections.fallback_to(to) > 0.0
+            {
                 channels.push(Channel {
                     terms: terms.clone(),
                     weight: self.connections.flows[to].sqrt().recip(),
@@ -208,7 +215,14 @@ impl<'a> Coupled<'a> {
             .iter()
             .map(|&to| self.connections.flows[to])
             .fold(busy / mean_service, f64::max);
-        (fastest_phase * busy).max(*self.environment.rates.end()).min(FAR_FASTER * flow)
+        let fastest = (fastest_phase * busy).max(*self.environment.rates.end());
+        let passes_by = |&to: &usize| {
+            self.environment.outputs.contains_key(&to)
+                || self.connections.fallback_to(to) > 0.0 && limits.capacity.is_finite()
+        };
+        let keeps_batches =
+            self.connections.has_batches && self.connections.outputs.iter().any(passes_by);
+        if keeps_batches { fastest } else { fastest.min(FAR_FASTER * flow) }
     }
 }
 

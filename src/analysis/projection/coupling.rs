@@ -15,6 +15,8 @@ const INSTANT_SHARE: f64 = 0.8;
 pub struct Connections<'a> {
     pub node: usize,
     pub routes: &'a [(usize, f64)],
+    /// The routes of the jobs that it does not serve.
+    pub fallback: &'a [(usize, f64)],
     /// The outputs that the new environment is to have.
     pub outputs: &'a [usize],
     /// The nodes inside that those to come feed, with the rate at which they do.
@@ -23,11 +25,17 @@ pub struct Connections<'a> {
     pub returns: Vec<(usize, usize, f64)>,
     /// The whole rate into each node.
     pub flows: &'a [f64],
+    /// Whether the network has batches, whose gaps matter however short they are.
+    pub has_batches: bool,
 }
 
 impl Connections<'_> {
     pub fn share_to(&self, node: usize) -> f64 {
         self.routes.iter().find(|route| route.0 == node).map_or(0.0, |route| route.1)
+    }
+
+    pub fn fallback_to(&self, node: usize) -> f64 {
+        self.fallback.iter().find(|route| route.0 == node).map_or(0.0, |route| route.1)
     }
 }
 
@@ -39,6 +47,11 @@ pub struct Coupling {
     /// What a departure does to the environment, less the identity.
     reaction: Option<Matrix>,
     rejoining: f64,
+    /// The same as `reaction` for a job that gives up, and for an arrival that is turned away.
+    giving_up: Option<Matrix>,
+    turning_away: Option<Matrix>,
+    /// The share of the jobs that give up which are back at once.
+    retrying: f64,
 }
 
 impl Coupling {
@@ -53,11 +66,15 @@ impl Coupling {
                 .map_or_else(|| Matrix::zeros(order, order), Matrix::clone),
             reaction: None,
             rejoining: connections.share_to(connections.node),
+            giving_up: None,
+            turning_away: None,
+            retrying: 0.0,
         };
-        environment
-            .inputs
-            .iter()
-            .for_each(|(&inside, input)| open.react(input, connections.share_to(inside)));
+        for (&inside, input) in &environment.inputs {
+            add(&mut open.reaction, input, connections.share_to(inside));
+            add(&mut open.giving_up, input, connections.fallback_to(inside));
+        }
+        open.turning_away = open.giving_up.as_ref().map(|effect| product(&open.arrivals, effect));
         open
     }
 
@@ -69,10 +86,12 @@ impl Coupling {
                 (environment.outputs.get(&ahead), chance * connections.share_to(ahead));
             if let Some(input) = environment.inputs.get(&inside) {
                 output.inspect(|output| self.generator += product(output, input) * chance);
-                self.react(input, own_share);
+                add(&mut self.reaction, input, own_share);
+                add(&mut self.giving_up, input, chance * connections.fallback_to(ahead));
             } else {
                 output.inspect(|&output| self.arrivals += output * chance);
                 self.rejoining += own_share;
+                self.retrying += chance * connections.fallback_to(ahead);
             }
         }
         for &(inside, rate) in &connections.inputs {
@@ -83,12 +102,6 @@ impl Coupling {
             }
         }
         self
-    }
-
-    fn react(&mut self, input: &Matrix, share: f64) {
-        if share > 0.0 {
-            *self.reaction.get_or_insert_with(|| input * 0.0) += input * share;
-        }
     }
 
     /// The generator of the pair.
@@ -102,6 +115,29 @@ impl Coupling {
         terms
             .extend((self.rejoining > 0.0).then(|| Term::alone(self.rejoining, &levels.rejoining)));
         terms.extend(self.reaction.iter().map(|reaction| Term::joint(&levels.departure, reaction)));
+        if !levels.abandonment.0.is_empty() {
+            let leaving = [&levels.abandonment, &levels.abandoning];
+            terms.extend(leaving.map(|part| Term::alone(1.0 - self.retrying, part)));
+            terms.extend(self.giving_up.iter().map(|it| Term::joint(&levels.abandonment, it)));
+        }
+        terms.extend(self.turning_away.iter().map(|it| Term::joint(&levels.full, it)));
         terms
+    }
+
+    /// The events in which the node does not serve a job, each times `share`.
+    pub fn unserved<'a>(
+        &'a self,
+        levels: &'a Levels,
+        share: f64,
+    ) -> impl Iterator<Item = Term<'a>> {
+        let turned_away = Term { weight: share, ..Term::joint(&levels.full, &self.arrivals) };
+        let both = [Term::alone(share, &levels.abandonment), turned_away];
+        both.into_iter().filter(|term| term.weight > 0.0 && !term.node.0.is_empty())
+    }
+}
+
+fn add(sum: &mut Option<Matrix>, input: &Matrix, share: f64) {
+    if share > 0.0 {
+        *sum.get_or_insert_with(|| input * 0.0) += input * share;
     }
 }

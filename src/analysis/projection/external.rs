@@ -1,9 +1,11 @@
 //! What reaches each node from outside the approximation: from sources and from Jackson networks.
 
-use super::node_model::rational;
+use super::node_model::{Rates, rational};
 use super::resolution::Resolution;
 use super::roles::Role;
-use super::solution::{Detail, NodeSolution};
+use super::rotation::in_turn;
+use super::solution::{Detail, Inflow, NodeSolution};
+use super::varying::VaryingNode;
 use crate::analysis::node;
 use crate::law::{Arrivals, Map, Stream};
 use crate::network::open::OpenNetwork;
@@ -13,12 +15,20 @@ use crate::results::Measures;
 pub struct ExternalArrivals {
     sources: Vec<Vec<(usize, f64)>>,
     pub poisson_rates: Vec<f64>,
+    /// For each node, a balancer that feeds it.
+    balancers: Vec<Option<usize>>,
 }
 
 impl ExternalArrivals {
     pub fn new(network: &OpenNetwork, roles: &[Role], flows: &[f64]) -> Self {
-        let mut external =
-            Self { sources: vec![Vec::new(); roles.len()], poisson_rates: vec![0.0; roles.len()] };
+        let mut external = Self {
+            sources: vec![Vec::new(); roles.len()],
+            poisson_rates: vec![0.0; roles.len()],
+            balancers: vec![None; roles.len()],
+        };
+        for (from, node) in network.nodes().iter().enumerate().filter(|&(at, _)| flows[at] > 0.0) {
+            node.turns.iter().for_each(|&to| external.balancers[to] = Some(from));
+        }
         for source in 0..network.sources().len() {
             network
                 .source_routes(source)
@@ -46,16 +56,28 @@ impl ExternalArrivals {
         resolution: Option<&Resolution>,
         largest: usize,
     ) -> Option<Map> {
+        if let Some(balancer) = self.balancers[node] {
+            let turns = &network.nodes()[balancer].turns;
+            let all = self.arrivals(network, balancer, resolution, largest / turns.len())?;
+            return Some(in_turn(&all, turns, node)).filter(|dealt| dealt.order() <= largest);
+        }
         self.sources[node].iter().try_fold(
             Map::poisson(self.poisson_rates[node]),
             |merged, &(source, share)| {
                 let arrivals = &network.sources()[source].arrivals;
                 let map = resolution
                     .map_or_else(|| arrivals.as_map(), |resolution| stream(arrivals, resolution))?;
+                let map = network.jobs_of(source, map);
                 (merged.order() * map.order() <= largest)
                     .then(|| merged.merged(&map.thinned(share)))
             },
         )
+    }
+
+    /// Whether batches come to the node from a source, with no queue in between.
+    pub fn has_batches(&self, network: &OpenNetwork, node: usize) -> bool {
+        let mut sources = self.sources[self.balancers[node].unwrap_or(node)].iter();
+        sources.any(|&(source, _)| network.sources()[source].batch.is_some())
     }
 
     /// The solution of a node that nothing else feeds, if it can be had with no approximation.
@@ -63,10 +85,23 @@ impl ExternalArrivals {
         &self,
         network: &OpenNetwork,
         index: usize,
+        (rates, flow): (Rates, f64),
         measures: &Measures,
     ) -> Option<NodeSolution> {
-        let node = &network.nodes()[index];
+        let node = rates.node;
+        if node.repairs.is_some_and(|repairs| repairs.error > 0.0) {
+            return None;
+        }
         let arrivals = self.arrivals(network, index, None, node::exact_arrival_order(node))?;
+        if node.is_level_dependent() {
+            let is_small = node.server_count().or(node.capacity).is_some()
+                || node.service.is_phase_type_within(1);
+            let (inflow, detail) =
+                (Inflow::of_stream(arrivals, network.self_loop(index)), Detail::of(node, measures));
+            let is_affordable = is_small && node::exact_arrival_order(node) > 0;
+            return is_affordable
+                .then(|| VaryingNode { rates, inflow: &inflow, flow, detail }.solve_exactly())?;
+        }
         let solve = |model: &node::Model, solution: &Solution| {
             model.is_exact.then(|| NodeSolution::of_queue(solution, Detail::of(node, measures)))
         };

@@ -14,14 +14,14 @@ pub struct Link {
 
 /// `arriving(f)` is the measure on the environment's states just after an arrival at `node`, weighted
 /// by f of the length that it finds there. `queues` are the other lengths, as functions of that state.
+/// `survival` is the chance that a job which finds a length is not lost.
 pub fn links(
     node: usize,
-    capacity: f64,
+    survival: &dyn Fn(f64) -> f64,
     queues: &[(usize, Column)],
     arriving: impl Fn(&dyn Fn(f64) -> f64) -> Row,
 ) -> Vec<Link> {
-    let (all, by_length, admitted) =
-        (arriving(&|_| 1.0), arriving(&|n| n), arriving(&|n| f64::from(n < capacity)));
+    let (all, by_length, admitted) = (arriving(&|_| 1.0), arriving(&|n| n), arriving(survival));
     let found = by_length[0] / all[0];
     let link = |(node, length): &(usize, Column)| {
         let mean = |law: &Row| law.tr_dot(length) / law[0];
@@ -31,7 +31,7 @@ pub fn links(
             when_admitted: mean(&admitted) - mean(&all),
         }
     };
-    let found_if_admitted = arriving(&|n| n * f64::from(n < capacity))[0] / admitted[0];
+    let found_if_admitted = arriving(&|n| n * survival(n))[0] / admitted[0];
     let own = Link { node, covariance: 0.0, when_admitted: found_if_admitted - found };
     queues
         .iter()

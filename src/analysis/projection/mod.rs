@@ -16,6 +16,8 @@ mod coupling;
 mod environment;
 mod external;
 mod fallback;
+mod guess;
+mod itinerary;
 mod journey;
 mod links;
 mod node_model;
@@ -26,28 +28,43 @@ mod reduction;
 mod refinement;
 mod resolution;
 mod roles;
+mod rotation;
 mod round;
 mod solution;
 mod solver;
 mod uncertainty;
+mod varying;
+mod wide_figures;
 
-use super::{Options, two_moment};
+use super::Options;
 use crate::network::open::OpenNetwork;
 use crate::network::{Feature, Support};
-use crate::results::{Measures, Results};
+use crate::results::Results;
 use crate::{Error, Fault, Result};
 use refinement::OrderRefinement;
 
 /// The highest order that may be asked for. A limit on cost: a node then takes about a second.
 const HIGHEST_ORDER: usize = 96;
 
-pub(super) const SUPPORT: Support =
-    Support::new("projection", &[Feature::Capacity, Feature::SourceSchedule]);
+pub(super) const SUPPORT: Support = Support::new(
+    "projection",
+    &[
+        Feature::Capacity,
+        Feature::SourceSchedule,
+        Feature::Batches,
+        Feature::Speeds,
+        Feature::Patience,
+        Feature::Fallback,
+        Feature::Breakdowns,
+        Feature::RoundRobin,
+        Feature::RandomBalancer,
+    ],
+);
 
 pub(super) fn analyze(network: &OpenNetwork, options: &Options) -> Result<Results> {
     check(options)?;
     network.check_lossless_loads()?;
-    let mut refinement = OrderRefinement::new(network, options, guessed_losses(network));
+    let mut refinement = OrderRefinement::new(network, options, guess::losses(network)?);
     refinement.refine()?;
     outcome::results(network, options, refinement)
 }
@@ -61,21 +78,4 @@ fn check(options: &Options) -> Result<()> {
         }
         _ => Ok(()),
     }
-}
-
-/// The two-moment method's losses, or else those of the work that a node cannot do.
-fn guessed_losses(network: &OpenNetwork) -> Vec<f64> {
-    let none = vec![0.0; network.nodes().len()];
-    if network.nodes().iter().all(|node| node.capacity.is_none()) {
-        return none;
-    }
-    if let Ok(results) = two_moment::analyze(network, &Measures::means_only()) {
-        return results.nodes.iter().map(|node| node.loss_probability).collect();
-    }
-    let excess = |(node, rate): (usize, f64)| {
-        network.nodes()[node]
-            .capacity
-            .map_or(0.0, |_| (1.0 - network.load(node, rate).recip()).max(0.0))
-    };
-    network.offered_rates(&none).into_iter().enumerate().map(excess).collect()
 }

@@ -3,20 +3,21 @@
 use super::environment::HiddenError;
 
 use super::fallback::{Cause, Fallbacks, Remedy};
+use super::itinerary::Itinerary;
 use super::journey::{self, Visit};
 use super::refinement::OrderRefinement;
 use super::roles::Role;
-use super::solution::{Detail, NodeSolution};
-use super::uncertainty;
-use crate::Result;
+use super::solution::{Detail, GaveUp, NodeSolution};
+use super::{uncertainty, wide_figures};
 use crate::analysis::summary::summarise;
 use crate::analysis::{Options, busy_period, node, two_moment};
 use crate::diagnostic::warning::{ProjectionWarning, SolverWarning};
 use crate::law::survival::Curve;
 use crate::law::{Distribution, Map};
-use crate::network::open::{OpenNetwork, OpenNode};
+use crate::network::open::{BATCH_ERROR, OpenNetwork, OpenNode};
 use crate::qbd::Solution;
 use crate::results::{Figure, Measures, NodeResults, Results, Trust, Uncertainty, Warning};
+use crate::{Error, Fault, Result};
 use rayon::prelude::*;
 
 /// The least relative error that is granted to a simpler method's figures.
@@ -32,6 +33,7 @@ const TOLERATED_AT_FIXED_ORDER: f64 = 0.05;
 struct Outcome {
     results: NodeResults,
     visit: Visit,
+    gave_up: GaveUp,
     warnings: Vec<Warning>,
 }
 
@@ -46,6 +48,13 @@ pub fn results(
     let mut warnings = Vec::new();
     let names =
         |nodes: &[usize]| nodes.iter().map(|&node| network.nodes()[node].name.clone()).collect();
+    if !unsolved.is_empty() && !network.is_plain() {
+        let (node, causes) = (&network.nodes()[unsolved[0]].name, causes(&refinement, &unsolved));
+        let fault = Fault::new(format!("no order gave a sound solution for node `{node}`{causes}"));
+        return Err(Error::NoConvergence(
+            fault.help("use `--method simulation`").under(&["nodes", node]),
+        ));
+    }
     if !unsolved.is_empty() {
         let (method, replaced) = fall_back(network, &unsolved, &mut refinement)?;
         let warning = ProjectionWarning::FellBack {
@@ -58,21 +67,24 @@ pub fn results(
     let flows = network.offered_rates(&refinement.losses);
     network.check_loads(flows.iter().copied().enumerate())?;
 
-    let outcomes: Vec<Outcome> = (0..count)
+    refinement.weigh_flows();
+    let real = network.nodes().partition_point(|node| !node.is_balancer());
+    let outcomes: Vec<Outcome> = (0..real)
         .into_par_iter()
         .map(|index| outcome(network, index, flows[index], options, &refinement))
         .collect::<Result<_>>()?;
-    let (mut nodes, mut visits) = (Vec::new(), Vec::new());
+    let (mut nodes, mut visits, mut gave_up) = (Vec::new(), Vec::new(), Vec::new());
     for outcome in outcomes {
         nodes.push(outcome.results);
         visits.push(outcome.visit);
+        gave_up.push(outcome.gave_up);
         warnings.extend(outcome.warnings);
     }
     let error =
         |node: usize| if let Trust::Estimated(error) = nodes[node].trust { error } else { 0.0 };
     let tolerated =
         if options.order.is_some() { TOLERATED_AT_FIXED_ORDER } else { options.accuracy };
-    let mut doubtful: Vec<usize> = (0..count).filter(|&node| error(node) > tolerated).collect();
+    let mut doubtful: Vec<usize> = (0..real).filter(|&node| error(node) > tolerated).collect();
     doubtful.sort_by(|&a, &b| error(b).total_cmp(&error(a)));
     if let Some(&worst) = doubtful.first() {
         let warning = ProjectionWarning::Inaccurate {
@@ -83,12 +95,17 @@ pub fn results(
         };
         warnings.push(Warning::new(warning));
     }
-    let mut results = summarise(network, nodes, warnings);
+    let tour = Itinerary::new(network, &flows, &nodes, gave_up, measures);
+    for (node, time) in tour.network.nodes()[real..].iter().zip(tour.times) {
+        visits.push(Visit::new(node, Some(time), 0.0, Vec::new(), measures));
+    }
+    let mut results = summarise(&tour.network, tour.nodes, warnings);
+    journey::complete(&tour.network, &visits, measures, &mut results);
+    results.nodes = nodes;
     let loss_error =
         |node: usize| refinement.evidence(node, flows[node]).map_or(0.0, |it| it.of_loss());
     let loss_errors: Vec<f64> = (0..count).map(loss_error).collect();
     uncertainty::state_flows(network, &refinement.losses, &loss_errors, &mut results);
-    journey::complete(network, &visits, measures, &mut results);
     Ok(results)
 }
 
@@ -112,6 +129,7 @@ fn outcome(
         return Ok(Outcome {
             results: node::unreached(node, measures),
             visit: Visit::default(),
+            gave_up: GaveUp::default(),
             warnings,
         });
     }
@@ -124,8 +142,10 @@ fn outcome(
         measures,
     );
     let is_rough = solution.wait.is_none();
-    let wait = match solution.wait {
-        None if Detail::of(node, measures).wait && trust != Trust::Exact => {
+    // Under speeds a job's times hang on later arrivals, and have no law here.
+    let wants_times = Detail::of(node, measures).wait && node.speeds.is_empty();
+    let wait = match solution.wait.clone() {
+        None if wants_times && trust != Trust::Exact => {
             warnings.push(Warning::new(ProjectionWarning::RoughPercentiles {
                 node: node.name.clone(),
             }));
@@ -133,11 +153,12 @@ fn outcome(
         }
         known => known,
     };
-    if Detail::of(node, measures).wait {
+    if wants_times {
         node::add_times(&mut results, node, wait.as_ref(), measures, &mut warnings);
     }
     results.trust = trust;
-    results.uncertainty = Uncertainty::all(0.0);
+    let is_spelt_out = refinement.is_exact[index] && trust != Trust::Exact;
+    results.uncertainty = Uncertainty::all(if is_spelt_out { BATCH_ERROR } else { 0.0 });
     if let Trust::Estimated(error) = trust {
         results.uncertainty.set(Figure::MeanQueueLength, error);
     }
@@ -145,6 +166,7 @@ fn outcome(
         evidence.shape_error = if is_rough { ERROR_OF_ROUGH_WAIT } else { solution.shape_error };
         evidence.state(node, wait.as_ref(), measures, &mut results);
     }
+    wide_figures::amend(node, &solution, &mut results);
     if measures.wants_distribution(node.name()) {
         results.distribution = solution.distribution;
         let left_out =
@@ -164,7 +186,7 @@ fn outcome(
         solution.links.unwrap_or_default(),
         measures,
     );
-    Ok(Outcome { results, visit, warnings })
+    Ok(Outcome { results, visit, gave_up: solution.gave_up, warnings })
 }
 
 fn final_solution(
@@ -177,7 +199,13 @@ fn final_solution(
     let (measures, is_product_form) =
         (&options.measures, refinement.roles.roles[index] == Role::ProductForm);
     Ok(match refinement.convergence[index].best() {
-        Some(solution) if refinement.is_exact[index] => (solution.clone(), Trust::Exact),
+        Some(solution) if refinement.is_exact[index] => {
+            let has_batches = refinement.has_batches(index);
+            (
+                solution.clone(),
+                if has_batches { Trust::Estimated(BATCH_ERROR) } else { Trust::Exact },
+            )
+        }
         Some(solution) => {
             (solution.clone(), Trust::Estimated(refinement.estimated_error(index, flow)))
         }
@@ -196,7 +224,10 @@ fn final_solution(
         None if refinement.roles.fed_from_outside[index] => {
             (NodeSolution::without_waiting(flow), Trust::Exact)
         }
-        None => (NodeSolution::without_waiting(flow), Trust::Estimated(options.accuracy / 10.0)),
+        None => {
+            let error = refinement.flow_errors[index].max(options.accuracy / 10.0);
+            (NodeSolution::without_waiting(flow), Trust::Estimated(error))
+        }
     })
 }
 

@@ -4,6 +4,7 @@ use super::batches::unseen_batches;
 use super::convergence::Convergence;
 use super::external::ExternalArrivals;
 use super::fallback::{Attempt, Remedy};
+use super::node_model::{Patience, Rates};
 use super::plan::{Plan, Step, Task};
 use super::resolution::Resolution;
 use super::roles::{Role, Roles};
@@ -53,6 +54,9 @@ pub struct OrderRefinement<'a> {
     pub is_exact: Vec<bool>,
     pub convergence: Vec<Convergence>,
     pub losses: Vec<f64>,
+    /// The relative error of the rate that is offered to each node, from the losses before it.
+    pub flow_errors: Vec<f64>,
+    patience: Vec<Option<Patience>>,
     /// The highest order that was used.
     pub order: usize,
     warm_start: WarmStart,
@@ -64,10 +68,16 @@ impl<'a> OrderRefinement<'a> {
         let (count, flows) = (losses.len(), network.offered_rates(&losses));
         let roles = Roles::new(network, &flows);
         let external = ExternalArrivals::new(network, &roles.roles, &flows);
+        let nodes = network.nodes();
+        let patience: Vec<_> =
+            nodes.par_iter().zip(&flows).map(|(node, &flow)| Patience::new(node, flow)).collect();
         let solve_exactly = |node: usize| {
             let is_source_fed = roles.roles[node] == Role::SourceFed;
             is_source_fed
-                .then(|| external.solve_exactly(network, node, &options.measures))
+                .then(|| {
+                    let rates = Rates::new(&nodes[node], patience[node].as_ref());
+                    external.solve_exactly(network, node, (rates, flows[node]), &options.measures)
+                })
                 .flatten()
         };
         let exact: Vec<Option<NodeSolution>> =
@@ -75,7 +85,7 @@ impl<'a> OrderRefinement<'a> {
         (0..count)
             .filter(|&node| roles.roles[node] == Role::NeverWaits)
             .for_each(|node| losses[node] = 0.0);
-        let plan = Plan::new(network, &flows, &roles, &external.poisson_rates);
+        let plan = Plan::new(network, (&flows, &losses), &roles, &external.poisson_rates);
         let mut in_loop = vec![false; count];
         for block in plan.blocks.iter().filter(|block| block.len() > 1) {
             block.iter().for_each(|&node| in_loop[node] = true);
@@ -91,6 +101,8 @@ impl<'a> OrderRefinement<'a> {
             is_exact: exact.iter().map(Option::is_some).collect(),
             convergence: vec![Convergence::default(); count],
             losses,
+            flow_errors: vec![0.0; count],
+            patience,
             order: 0,
             warm_start: WarmStart::default(),
         };
@@ -179,7 +191,12 @@ impl<'a> OrderRefinement<'a> {
         match self.roles.roles[node] {
             Role::Unreached | Role::ProductForm => false,
             Role::NeverWaits => {
-                self.options.measures.wants_distribution(self.network.nodes()[node].name())
+                let (nodes, measures) = (self.network.nodes(), &self.options.measures);
+                let is_solvable = || {
+                    let mut blocks = self.plan.blocks.iter().filter(|block| block.contains(&node));
+                    !blocks.any(|block| block.iter().any(|&it| nodes[it].passes_on_at_once()))
+                };
+                measures.wants_distribution(nodes[node].name()) && is_solvable()
             }
             _ => !self.is_exact[node],
         }
@@ -194,7 +211,8 @@ impl<'a> OrderRefinement<'a> {
 
     /// The relative error of the node's mean queue length, which `flow` jobs are offered to.
     pub fn estimated_error(&self, node: usize, flow: f64) -> f64 {
-        self.truncation_error(node) + self.structural_error(node) + self.leak(node, flow)
+        let own = self.truncation_error(node) + self.structural_error(node) + self.leak(node, flow);
+        own.max(self.flow_errors[node])
     }
 
     /// What tells the error of each of the node's figures. `None` if it has no approximation.
@@ -208,6 +226,24 @@ impl<'a> OrderRefinement<'a> {
             unseen_jobs: self.unseen_batches[node],
             shape_error: 0.0,
         })
+    }
+
+    /// Sets [`Self::flow_errors`]. A fallback's flow is as uncertain as the loss that feeds it.
+    pub fn weigh_flows(&mut self) {
+        let flows = self.network.offered_rates(&self.losses);
+        let raised = |(node, loss): (usize, &f64)| {
+            (loss + self.evidence(node, flows[node]).map_or(0.0, |it| it.of_loss())).min(1.0)
+        };
+        let raised: Vec<f64> = self.losses.iter().enumerate().map(raised).collect();
+        let error =
+            |(moved, flow): (f64, &f64)| if *flow > 0.0 { (moved / flow - 1.0).abs() } else { 0.0 };
+        self.flow_errors =
+            self.network.offered_rates(&raised).into_iter().zip(&flows).map(error).collect();
+    }
+
+    /// Whether batches reach the node straight from a source.
+    pub fn has_batches(&self, node: usize) -> bool {
+        self.external.has_batches(self.network, node)
     }
 
     /// The solution's own flow shows what the reductions upstream have leaked.
@@ -233,8 +269,9 @@ impl<'a> OrderRefinement<'a> {
             // Where the structural error is the larger part, a higher order would be wasted.
             let attainable = accuracy.max(1.5 * self.structural_error(node));
             let wants_wait = Detail::of(&self.network.nodes()[node], &self.options.measures).wait;
-            let lacks_wait =
-                wants_wait && convergence.best().is_some_and(|best| best.wait.is_none());
+            let lacks_wait = wants_wait
+                && self.network.nodes()[node].speeds.is_empty()
+                && convergence.best().is_some_and(|best| best.wait.is_none());
             !convergence.has_enough_orders(self.in_loop[node])
                 || self.estimated_error(node, flows[node]) > attainable
                 || lacks_wait && self.order <= ASSURED_ORDER
@@ -252,11 +289,13 @@ impl<'a> OrderRefinement<'a> {
             for (node, solution) in &solutions {
                 found[*node] = solution.as_ref().map_or(found[*node], |solution| solution.loss);
             }
+            let is_calibrated = self.calibrate(&solutions);
             let flows = [&self.losses, &found].map(|losses| self.network.offered_rates(losses));
-            if flows[0]
-                .iter()
-                .zip(&flows[1])
-                .all(|(assumed, found)| (assumed - found).abs() <= tolerance * found)
+            if is_calibrated
+                && flows[0]
+                    .iter()
+                    .zip(&flows[1])
+                    .all(|(assumed, found)| (assumed - found).abs() <= tolerance * found)
             {
                 return Ok(solutions);
             }
@@ -265,13 +304,26 @@ impl<'a> OrderRefinement<'a> {
         self.round(tasks, resolution, true)
     }
 
+    /// Takes over the factors on the rates of giving up. Returns whether they all but stayed the same.
+    fn calibrate(&mut self, solutions: &Solutions) -> bool {
+        let mut is_same = true;
+        for (node, solution) in solutions {
+            let factor = solution.as_ref().ok().and_then(|solution| solution.factor);
+            if let Some((patience, factor)) = self.patience[*node].as_mut().zip(factor) {
+                is_same &= (factor / patience.factor - 1.0).abs() < FLOW_TOLERANCES[0];
+                patience.factor = factor;
+            }
+        }
+        is_same
+    }
+
     fn round(
         &mut self,
         tasks: &[usize],
         resolution: &Resolution,
         is_first: bool,
     ) -> Result<Solutions> {
-        let Self { network, plan, losses, .. } = &*self;
+        let Self { network, plan, losses, patience, roles, .. } = &*self;
         let mut flows = network.offered_rates(losses);
         if !is_first
             && flows
@@ -284,10 +336,12 @@ impl<'a> OrderRefinement<'a> {
         let crossing: Vec<f64> = plan
             .cuts
             .iter()
-            .map(|(cut, _)| flows[cut.from] * (1.0 - losses[cut.from]) * cut.probability)
+            .map(|(cut, _)| flows[cut.from] * cut.share(losses[cut.from]))
             .collect();
         flows.extend(crossing);
-        let round = Round { network, plan, roles: &self.roles, resolution, flows: &flows, losses };
+        let (flows, has_batches) = (&flows, network.has_batches());
+        let round =
+            Round { network, plan, roles, resolution, flows, losses, has_batches, patience };
         let solver = NodeSolver {
             round: &round,
             external: &self.external,

@@ -59,12 +59,19 @@ impl Roles {
                 };
                 let (shortest, longest) = bounds(&node.service);
                 let places = node.server_count().or(node.capacity);
-                let never_waits = places.is_none_or(|places| gap * places as f64 >= longest);
+                let is_steady = node.speeds.is_empty() && node.fallback.is_empty();
+                let never_waits =
+                    is_steady && places.is_none_or(|places| gap * places as f64 >= longest);
                 let from_outside = |feeder: &Feeder| match *feeder {
                     Feeder::Source(_) => true,
                     Feeder::Node(from) => product_form[from],
                 };
-                found.fed_from_outside[index] = feeders[index].iter().all(from_outside);
+                found.fed_from_outside[index] = match feeders[index][..] {
+                    [Feeder::Node(from)] if nodes[from].is_balancer() => {
+                        component.len() == 1 && found.fed_from_outside[from]
+                    }
+                    _ => feeders[index].iter().all(from_outside),
+                };
                 found.roles[index] = match () {
                     () if flows[index] == 0.0 => Role::Unreached,
                     () if product_form[index] => Role::ProductForm,
@@ -72,8 +79,9 @@ impl Roles {
                     () if found.fed_from_outside[index] => Role::SourceFed,
                     () => Role::General,
                 };
-                found.bypassed[index] = is_alone && never_waits && shortest == longest;
-                let own_gap = if places == Some(1) { shortest } else { 0.0 };
+                found.bypassed[index] =
+                    is_alone && never_waits && shortest == longest && !node.is_balancer();
+                let own_gap = if places == Some(1) && is_steady { shortest } else { 0.0 };
                 least_gaps[index] =
                     if never_waits { own_gap.max(gap - (longest - shortest)) } else { own_gap };
 
@@ -105,8 +113,8 @@ fn feeders(network: &OpenNetwork, flows: &[f64]) -> Vec<Vec<Feeder>> {
             .for_each(|route| feeders[route.to].push(Feeder::Source(source)));
     }
     for from in (0..flows.len()).filter(|&from| flows[from] > 0.0) {
-        let onward = network.node_routes(from).iter().filter(|route| route.to != from);
-        onward.for_each(|route| feeders[route.to].push(Feeder::Node(from)));
+        let onward = network.successors(from).filter(|&to| to != from);
+        onward.for_each(|to| feeders[to].push(Feeder::Node(from)));
     }
     feeders
 }
@@ -122,14 +130,18 @@ fn bounds(law: &Distribution) -> (f64, f64) {
 }
 
 fn least_source_gap(network: &OpenNetwork, source: usize) -> f64 {
-    match network.sources()[source].arrivals.stream() {
-        Stream::Renewal(gap) => bounds(gap).0,
+    let source = &network.sources()[source];
+    match source.arrivals.stream() {
+        Stream::Renewal(gap) if source.batch.is_none() => bounds(gap).0,
         _ => 0.0,
     }
 }
 
 fn is_constant_server(node: &OpenNode) -> bool {
-    node.service.scv() == 0.0 && node.server_count() == Some(1) && node.capacity.is_none()
+    node.service.scv() == 0.0
+        && node.server_count() == Some(1)
+        && !node.can_lose()
+        && node.speeds.is_empty()
 }
 
 fn passes_on_all(network: &OpenNetwork, node: usize) -> bool {

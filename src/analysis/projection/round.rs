@@ -5,14 +5,15 @@ use super::coupling::Connections;
 use super::environment::{Environment, HiddenError};
 use super::external::stream;
 use super::fallback::{Attempt, Cause, Remedy};
-use super::node_model::{NodeModel, Weight};
+use super::node_model::{NodeModel, Patience, Rates, Weight};
 use super::plan::{Plan, Step, Task, View};
 use super::reduce::{at_most, join};
 use super::resolution::Resolution;
 use super::roles::{Role, Roles};
+use super::rotation::rotated;
 use super::solution::{FLOW_SLACK, NodeSolution};
 use crate::law::Map;
-use crate::network::open::OpenNetwork;
+use crate::network::open::{OpenNetwork, OpenNode};
 use crate::numeric::{Matrix, dense};
 use rayon::prelude::*;
 use std::collections::HashMap;
@@ -58,6 +59,8 @@ pub struct Round<'a> {
     pub flows: &'a [f64],
     /// The share of its arrivals that each node is thought to lose.
     pub losses: &'a [f64],
+    pub has_batches: bool,
+    pub patience: &'a [Option<Patience>],
 }
 
 impl Round<'_> {
@@ -78,11 +81,12 @@ impl Round<'_> {
         for (number, wave) in waves.iter().enumerate() {
             let carry_out = |&task: &usize| match &tasks[task] {
                 Task::Solve { from, node } => {
-                    let environment = made[&from.task].as_ref().map_err(|&cause| cause);
-                    Done::Solved(
-                        *node,
-                        environment.and_then(|environment| solve(*node, environment)),
-                    )
+                    let whole = made[&from.task].as_ref().map_err(|&cause| cause);
+                    let solution = match self.is_dealt(from) {
+                        true => self.seen(from, &made).and_then(|seen| solve(*node, &seen)),
+                        false => whole.and_then(|whole| solve(*node, whole)),
+                    };
+                    Done::Solved(*node, solution)
                 }
                 Task::Make(step) => {
                     let mut weight = weights[task];
@@ -110,6 +114,23 @@ impl Round<'_> {
         (solutions, WarmStart { weights, returns })
     }
 
+    /// Whether the view is of a balancer's environment, which is left large.
+    fn is_dealt(&self, view: &View) -> bool {
+        matches!(&self.plan.tasks[view.task], Task::Make(Step::Absorb { node, .. })
+            if self.network.nodes()[*node].is_balancer())
+    }
+
+    fn seen(&self, view: &View, made: &Made) -> Attempt<Environment> {
+        let seen = made[&view.task].as_ref().map_err(|&cause| cause)?.restricted(&view.outputs);
+        // Several outputs need directions for the turn, beside those for the arrivals.
+        let order = self.resolution.order + 2 * view.outputs.len();
+        if self.is_dealt(view) {
+            at_most(seen, order, self.flows, self.resolution)
+        } else {
+            Ok(seen)
+        }
+    }
+
     fn make(
         &self,
         step: &Step,
@@ -117,13 +138,14 @@ impl Round<'_> {
         returns: &[Option<Environment>],
         weight: &mut Option<Weight>,
     ) -> Attempt<Environment> {
-        let seen = |view: &View| -> Attempt<Environment> {
-            Ok(made[&view.task].as_ref().map_err(|&cause| cause)?.restricted(&view.outputs))
-        };
+        let seen = |view: &View| self.seen(view, made);
         match step {
             Step::Source(source) => {
                 let stream = stream(&self.network.sources()[*source].arrivals, self.resolution)
                     .ok_or(Cause::Singular)?;
+                let (phases, stream) = (stream.order(), self.network.jobs_of(*source, stream));
+                let order =
+                    self.resolution.order + (stream.order() - phases).min(self.resolution.order);
                 let routes: Vec<_> = self
                     .network
                     .source_routes(*source)
@@ -132,7 +154,7 @@ impl Round<'_> {
                     .collect();
                 at_most(
                     Environment::of_stream(&stream, &routes)?,
-                    self.resolution.order,
+                    order,
                     self.flows,
                     self.resolution,
                 )
@@ -143,6 +165,16 @@ impl Round<'_> {
             Step::Return(cut) => self.returning(*cut, returns.get(*cut).and_then(Option::as_ref)),
             Step::Join(a, b) => join(seen(a)?, seen(b)?, self.flows, self.resolution),
             Step::Bypass { from, node } => Ok(self.bypass(seen(from)?, *node)),
+            Step::Absorb { from, node, .. } if self.network.nodes()[*node].is_balancer() => {
+                let OpenNode { turns, routes, .. } = &self.network.nodes()[*node];
+                // A route that is cut leads to its outlet.
+                let output = |&to: &usize| {
+                    let route = routes.iter().position(|route| route.to == to);
+                    route.map_or(to, |at| self.plan.routes[*node][at].0)
+                };
+                let turns: Vec<usize> = turns.iter().map(output).collect();
+                rotated(seen(from)?, *node, &turns, self.flows, self.resolution)
+            }
             Step::Absorb { from, node, outputs, inside, ahead } => {
                 let (environment, connections) =
                     (seen(from)?, self.connections(*node, outputs, inside, ahead)?);
@@ -180,13 +212,16 @@ impl Round<'_> {
     }
 
     fn bypass(&self, environment: Environment, node: usize) -> Environment {
-        let (routes, accepted) = (&self.plan.routes[node], 1.0 - self.losses[node]);
-        let again: f64 = routes.iter().filter(|route| route.0 == node).map(|route| route.1).sum();
-        let onward = routes.iter().filter(|route| route.0 != node);
-        environment.bypassing(
-            node,
-            onward.map(|&(to, share)| (to, share * accepted / (1.0 - again * accepted))),
-        )
+        let again: f64 = self.onward(node).filter(|it| it.0 == node).map(|it| it.1).sum();
+        let onward = self.onward(node).filter(|route| route.0 != node);
+        environment.bypassing(node, onward.map(|(to, share)| (to, share / (1.0 - again))))
+    }
+
+    /// Where the jobs that are offered to a node go next. A target may come twice.
+    fn onward(&self, node: usize) -> impl Iterator<Item = (usize, f64)> {
+        let loss = self.losses[node];
+        let served = self.plan.routes[node].iter().map(move |&(to, it)| (to, it * (1.0 - loss)));
+        served.chain(self.plan.fallbacks[node].iter().map(move |&(to, it)| (to, it * loss)))
     }
 
     fn absorb(
@@ -217,9 +252,13 @@ impl Round<'_> {
         coupled.reduced(self.resolution)
     }
 
-    fn model(&self, node: usize) -> Attempt<NodeModel> {
+    pub fn rates(&self, node: usize) -> Rates<'_> {
+        Rates::new(&self.network.nodes()[node], self.patience[node].as_ref())
+    }
+
+    fn model(&self, node: usize) -> Attempt<NodeModel<'_>> {
         let never_waits = self.roles.roles[node] == Role::NeverWaits;
-        NodeModel::new(&self.network.nodes()[node], self.flows[node], never_waits, self.resolution)
+        NodeModel::new(self.rates(node), self.flows[node], never_waits, self.resolution)
             .ok_or(Cause::Singular)
     }
 
@@ -233,8 +272,7 @@ impl Round<'_> {
         let routes = &self.plan.routes;
         let passing = |targets: &[usize]| {
             Matrix::from_fn(ahead.len(), targets.len(), |i, j| {
-                let route = routes[ahead[i]].iter().find(|route| route.0 == targets[j]);
-                route.map_or(0.0, |route| route.1 * (1.0 - self.losses[ahead[i]]))
+                self.onward(ahead[i]).filter(|it| it.0 == targets[j]).map(|it| it.1).sum()
             })
         };
         let entering = passing(inside);
@@ -248,6 +286,8 @@ impl Round<'_> {
         Ok(Connections {
             node,
             routes: &routes[node],
+            fallback: &self.plan.fallbacks[node],
+            has_batches: self.has_batches,
             outputs,
             inputs: inside
                 .iter()
@@ -268,10 +308,12 @@ impl Round<'_> {
         let model = self.model(node)?;
         let (connections, limits) = (self.connections(node, &[], &[], &[])?, model.limits);
         let coupled = Coupled::new(&model, environment, &connections, Weight::guess(limits))?;
-        let throughput = coupled.expectation(&|n| n.min(limits.servers)) / model.mean_service;
-        let waiting = coupled.expectation(&|n| (n - limits.servers).max(0.0));
+        let (rates, mean) = (model.rates, model.rates.node.service.mean());
+        let throughput = coupled.expectation(&|n| rates.work(n)) / mean;
+        let busy = coupled.expectation(&|n| n.min(rates.servers));
+        let waiting = coupled.expectation(&|n| (n - rates.servers).max(0.0));
         let passed = throughput / self.flows[node];
-        let loss = if limits.capacity.is_finite() { (1.0 - passed).max(0.0) } else { 0.0 };
+        let loss = if rates.node.can_lose() { (1.0 - passed).max(0.0) } else { 0.0 };
         let is_balanced = passed > 0.0 && (passed + loss - 1.0).abs() < FLOW_SLACK;
         if waiting < 0.0 || !is_balanced {
             return Err(if is_balanced {
@@ -282,6 +324,11 @@ impl Round<'_> {
         }
         Ok(NodeSolution {
             mean_wait: waiting / throughput,
+            extra_service: if rates.node.speeds.is_empty() {
+                0.0
+            } else {
+                busy / throughput - mean
+            },
             loss,
             throughput,
             length_variance: coupled.expectation(&|n| n * n) - coupled.expectation(&|n| n).powi(2),

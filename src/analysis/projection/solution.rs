@@ -15,7 +15,7 @@ use crate::results::{Measures, QueueDistribution};
 
 /// How far a solution may be from a true one, in a probability or in a rise of a survival function.
 /// Empirical, as are its multiples below.
-const SLACK: f64 = 5e-3;
+pub const SLACK: f64 = 5e-3;
 /// A law that stands for a constant time makes a survival function ripple. Up to this, it is
 /// levelled. Empirical.
 const LARGEST_RIPPLE: f64 = 0.1;
@@ -31,7 +31,13 @@ const ERROR_OF_GAMMA_WAIT: f64 = 0.1;
 #[derive(Clone, Default)]
 pub struct NodeSolution {
     pub mean_wait: f64,
+    /// What the node's speeds add to the mean of a service.
+    pub extra_service: f64,
+    /// The share of arrivals that are turned away or give up.
     pub loss: f64,
+    pub gave_up: GaveUp,
+    /// What the node's rates of giving up must be multiplied by, to lose as many jobs as this.
+    pub factor: Option<f64>,
     pub throughput: f64,
     pub length_variance: f64,
     pub wait: Option<Curve>,
@@ -43,6 +49,17 @@ pub struct NodeSolution {
     pub links: Option<Vec<Link>>,
     pub hidden_error: HiddenError,
     pub fallbacks: Fallbacks,
+}
+
+/// The jobs that give up.
+#[derive(Clone, Default)]
+pub struct GaveUp {
+    /// Their share of the arrivals.
+    pub probability: f64,
+    /// The time that they wait, for each job that is served.
+    pub per_served: f64,
+    /// The law of the time that one of them waits.
+    pub time: Curve,
 }
 
 /// Which of the costlier figures are wanted.
@@ -67,10 +84,21 @@ pub struct Inflow {
     pub self_loop: f64,
     /// In a loop, what a job that leaves does to the arrivals.
     pub reaction: Option<Matrix>,
+    /// The same for a job that is not served.
+    pub fallback: Option<Matrix>,
 }
 
 impl Inflow {
-    pub fn of_environment(environment: &Environment, node: usize, routes: &[(usize, f64)]) -> Self {
+    pub fn of_stream(arrivals: Map, self_loop: f64) -> Self {
+        Self { arrivals, self_loop, reaction: None, fallback: None }
+    }
+
+    pub fn of_environment(
+        environment: &Environment,
+        node: usize,
+        routes: &[(usize, f64)],
+        fallback: &[(usize, f64)],
+    ) -> Self {
         let order = environment.order();
         let with_unit_sums = |matrix: &Matrix| qbd::with_unit_sums(matrix.clone());
         let d1 = environment
@@ -78,17 +106,26 @@ impl Inflow {
             .get(&node)
             .map_or_else(|| Matrix::zeros(order, order), with_unit_sums);
         let self_loop = routes.iter().filter(|route| route.0 == node).map(|route| route.1).sum();
-        let reactions = routes
-            .iter()
-            .filter_map(|(to, share)| Some(with_unit_sums(environment.inputs.get(to)?) * *share));
-        let reaction = reactions
-            .reduce(|sum, more| sum + more)
-            .map(|sum| sum + Matrix::identity(order, order) * (1.0 - self_loop));
+        let effect = |routes: &[(usize, f64)], leaving: f64| {
+            let of_route = |(to, share): &(usize, f64)| {
+                Some(with_unit_sums(environment.inputs.get(to)?) * *share)
+            };
+            let sum = routes.iter().filter_map(of_route).reduce(|sum, more| sum + more)?;
+            Some(sum + Matrix::identity(order, order) * leaving)
+        };
         Self {
             arrivals: Map { d0: with_unit_sums(&environment.generator) - &d1, d1 },
             self_loop,
-            reaction,
+            reaction: effect(routes, 1.0 - self_loop),
+            fallback: effect(fallback, 1.0),
         }
+    }
+
+    /// Its queue at these servers, with unlimited room.
+    pub fn queue<'a>(&'a self, servers: &'a ServerPhases) -> Queue<'a> {
+        let queue = Queue::new(&self.arrivals, servers).self_loop(self.self_loop);
+        let queue = queue.fallback(self.fallback.as_ref());
+        self.reaction.iter().fold(queue, Queue::reaction)
     }
 }
 
@@ -130,13 +167,7 @@ impl NodeSolution {
         } else {
             ServerPhases::truncated(law, count, degree).ok_or(Cause::Singular)?
         };
-        let mut queue = Queue::new(&inflow.arrivals, &servers)
-            .capacity(node.capacity)
-            .self_loop(inflow.self_loop);
-        if let Some(reaction) = &inflow.reaction {
-            queue = queue.reaction(reaction);
-        }
-        let solution = queue.solve()?;
+        let solution = inflow.queue(&servers).capacity(node.capacity).solve()?;
         let offered = solution.throughput / (1.0 - solution.loss_probability);
         let is_positive = solution.least_probability() > -3.0 * SLACK
             && solution.loss_probability > -SLACK
@@ -190,7 +221,8 @@ impl NodeSolution {
     }
 
     pub fn mean_length(&self, node: &OpenNode) -> f64 {
-        self.throughput * (self.mean_wait + node.service.mean())
+        let held = node.service.mean() + self.extra_service;
+        self.throughput * (self.mean_wait + held + self.gave_up.per_served)
     }
 }
 

@@ -6,6 +6,7 @@ use super::fallback::{Attempt, Cause, Remedy};
 use super::roles::Role;
 use super::round::Round;
 use super::solution::{Detail, Inflow, NodeSolution};
+use super::varying::VaryingNode;
 use crate::analysis::node;
 use crate::network::open::OpenNode;
 use crate::results::{Measures, QueueDistribution};
@@ -32,7 +33,7 @@ impl NodeSolver<'_> {
             return Ok(self.solve_without_waiting(index, node, environment));
         }
         let wants_links = !environment.queues.is_empty()
-            && (!self.measures.percentiles().is_empty() || node.capacity.is_some());
+            && (!self.measures.percentiles().is_empty() || node.can_lose());
         let on_grid = (in_loop || self.is_first && wants_links)
             .then(|| round.solve_on_grid(index, environment));
         let rough = on_grid.as_ref().and_then(|rough| rough.as_ref().ok());
@@ -40,12 +41,17 @@ impl NodeSolver<'_> {
             let gap = |rough: &NodeSolution| {
                 (solution.mean_length(node) / rough.mean_length(node) - 1.0).abs()
             };
-            let agrees = rough.filter(|_| in_loop).is_none_or(|rough| gap(rough) < AGREEMENT);
+            let agrees = rough
+                .filter(|_| in_loop && node.patience.is_none())
+                .is_none_or(|rough| gap(rough) < AGREEMENT);
             if agrees { Ok(solution) } else { Err(Cause::SpuriousRoot) }
         };
         let mut solution = match self.solve_exactly(index, node, environment).and_then(checked) {
             Ok(solution) => solution,
-            Err(cause) if matches!(round.roles.roles[index], Role::SlowestSoFar { .. }) => {
+            Err(cause)
+                if node.patience.is_some()
+                    || matches!(round.roles.roles[index], Role::SlowestSoFar { .. }) =>
+            {
                 return Err(cause);
             }
             Err(cause) => {
@@ -59,7 +65,9 @@ impl NodeSolver<'_> {
         solution.fallbacks.add(&environment.fallbacks);
         solution.hidden_error = HiddenError {
             truncation: solution.hidden_error.truncation + environment.hidden_error.truncation,
-            ..environment.hidden_error
+            structural: solution.hidden_error.structural
+                + environment.hidden_error.structural
+                + node.repairs.map_or(0.0, |repairs| repairs.error),
         };
         Ok(solution)
     }
@@ -102,10 +110,13 @@ impl NodeSolver<'_> {
         let direct = self.round.roles.fed_from_outside[index]
             .then(|| self.external.arrivals(network, index, Some(resolution), LARGEST_SOURCE));
         match direct.flatten() {
-            Some(arrivals) => {
-                Inflow { arrivals, self_loop: network.self_loop(index), reaction: None }
-            }
-            None => Inflow::of_environment(environment, index, &plan.routes[index]),
+            Some(arrivals) => Inflow::of_stream(arrivals, network.self_loop(index)),
+            None => Inflow::of_environment(
+                environment,
+                index,
+                &plan.routes[index],
+                &plan.fallbacks[index],
+            ),
         }
     }
 
@@ -119,6 +130,12 @@ impl NodeSolver<'_> {
         let wanted = Detail::of(node, self.measures);
         let detail = Detail { distribution: wanted.distribution && !self.is_first, ..wanted };
         let inflow = self.inflow(index, environment);
+        if node.is_level_dependent() {
+            let (rates, flow) = (self.round.rates(index), flows[index]);
+            let calibrates = self.is_first && self.round.network.successors(index).next().is_some();
+            return VaryingNode { rates, inflow: &inflow, flow, detail }
+                .solve(resolution, calibrates);
+        }
         let alone = NodeSolution::new(node, &inflow, flows[index], resolution, detail)?;
         let Role::SlowestSoFar { before } = self.round.roles.roles[index] else {
             return Ok(alone);

@@ -34,7 +34,7 @@ pub(super) struct Piece {
 
 impl Piece {
     /// The piece through `values`, and their eighth difference.
-    fn interpolating(start: f64, end: f64, mut values: Values) -> (Self, f64) {
+    pub fn interpolating(start: f64, end: f64, mut values: Values) -> (Self, f64) {
         for order in 1..=STEPS {
             for i in (order..=STEPS).rev() {
                 values[i] = (values[i] - values[i - 1]) / order as f64;

@@ -1,5 +1,6 @@
 //! Survival functions and higher moments of the true laws.
 
+mod cells;
 mod curve;
 mod march;
 mod reshape;

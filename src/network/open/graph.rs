@@ -5,11 +5,16 @@ use crate::law::Stream;
 use crate::network::components;
 
 impl OpenNetwork {
+    /// Where a node's jobs can go, served or not. A node may come twice.
+    pub(crate) fn successors(&self, node: usize) -> impl Iterator<Item = usize> {
+        let OpenNode { routes, fallback, .. } = &self.nodes[node];
+        routes.iter().chain(fallback).map(|route| route.to)
+    }
+
     /// The strongly connected components, each after all that feed it.
     pub(crate) fn components(&self) -> Vec<Vec<usize>> {
-        let edges = self.nodes.iter().enumerate().flat_map(|(from, OpenNode { routes, .. })| {
-            routes.iter().map(move |route| (from, route.to))
-        });
+        let edges =
+            (0..self.nodes.len()).flat_map(|from| self.successors(from).map(move |to| (from, to)));
         components(self.nodes.len(), edges)
     }
 
@@ -17,9 +22,9 @@ impl OpenNetwork {
     pub(crate) fn spread_downstream(&self, mut marked: Vec<bool>) -> Vec<bool> {
         let mut pending: Vec<usize> = (0..marked.len()).filter(|&node| marked[node]).collect();
         while let Some(node) = pending.pop() {
-            for route in self.node_routes(node) {
-                if !std::mem::replace(&mut marked[route.to], true) {
-                    pending.push(route.to);
+            for to in self.successors(node) {
+                if !std::mem::replace(&mut marked[to], true) {
+                    pending.push(to);
                 }
             }
         }
@@ -35,7 +40,8 @@ impl OpenNetwork {
         let rates = self.offered_rates(&vec![0.0; self.nodes.len()]);
         let breaks_form = |(node, rate): (&OpenNode, f64)| {
             let insensitive = node.server_count().is_none() || node.service.is_phase_type_within(1);
-            rate > 0.0 && (node.capacity.is_some() || !insensitive)
+            let is_plain = !(node.can_lose() || node.is_level_dependent() || node.is_balancer());
+            rate > 0.0 && !(is_plain && insensitive)
         };
         let mut broken: Vec<bool> = self.nodes.iter().zip(rates).map(breaks_form).collect();
         for source in &self.sources {
@@ -44,7 +50,8 @@ impl OpenNetwork {
                 Stream::Markovian(map) => map.order() == 1,
                 Stream::Trace(_) => false,
             };
-            source.routes.iter().for_each(|route| broken[route.to] |= !is_poisson);
+            let breaks_form = !is_poisson || source.batch.is_some();
+            source.routes.iter().for_each(|route| broken[route.to] |= breaks_form);
         }
         self.spread_downstream(broken).into_iter().map(|broken| !broken).collect()
     }

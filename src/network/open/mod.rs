@@ -1,13 +1,19 @@
 //! The view of a network that the decompositions work on: one open class, first come, first served.
 
+mod batch;
+mod breakdowns;
 mod graph;
+mod limits;
 mod stability;
 mod traffic;
 
 use super::checked::{Checked, Hop, Target};
-use super::{Network, Support};
+use super::{BatchSize, Network, Rule, Support};
 use crate::Result;
-use crate::law::{Arrivals, Distribution};
+use crate::law::{Arrivals, Distribution, Shape};
+pub(crate) use batch::BATCH_ERROR;
+use breakdowns::Repairs;
+use std::collections::BTreeMap;
 
 /// A share of jobs that goes to the node with index `to`.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -20,31 +26,45 @@ pub(crate) struct Route {
 pub(crate) struct OpenSource {
     pub name: String,
     pub arrivals: Arrivals,
+    pub batch: Option<BatchSize>,
     /// From each time on, what the source's speed is multiplied by; 1 before the first. Times rise.
     pub schedule: Vec<(f64, f64)>,
     pub routes: Vec<Route>,
 }
 
+/// A node, or a round-robin balancer, which is a delay of no time.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct OpenNode {
     pub name: String,
+    /// The time for which a job holds a server at speed 1, repairs included.
     pub service: Distribution,
     /// `None` at a pure delay.
     pub servers: Option<usize>,
     pub capacity: Option<usize>,
     pub routes: Vec<Route>,
+    /// With 1, 2, 3, … jobs; empty if every speed is 1.
+    pub speeds: Vec<f64>,
+    pub patience: Option<Distribution>,
+    /// For jobs that are turned away or give up.
+    pub fallback: Vec<Route>,
+    pub repairs: Option<Repairs>,
+    /// The nodes that a balancer picks in turn. Its `routes` are their shares.
+    pub turns: Vec<usize>,
 }
 
 /// An open network of one class. It can be had only by naming the features that its user supports.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct OpenNetwork {
     sources: Vec<OpenSource>,
+    /// The balancers follow the nodes.
     nodes: Vec<OpenNode>,
 }
 
 impl OpenNetwork {
     pub fn new(network: &Network, support: &Support) -> Result<Self> {
-        let open = Self::of(support.check(network)?);
+        let checked = support.check(network)?;
+        let open = Self::of(checked);
+        open.check_limits(checked)?;
         open.check_traffic().map(|()| open)
     }
 
@@ -54,17 +74,32 @@ impl OpenNetwork {
         Self::of(network.structure())
     }
 
+    /// A network of these parts, whose routes are known to be sound.
+    pub fn of_parts(sources: Vec<OpenSource>, nodes: Vec<OpenNode>) -> Self {
+        Self { sources, nodes }
+    }
+
     fn of(checked: &Checked) -> Self {
+        let rotating: Vec<usize> = (0..checked.balancers.len())
+            .filter(|&balancer| checked.balancers[balancer].rule == Rule::RoundRobin)
+            .collect();
         let routes = |hops: &[Hop]| {
-            let route = |hop: &Hop| match hop.to {
-                Target::Visit(visit) => {
-                    Some(Route { to: checked.visits[visit].node, probability: hop.probability })
+            merged(hops.iter().flat_map(|hop| {
+                let only = |to| vec![Route { to, probability: hop.probability }];
+                match hop.to {
+                    Target::Visit(visit) => only(checked.visits[visit].node),
+                    Target::Dispatch(dispatch) => {
+                        let balancer = checked.dispatches[dispatch].balancer;
+                        match rotating.binary_search(&balancer) {
+                            Ok(at) => only(checked.nodes.len() + at),
+                            Err(_) => evenly(&checked.balancers[balancer].to, hop.probability),
+                        }
+                    }
+                    Target::Split(_) => Vec::new(),
                 }
-                Target::Dispatch(_) | Target::Split(_) => None,
-            };
-            hops.iter().filter_map(route).collect()
+            }))
         };
-        let idle = || Distribution::from_shape(crate::law::Shape::Exponential { mean: 1.0 });
+        let idle = || Distribution::from_shape(Shape::Exponential { mean: 1.0 });
         let sources = checked.sources.iter().map(|source| OpenSource {
             name: source.name.clone(),
             arrivals: source
@@ -72,20 +107,45 @@ impl OpenNetwork {
                 .arrivals()
                 .cloned()
                 .unwrap_or_else(|| Arrivals::renewal(idle())),
+            batch: source.batch.clone(),
             schedule: source.schedule.clone(),
             routes: routes(&source.routes),
         });
         let nodes = checked.nodes.iter().map(|node| {
             let visit = node.visits.first().map(|&visit| &checked.visits[visit]);
+            let service = visit.map_or_else(idle, |visit| visit.service.clone());
+            let repaired = node.breakdowns.as_ref().map(|it| Repairs::within(&service, it));
+            let (service, repairs) = repaired.map_or((service, None), |(law, it)| (law, Some(it)));
             OpenNode {
                 name: node.name.clone(),
-                service: visit.map_or_else(idle, |visit| visit.service.clone()),
+                service,
                 servers: node.servers,
                 capacity: node.capacity,
                 routes: visit.map(|visit| routes(&visit.routes)).unwrap_or_default(),
+                speeds: node.speeds.clone(),
+                patience: visit.and_then(|visit| visit.patience.clone()),
+                fallback: visit.map(|visit| routes(&visit.fallback)).unwrap_or_default(),
+                repairs,
+                turns: Vec::new(),
             }
         });
-        Self { sources: sources.collect(), nodes: nodes.collect() }
+        let balancers = rotating.iter().map(|&at| &checked.balancers[at]).map(|it| OpenNode {
+            turns: it.to.clone(),
+            ..OpenNode::instant(it.name.clone(), merged(evenly(&it.to, 1.0)))
+        });
+        Self { sources: sources.collect(), nodes: nodes.chain(balancers).collect() }
+    }
+
+    /// Whether it has no more than servers, capacities and routes.
+    pub fn is_plain(&self) -> bool {
+        let is_plain = |node: &OpenNode| {
+            !node.is_level_dependent() && !node.is_balancer() && node.fallback.is_empty()
+        };
+        !self.has_batches() && self.nodes.iter().all(is_plain)
+    }
+
+    pub fn has_batches(&self) -> bool {
+        self.sources.iter().any(|source| source.batch.is_some())
     }
 
     pub fn sources(&self) -> &[OpenSource] {
@@ -107,7 +167,29 @@ impl OpenNetwork {
     }
 }
 
+fn evenly(nodes: &[usize], whole: f64) -> Vec<Route> {
+    nodes.iter().map(|&to| Route { to, probability: whole / nodes.len() as f64 }).collect()
+}
+
+/// One route to each node, in the order in which they first come.
+pub(crate) fn merged(routes: impl IntoIterator<Item = Route>) -> Vec<Route> {
+    let (mut merged, mut positions) = (Vec::new(), BTreeMap::new());
+    for Route { to, probability } in routes {
+        let at = *positions.entry(to).or_insert_with(|| {
+            merged.push(Route { to, probability: 0.0 });
+            merged.len() - 1
+        });
+        merged[at].probability += probability;
+    }
+    merged
+}
+
 impl OpenSource {
+    /// Jobs per unit of time.
+    pub fn rate(&self) -> f64 {
+        self.arrivals.rate() * self.batch.as_ref().map_or(1.0, BatchSize::mean)
+    }
+
     pub fn name(&self) -> &str {
         &self.name
     }
@@ -118,6 +200,56 @@ impl OpenSource {
 }
 
 impl OpenNode {
+    /// A delay of no time.
+    pub fn instant(name: String, routes: Vec<Route>) -> Self {
+        Self {
+            name,
+            service: Distribution::from_shape(Shape::Deterministic { mean: 0.0 }),
+            servers: None,
+            capacity: None,
+            routes,
+            speeds: Vec::new(),
+            patience: None,
+            fallback: Vec::new(),
+            repairs: None,
+            turns: Vec::new(),
+        }
+    }
+
+    pub fn is_balancer(&self) -> bool {
+        !self.turns.is_empty()
+    }
+
+    /// Whether some arrivals are not served.
+    pub fn can_lose(&self) -> bool {
+        self.capacity.is_some() || self.patience.is_some()
+    }
+
+    /// Whether jobs leave at rates that depend on their number, beyond how many servers are busy.
+    pub fn is_level_dependent(&self) -> bool {
+        self.patience.is_some() || !self.speeds.is_empty()
+    }
+
+    /// Whether a job can go on at the instant at which it arrives.
+    pub fn passes_on_at_once(&self) -> bool {
+        self.is_balancer() || self.capacity.is_some() && !self.fallback.is_empty()
+    }
+
+    /// What each server's speed is multiplied by while `jobs` are at the node.
+    pub fn speed(&self, jobs: usize) -> f64 {
+        self.speeds.get(jobs.saturating_sub(1)).or(self.speeds.last()).copied().unwrap_or(1.0)
+    }
+
+    /// The jobs that one server finishes per unit of time behind a long queue.
+    pub fn final_rate(&self) -> f64 {
+        self.speed(usize::MAX) / self.service.mean()
+    }
+
+    /// The share of the jobs that it does not serve which go on elsewhere.
+    pub fn fallback_share(&self) -> f64 {
+        self.fallback.iter().map(|route| route.probability).sum()
+    }
+
     pub fn name(&self) -> &str {
         &self.name
     }

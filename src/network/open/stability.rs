@@ -11,12 +11,12 @@ impl OpenNetwork {
     /// The work per server that `rate` arrivals per unit of time bring to a node; 0 at a pure delay.
     pub(crate) fn load(&self, node: usize, rate: f64) -> f64 {
         let node = &self.nodes[node];
-        node.server_count().map_or(0.0, |servers| rate * node.service.mean() / servers as f64)
+        node.server_count().map_or(0.0, |servers| rate / node.final_rate() / servers as f64)
     }
 
     /// Whether the node's queue grows without end at this rate of arrivals.
     pub(crate) fn is_overloaded(&self, node: usize, rate: f64) -> bool {
-        self.nodes[node].capacity.is_none() && self.load(node, rate) >= FULL_LOAD
+        !self.nodes[node].can_lose() && self.load(node, rate) >= FULL_LOAD
     }
 
     /// Refuses every overloaded one of these nodes, each given with its rate of arrivals.
@@ -29,7 +29,7 @@ impl OpenNetwork {
 
     /// Refuses the overloaded nodes among those that no loss upstream can relieve.
     pub(crate) fn check_lossless_loads(&self) -> Result<()> {
-        let finite = self.nodes.iter().map(|node| node.capacity.is_some()).collect();
+        let finite = self.nodes.iter().map(|node| node.can_lose()).collect();
         let after_loss = self.spread_downstream(finite);
         let rates = self.offered_rates(&vec![0.0; self.nodes.len()]);
         self.check_loads(rates.into_iter().enumerate().filter(|&(node, _)| !after_loss[node]))
@@ -38,7 +38,8 @@ impl OpenNetwork {
     /// Says that a node is unstable at this rate of arrivals, and what would make it stable.
     pub(crate) fn cannot_keep_up(&self, node: usize, rate: f64) -> Fault {
         let node = &self.nodes[node];
-        let (servers, mean) = (node.server_count().unwrap_or(1) as f64, node.service.mean());
+        let (servers, mean) = (node.server_count().unwrap_or(1) as f64, 1.0 / node.final_rate());
+        let (speed, repairs) = (node.speed(usize::MAX), node.repairs.map_or(0.0, |it| it.share));
         let digits = digits_to_tell_apart(servers / mean, rate);
         let (serves, arrive) = (short(servers / mean, digits), short(rate, digits));
         let jobs = if serves == "1" { "job" } else { "jobs" };
@@ -47,7 +48,7 @@ impl OpenNetwork {
             .help(format!(
                 "set `servers = {}`, bring the mean below {}, or give the node a `capacity`",
                 (rate * mean / FULL_LOAD).floor().max(servers) + 1.0,
-                short(servers / rate, digits),
+                short(servers / rate * speed * (1.0 - repairs), digits),
             ))
             .under(&["nodes", &node.name, "service"])
     }

@@ -1,6 +1,6 @@
 //! The traffic equations.
 
-use super::OpenNetwork;
+use super::{OpenNetwork, OpenNode, Route};
 use crate::Result;
 use crate::network::traffic::unsettled;
 use crate::numeric::flows::{self, Unsettled};
@@ -24,17 +24,27 @@ impl OpenNetwork {
     pub(crate) fn external_rates(&self) -> Vec<f64> {
         let mut rates = vec![0.0; self.nodes.len()];
         for source in &self.sources {
-            let rate = source.arrivals.rate();
+            let rate = source.rate();
             source.routes.iter().for_each(|route| rates[route.to] += rate * route.probability);
         }
         rates
     }
 
-    /// The rate offered to each node, given the share `loss[i]` of its arrivals that node i loses:
-    /// λⱼ = γⱼ + Σᵢ λᵢ (1 − lossᵢ) pᵢⱼ.
+    /// The rate offered to each node, given the share `loss[i]` of its arrivals that node i does not
+    /// serve: λⱼ = γⱼ + Σᵢ λᵢ ((1 − lossᵢ) pᵢⱼ + lossᵢ qᵢⱼ), where q is the fallback.
     pub(crate) fn offered_rates(&self, loss: &[f64]) -> Vec<f64> {
-        let nodes: Vec<usize> = (0..self.nodes.len()).collect();
-        self.solve_forward(&nodes, self.external_rates(), |from, _, p| (1.0 - loss[from]) * p)
+        let edges = (0..self.nodes.len()).flat_map(|from| {
+            self.onward(from, loss[from]).map(move |route| (from, route.to, route.probability))
+        });
+        settled(flows::solve(edges, self.external_rates()))
+    }
+
+    /// Where a node's arrivals go next if it does not serve this share of them. A node may come twice.
+    pub(crate) fn onward(&self, node: usize, loss: f64) -> impl Iterator<Item = Route> {
+        let times =
+            |share: f64| move |it: &Route| Route { probability: it.probability * share, ..*it };
+        let OpenNode { routes, fallback, .. } = &self.nodes[node];
+        routes.iter().map(times(1.0 - loss)).chain(fallback.iter().map(times(loss)))
     }
 
     /// Solves xⱼ = `given`ⱼ + Σᵢ xᵢ `weight(i, j, pᵢⱼ)` over the routes among `nodes`, which are

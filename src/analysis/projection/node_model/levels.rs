@@ -2,6 +2,7 @@
 
 use super::grid::{Limits, Weight};
 use super::modes::Modes;
+use super::rates::Rates;
 use crate::analysis::projection::reduction::Sparse;
 use crate::numeric::{Matrix, quadrature};
 
@@ -24,6 +25,12 @@ pub struct Levels {
     pub departure: Sparse,
     /// A job completes and joins this queue again.
     pub rejoining: Sparse,
+    /// A waiting job gives up.
+    pub abandonment: Sparse,
+    /// Less the rate at which that happens.
+    pub abandoning: Sparse,
+    /// The node is full.
+    pub full: Sparse,
     points: Vec<Point>,
 }
 
@@ -41,17 +48,19 @@ struct Point {
 type Band = Vec<[f64; 3]>;
 
 impl Levels {
-    pub fn new(modes: &Modes, limits: Limits, weight: Weight, growth: f64) -> Self {
+    pub fn new(modes: &Modes, rates: Rates, limits: Limits, weight: Weight, growth: f64) -> Self {
         let degree = modes.sizes.len() - 1;
-        let grid = weight.grid(limits, growth, degree as f64);
+        let grid = weight.grid(limits, growth, degree.max(rates.varies_up_to()) as f64);
         let points = sample(&grid, limits, weight);
         let mut cuts = vec![0];
         for &n in &grid {
             cuts.push(cuts[cuts.len() - 1] + modes.sizes[degree.min(n as usize)]);
         }
 
-        let Limits { servers, capacity, .. } = limits;
+        let Rates { servers, capacity, .. } = rates;
         let band = |step: f64, factor: &dyn Fn(f64) -> f64| band(&grid, &points, step, factor);
+        let served =
+            |step: f64, factor: &dyn Fn(f64) -> f64| band(step, &|n| factor(n) * rates.speed(n));
         let sum = |parts: &[(Band, &Matrix)]| assemble(&cuts, parts);
         let when = |holds: bool| f64::from(holds);
         let (finish, start) = (&modes.finish, &modes.start);
@@ -60,19 +69,28 @@ impl Levels {
             (&finish.fixed + &finish.per_server * servers.min(grid[grid.len() - 1])) * start;
         let completion = |step: f64, fixed: &Matrix, per_server: &Matrix| {
             sum(&[
-                (band(step, &|n| when(n > 0.0 && n <= servers)), fixed),
-                (band(step, &|n| n * when(n <= servers)), per_server),
-                (band(step, &|n| when(n > servers)), &restart),
+                (served(step, &|n| when(n > 0.0 && n <= servers)), fixed),
+                (served(step, &|n| n * when(n <= servers)), per_server),
+                (served(step, &|n| when(n > servers)), &restart),
             ])
         };
-        let likely =
-            if weight.slope(limits, servers + 1.0) > 0.0 { capacity } else { limits.busy.floor() };
+        let only_if = |is_needed: bool, step: f64, factor: &dyn Fn(f64) -> f64| {
+            if is_needed { sum(&[(band(step, factor), &keep)]) } else { Sparse::default() }
+        };
+        let gives_up = rates.patience.is_some();
+        let likely = if limits.servers < capacity && weight.slope(limits, servers + 1.0) > 0.0
+            || limits.busy > capacity
+        {
+            capacity
+        } else {
+            limits.busy.floor()
+        };
         Self {
             likely_hat: grid.partition_point(|&n| n <= likely).saturating_sub(1),
             mass: sum(&[(band(0.0, &|_| 1.0), &keep)]),
             local: sum(&[
-                (band(0.0, &|_| 1.0), &modes.local.fixed),
-                (band(0.0, &|n| n.min(servers)), &modes.local.per_server),
+                (served(0.0, &|_| 1.0), &modes.local.fixed),
+                (served(0.0, &|n| n.min(servers)), &modes.local.per_server),
             ]),
             arrival: sum(&[
                 (band(1.0, &|n| when(n < servers)), start),
@@ -81,6 +99,9 @@ impl Levels {
             ]),
             departure: completion(-1.0, &finish.fixed, &finish.per_server),
             rejoining: completion(0.0, &(&finish.fixed * start), &(&finish.per_server * start)),
+            abandonment: only_if(gives_up, -1.0, &|n| rates.abandonment(n)),
+            abandoning: only_if(gives_up, 0.0, &|n| -rates.abandonment(n)),
+            full: only_if(rates.node.passes_on_at_once(), 0.0, &|n| when(n >= capacity)),
             cuts,
             points,
         }

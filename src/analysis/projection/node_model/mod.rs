@@ -3,20 +3,20 @@
 mod grid;
 mod levels;
 mod modes;
+mod patience;
+mod rates;
 mod rational;
 
 pub use grid::{Limits, Weight};
 pub use levels::Levels;
+pub use patience::{Patience, area, marks};
+pub use rates::Rates;
 pub use rational::{rational, short_time_misfit};
 
 use super::reduction::spectrum;
 use super::resolution::Resolution;
-use crate::network::open::OpenNode;
+use crate::law::Distribution;
 use modes::Modes;
-
-/// An unlimited queue gets its grid as if its load were at most this, even while flows are a guess.
-/// Any load below 1 would do.
-const HIGHEST_LOAD: f64 = 1.0 - 1e-9;
 
 /// Several busy servers with times this regular keep in step for many services. No affordable degree
 /// follows that, and a higher one gains so little that the gap between two orders hides the error.
@@ -24,7 +24,12 @@ const REGULAR_SCV: f64 = 0.1;
 /// The relative error of the waits behind them, at full load. Both are empirical.
 const ERROR_OF_STEP: f64 = 0.2;
 
-pub struct NodeModel {
+/// The relative error of the waits behind a node whose patience is constant, from taking the rate of
+/// giving up as a function of the queue length: without a fallback, and with one. Empirical.
+const ERRORS_OF_PATIENCE: [f64; 2] = [0.01, 0.05];
+
+pub struct NodeModel<'a> {
+    pub rates: Rates<'a>,
     pub limits: Limits,
     pub mean_service: f64,
     /// The slowest and the fastest rate among one server's phases.
@@ -38,43 +43,52 @@ pub struct NodeModel {
     growth: f64,
 }
 
-impl NodeModel {
+impl<'a> NodeModel<'a> {
     /// `flow` is the rate at which jobs are offered to it.
     pub fn new(
-        node: &OpenNode,
+        rates: Rates<'a>,
         flow: f64,
         never_waits: bool,
         resolution: &Resolution,
     ) -> Option<Self> {
-        let count = |count: Option<usize>| count.map_or(f64::INFINITY, |count| count as f64);
-        let (capacity, mean_service) = (count(node.capacity), node.service.mean());
-        let servers = count(node.server_count()).min(capacity);
+        let Rates { node, servers, patience, .. } = rates;
+        let (limits, mean_service) = (rates.limits(flow, never_waits), node.service.mean());
         let (phases, degree) = resolution.absorbing_model(&node.service, servers as usize);
         let law = rational(&node.service, phases);
         let busy = flow * mean_service;
         let is_in_step = (degree as f64) < servers && node.service.scv() < REGULAR_SCV;
+        let in_step = if is_in_step { (busy / servers).min(1.0).powi(2) } else { 0.0 };
+        let of_patience = ERRORS_OF_PATIENCE[usize::from(!node.fallback.is_empty())];
+        let slowest_phase = spectrum::radius(&law.t.clone().try_inverse()?).recip();
+        let speeds = || node.speeds.iter().copied();
         Some(Self {
-            limits: Limits {
-                servers,
-                capacity,
-                never_waits,
-                busy: if capacity.is_finite() { busy } else { busy.min(servers * HIGHEST_LOAD) },
-            },
-            mean_service,
-            slowest_phase: spectrum::radius(&law.t.clone().try_inverse()?).recip(),
-            fastest_phase: spectrum::radius(&law.t),
-            hidden_error: if is_in_step {
-                ERROR_OF_STEP * (busy / servers).min(1.0).powi(2)
-            } else {
-                0.0
-            },
-            is_constant_pool: is_in_step && node.service.scv() == 0.0,
+            rates,
+            limits,
+            mean_service: mean_service / rates.speed(limits.busy + 1.0),
+            slowest_phase: (slowest_phase * speeds().fold(1.0, f64::min))
+                .min(patience.map_or(f64::INFINITY, |patience| patience.mean.recip())),
+            fastest_phase: spectrum::radius(&law.t) * speeds().fold(1.0, f64::max),
+            hidden_error: ERROR_OF_STEP * in_step
+                + of_patience * node.patience.as_ref().map_or(0.0, unlikeness)
+                + node.repairs.map_or(0.0, |repairs| repairs.error),
+            is_constant_pool: is_in_step
+                && node.service.scv() == 0.0
+                && node.speeds.is_empty()
+                && node.fallback.is_empty(),
             modes: Modes::new(&law, degree)?,
             growth: resolution.growth,
         })
     }
 
     pub fn levels(&self, weight: Weight) -> Levels {
-        Levels::new(&self.modes, self.limits, weight, self.growth)
+        Levels::new(&self.modes, self.rates, self.limits, weight, self.growth)
     }
+}
+
+/// How far a law is from an exponential one, from 0 to 1, which a constant has.
+pub fn unlikeness(law: &Distribution) -> f64 {
+    // An SCV of 1 does not make a law exponential.
+    const LEAST: f64 = 0.25;
+    let scv = law.scv();
+    if law.is_phase_type_within(1) { 0.0 } else { ((scv - 1.0).abs() / (scv + 1.0)).max(LEAST) }
 }

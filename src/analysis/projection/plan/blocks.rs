@@ -1,6 +1,6 @@
 //! The order in which nodes are absorbed, and which loops are kept whole.
 
-use crate::network::open::OpenNetwork;
+use crate::network::open::{OpenNetwork, OpenNode};
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 
@@ -9,13 +9,22 @@ pub struct Cut {
     pub from: usize,
     pub to: usize,
     pub probability: f64,
+    /// Its share of the jobs that are not served, if it is a fallback.
+    pub fallback: Option<f64>,
+}
+
+impl Cut {
+    /// Its share of the jobs that are offered to its node, which does not serve the share `loss`.
+    pub fn share(&self, loss: f64) -> f64 {
+        self.fallback.map_or((1.0 - loss) * self.probability, |share| loss * share)
+    }
 }
 
 /// The network as a sequence of blocks, each a single node or a loop, that feed only later ones.
 pub struct Blocks {
     pub blocks: Vec<Vec<usize>>,
     pub cuts: Vec<Cut>,
-    /// Each node's routes. Cut number i leads to the outlet numbered i past the last node.
+    /// Each node's routes, and then its fallback times its likely loss. Cut number i leads to the outlet numbered i past the last node.
     pub routes: Vec<Vec<(usize, f64)>>,
 }
 
@@ -23,23 +32,21 @@ impl Blocks {
     /// Ties go by name, so the file's order changes nothing.
     pub fn new(
         network: &OpenNetwork,
-        flows: &[f64],
+        (flows, losses): (&[f64], &[f64]),
         is_planned: impl Fn(usize) -> bool,
         poisson_rates: &[f64],
         longest_loop: usize,
     ) -> Self {
         let count = network.nodes().len();
         let mut position = vec![usize::MAX; count];
-        let (mut blocks, mut cuts) = (Vec::new(), Vec::new());
+        let (mut blocks, mut cuts) = (Vec::<Vec<usize>>::new(), Vec::new());
         let mut arrived: Vec<f64> =
             network.external_rates().iter().zip(poisson_rates).map(|(a, b)| a + b).collect();
         let mut routes: Vec<Vec<(usize, f64)>> = (0..count)
             .map(|node| {
-                network
-                    .node_routes(node)
-                    .iter()
-                    .map(|route| (route.to, route.probability))
-                    .collect()
+                let OpenNode { routes, fallback, .. } = &network.nodes()[node];
+                let unserved = fallback.iter().map(|it| (it.to, it.probability * losses[node]));
+                routes.iter().map(|it| (it.to, it.probability)).chain(unserved).collect()
             })
             .collect();
         for component in
@@ -69,11 +76,14 @@ impl Blocks {
                 let (to, probability) = routes[from][index];
                 let first = *starts.range(..=position[to]).next_back().unwrap_or(&0);
                 let end = *starts.range(position[from] + 1..).next().unwrap_or(&order.len());
-                if end - first <= longest_loop {
+                if end - first <= longest_loop && can_stay_whole(network, &order[first..end]) {
                     (first + 1..end).for_each(|inner| _ = starts.remove(&inner));
                 } else {
                     routes[from][index].0 = count + cuts.len();
-                    cuts.push(Cut { from, to, probability });
+                    let OpenNode { routes: served, fallback, .. } = &network.nodes()[from];
+                    let fallback =
+                        index.checked_sub(served.len()).map(|at| fallback[at].probability);
+                    cuts.push(Cut { from, to, probability, fallback });
                 }
             }
             blocks.extend(
@@ -83,8 +93,23 @@ impl Blocks {
                     .map(|(&first, &end)| order[first..end].to_vec()),
             );
         }
+        for block in &mut blocks {
+            block.sort_by_key(|&node| network.nodes()[node].passes_on_at_once());
+        }
         Self { blocks, cuts, routes }
     }
+}
+
+/// An input of an environment cannot cause an output at the same instant. So a node that passes jobs
+/// on at once must be absorbed last in its loop, and be the only one that has a queue to solve.
+fn can_stay_whole(network: &OpenNetwork, nodes: &[usize]) -> bool {
+    let nodes = || nodes.iter().map(|&node| &network.nodes()[node]);
+    let is_delay = |node: &&OpenNode| {
+        node.server_count().or(node.capacity).is_none() && node.speeds.is_empty()
+    };
+    !nodes().any(OpenNode::passes_on_at_once)
+        || !nodes().any(OpenNode::is_balancer)
+            && nodes().filter(|node| !is_delay(node)).count() == 1
 }
 
 /// A share as a whole number, so that rounding noise breaks no tie.
@@ -105,11 +130,8 @@ fn components_in_order(network: &OpenNetwork) -> Vec<Vec<usize>> {
         component.iter().for_each(|&node| component_of[node] = index);
     }
     let successors = |index: usize| {
-        let routes = components[index].iter().flat_map(|&node| network.node_routes(node));
-        routes
-            .map(|route| component_of[route.to])
-            .filter(move |&next| next != index)
-            .collect::<Vec<_>>()
+        let routes = components[index].iter().flat_map(|&node| network.successors(node));
+        routes.map(|to| component_of[to]).filter(move |&next| next != index).collect::<Vec<_>>()
     };
     let mut waiting_for = vec![0; components.len()];
     (0..components.len()).flat_map(successors).for_each(|next| waiting_for[next] += 1);

@@ -9,7 +9,7 @@ pub use blocks::Cut;
 pub use task::{Step, Task, View};
 
 use super::roles::{Role, Roles};
-use crate::network::open::OpenNetwork;
+use crate::network::open::{OpenNetwork, OpenNode};
 use blocks::{Blocks, natural};
 use planner::Planner;
 
@@ -25,6 +25,8 @@ pub struct Plan {
     pub tasks: Vec<Task>,
     /// Each node's routes. Cut number i leads to the outlet numbered i past the last node.
     pub routes: Vec<Vec<(usize, f64)>>,
+    /// The same for the jobs that it does not serve.
+    pub fallbacks: Vec<Vec<(usize, f64)>>,
     /// Each cut, with the task whose environment has its outlet.
     pub cuts: Vec<(Cut, usize)>,
     /// Single nodes and loops, in the order in which they are absorbed.
@@ -33,11 +35,17 @@ pub struct Plan {
 
 impl Plan {
     /// `poisson_rates` is what each node gets from Jackson networks, which need no plan themselves.
-    pub fn new(network: &OpenNetwork, flows: &[f64], roles: &Roles, poisson_rates: &[f64]) -> Self {
+    pub fn new(
+        network: &OpenNetwork,
+        (flows, losses): (&[f64], &[f64]),
+        roles: &Roles,
+        poisson_rates: &[f64],
+    ) -> Self {
         let is_planned =
             |node: usize| !matches!(roles.roles[node], Role::Unreached | Role::ProductForm);
         let size = usize::from(network.nodes().len() > SMALL_NETWORK);
-        let blocks = Blocks::new(network, flows, is_planned, poisson_rates, LONGEST_LOOP[size]);
+        let blocks =
+            Blocks::new(network, (flows, losses), is_planned, poisson_rates, LONGEST_LOOP[size]);
         let flows: Vec<f64> = flows
             .iter()
             .copied()
@@ -47,8 +55,7 @@ impl Plan {
         let mut sources: Vec<usize> = (0..network.sources().len()).collect();
         sources.sort_by_key(|&source| natural(network.sources()[source].name()));
         for source in sources {
-            let arrivals = &network.sources()[source].arrivals;
-            let rate = arrivals.rate();
+            let rate = network.sources()[source].rate();
             let streams = network
                 .source_routes(source)
                 .iter()
@@ -66,9 +73,15 @@ impl Plan {
         let outlets: Vec<usize> =
             (network.nodes().len()..flows.len()).map(|outlet| planner.maker_of(outlet)).collect();
         let tasks = planner.tasks;
+        let mut routes = blocks.routes;
+        let fallback = |(routes, node): (&mut Vec<(usize, f64)>, &OpenNode)| {
+            let targets = routes.drain(node.routes.len()..);
+            targets.zip(&node.fallback).map(|((to, _), route)| (to, route.probability)).collect()
+        };
         Self {
             tasks,
-            routes: blocks.routes,
+            fallbacks: routes.iter_mut().zip(network.nodes()).map(fallback).collect(),
+            routes,
             cuts: blocks.cuts.into_iter().zip(outlets).collect(),
             blocks: blocks.blocks,
         }
