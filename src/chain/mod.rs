@@ -21,6 +21,7 @@
 mod auto;
 mod build;
 mod diagonals;
+mod forward;
 mod graph;
 pub(crate) mod kernel;
 mod linear;
@@ -40,6 +41,7 @@ mod tally;
 
 pub use build::Chain;
 pub(crate) use build::Transitions;
+pub(crate) use forward::{Forward, Generator};
 pub use long_run::Stationary;
 pub use options::{Method, Options, Tolerance};
 pub use rewards::{Measure, Rewards};

@@ -40,6 +40,12 @@ pub fn run(args: Args) -> Outcome {
     request.seek = args.seek;
     let out = args.output.open(&model.inputs())?;
 
+    let staffing = request.run_by_step(&model.file, &options, &Progress::new());
+    if let Some(staffing) = staffing.map_err(|error| model.failure(error))? {
+        out.print(&output::staffing::render(&staffing, args.output.format))?;
+        common::warn(&staffing.warnings);
+        return Ok(if staffing.met { Verdict::Done } else { Verdict::Missed });
+    }
     let sizing = request.run(&model.file, &options, &Progress::counting("values tried"));
     let sizing = sizing.map_err(|error| model.failure(error))?;
     common::remark(&sizing.notes);

@@ -37,6 +37,10 @@ pub struct OverTime {
     pub reason: Option<String>,
     /// The unit of all times and rates, if the network has one.
     pub time_unit: Option<TimeUnit>,
+    /// The time that the figures of waits are about, if one was given.
+    pub wait_over: Option<f64>,
+    /// The times at which a schedule changes a rate or the staff, up to the last point.
+    pub changes: Vec<f64>,
 }
 
 impl OverTime {
@@ -71,11 +75,24 @@ impl OverTime {
                 ),
             ];
             all.extend(own.map(|(figure, value, half)| {
-                (FigurePath::new(Part::Node(name.clone()), figure), Estimate::within(value, half))
+                let path = FigurePath::new(Part::Node(name.clone()), figure);
+                (path, half.map_or(self.solved(value), |half| Estimate::within(value, Some(half))))
             }));
         }
         all.extend(point.others.iter().cloned());
         all
+    }
+
+    /// A figure that was not simulated. If it is exact, only the lost mass is in doubt.
+    pub(crate) fn solved(&self, value: f64) -> Estimate {
+        /// A smaller relative error counts as none.
+        const EXACT: f64 = 1e-9;
+        /// What a lost state would add to a figure, beside 1 or the figure: it lies far in a tail.
+        const FAR: f64 = 30.0;
+        let lost = self.lost_mass.filter(|_| self.exact);
+        let found = Estimate::within(value, lost.map(|lost| lost * (FAR * value).max(1.0)));
+        let uncertainty = found.uncertainty.map(|error| if error < EXACT { 0.0 } else { error });
+        Estimate { value, uncertainty }
     }
 }
 

@@ -4,6 +4,7 @@ use super::states::States;
 use crate::chain::{Chain, Transitions};
 use crate::diagnostic::{Error, Fault, Result};
 use std::collections::BTreeMap;
+use std::ops::DerefMut;
 
 /// Says what can happen in each state. A state is a short list of numbers.
 pub(crate) trait Rules {
@@ -60,8 +61,7 @@ pub(crate) struct Explored {
 
 /// All that `rules` can reach from the distribution `start`. Fails past `limit` states.
 pub(crate) fn explore(rules: &mut impl Rules, start: &Moves, limit: usize) -> Result<Explored> {
-    let (tangible, vanishing) = (States::default(), States::default());
-    let mut search = Search { rules, limit, tangible, vanishing, exits: vec![], stored_exits: 0 };
+    let mut search = Search::new(rules, limit);
     let mut first = Vec::new();
     for (state, probability) in start.iter() {
         search.follow(state, probability, |to, share| first.push((to as usize, share)))?;
@@ -95,19 +95,30 @@ enum Target {
 
 type Row = BTreeMap<Target, f64>;
 
-struct Search<'a, R> {
-    rules: &'a mut R,
+/// Numbers the states that take time as they are met. `R` points to the rules.
+pub(crate) struct Search<R> {
+    pub rules: R,
     limit: usize,
-    tangible: States,
+    pub tangible: States,
     vanishing: States,
     /// For each vanishing state, the chance of each tangible state to be the next.
     exits: Vec<Vec<(u32, f64)>>,
     stored_exits: usize,
 }
 
-impl<R: Rules> Search<'_, R> {
+impl<R: DerefMut<Target: Rules>> Search<R> {
+    pub fn new(rules: R, limit: usize) -> Self {
+        let (tangible, vanishing) = Default::default();
+        Self { rules, limit, tangible, vanishing, exits: Vec::new(), stored_exits: 0 }
+    }
+
     /// Shares `weight` out among the tangible states that `state` is, or leads to.
-    fn follow(&mut self, state: &[u32], weight: f64, mut to: impl FnMut(u32, f64)) -> Result<()> {
+    pub fn follow(
+        &mut self,
+        state: &[u32],
+        weight: f64,
+        mut to: impl FnMut(u32, f64),
+    ) -> Result<()> {
         match self.target(state)? {
             Target::Tangible(index) => to(index, weight),
             Target::Vanishing(index) => {

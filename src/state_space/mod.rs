@@ -4,7 +4,7 @@ mod explore;
 pub(crate) mod network;
 mod states;
 
-pub(crate) use explore::{Explored, Moves, Rules, explore};
+pub(crate) use explore::{Explored, Moves, Rules, Search, explore};
 pub(crate) use states::States;
 
 #[cfg(test)]

@@ -24,8 +24,11 @@ mod decomposition;
 mod joint;
 mod laws;
 mod node_chain;
+pub(crate) mod pool;
 mod settling;
 mod timeline;
+mod unfolding;
+pub(crate) mod waits;
 
 use crate::diagnostic::warning::TransientWarning;
 use crate::network::open::OpenNetwork;

@@ -4,7 +4,7 @@
 //! small relative error, however stiff the chain.
 
 use super::block::Block;
-use crate::chain::kernel::{dot, extremes, normalise, row};
+use crate::chain::kernel::{dot, extremes, normalise};
 use crate::numeric::dense::{axpy, vectorised};
 
 /// The most entries that the factors may have: 240 MB.
@@ -31,22 +31,16 @@ impl Banded {
     }
 
     /// The factors of −A, unless they take more than `budget` multiplications or underflow.
-    fn new(block: &Block, budget: f64) -> Option<Self> {
+    pub fn new(block: &Block, budget: f64) -> Option<Self> {
         let states = block.states();
-        let pairs = || {
-            (0..states)
-                .flat_map(|from| row(&block.rates, from).map(move |(to, rate)| (from, to, rate)))
-        };
-        let (below, above) = pairs().fold((0, 0), |(below, above), (from, to, _)| {
-            (from.saturating_sub(to).max(below), to.saturating_sub(from).max(above))
-        });
+        let (below, above) = block.band();
         let size = states * (below + above + 1);
         if size > MAX_ENTRIES || size as f64 + states as f64 * (below * above) as f64 > budget {
             return None;
         }
         let mut factors =
             Self { below, above, entries: vec![0.0; size], pivots: vec![0.0; states] };
-        for (from, to, rate) in pairs() {
+        for (from, to, rate) in block.transitions() {
             let at = factors.at(from, to);
             factors.entries[at] = rate;
         }

@@ -41,6 +41,25 @@ impl<'a> Block<'a> {
         Self { rates: Cow::Owned(rates), leaks, exits }
     }
 
+    /// The states with these rates among them, and these `leaks`.
+    pub fn leaking(rates: &'a Sparse, leaks: Vec<f64>) -> Self {
+        let exits =
+            row_sums(rates).iter().zip(&leaks).map(|(inside, leak)| inside + leak).collect();
+        Self { rates: Cow::Borrowed(rates), leaks, exits }
+    }
+
+    pub(super) fn transitions(&self) -> impl Iterator<Item = (usize, usize, f64)> + '_ {
+        let from = |from| row(&self.rates, from).map(move |(to, rate)| (from, to, rate));
+        (0..self.states()).flat_map(from)
+    }
+
+    /// How far the rates reach below the diagonal, and above it.
+    pub fn band(&self) -> (usize, usize) {
+        self.transitions().fold((0, 0), |(below, above), (from, to, _)| {
+            (from.saturating_sub(to).max(below), to.saturating_sub(from).max(above))
+        })
+    }
+
     /// The irreducible chain that goes to one more state where this block leaks, and from there
     /// to `start`.
     pub(super) fn restarted(&self, start: &[f64]) -> Sparse {

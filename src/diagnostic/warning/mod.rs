@@ -8,6 +8,7 @@ mod planning;
 mod projection;
 mod simulation;
 mod solver;
+mod staffing;
 mod transient;
 
 pub(crate) use fit::FitWarning;
@@ -16,6 +17,7 @@ pub(crate) use planning::PlanningWarning;
 pub(crate) use projection::ProjectionWarning;
 pub(crate) use simulation::SimulationWarning;
 pub(crate) use solver::SolverWarning;
+pub(crate) use staffing::StaffingWarning;
 pub(crate) use transient::TransientWarning;
 
 use super::Place;

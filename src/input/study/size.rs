@@ -5,6 +5,7 @@ use crate::analysis::Options;
 use crate::input::network::{InputPath, NetworkFile};
 use crate::simulation::Monitor;
 use crate::study::size::{Seek, Sizing, Target, Variable, size_with};
+use crate::study::staffing::{Staffing, is_by_step, size_by_step};
 use crate::{Fault, Result};
 
 /// A search along an input of a network file.
@@ -40,6 +41,25 @@ impl SizeRequest {
     /// The targets.
     pub fn targets(&self) -> Result<Vec<Target>> {
         self.until.iter().map(|text| text.parse()).collect()
+    }
+
+    /// The staffing of each step, as [`size_by_step`] finds it, if the input is one node's servers and
+    /// the model has a schedule. For any other request there is none: [`Self::run`] answers it.
+    pub fn run_by_step(
+        &self,
+        file: &NetworkFile,
+        options: &Options,
+        monitor: &dyn Monitor,
+    ) -> Result<Option<Staffing>> {
+        let (path, network) = (self.path(file)?, file.network()?);
+        let node = match (&path.keys().collect::<Vec<_>>()[..], network.nodes()) {
+            _ if self.seek == Some(Seek::Greatest) => return Ok(None),
+            (["nodes", "*", "servers"], [only]) => only.name(),
+            (&["nodes", node, "servers"], _) => node,
+            _ => return Ok(None),
+        };
+        let size = || size_by_step(&network, node, &self.targets()?, options, monitor);
+        is_by_step(&network, node, options).then(size).transpose()
     }
 
     /// Searches the steady states of `file`, as [`size_with`] does.

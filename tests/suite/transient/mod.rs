@@ -3,6 +3,7 @@
 mod closed_forms;
 mod command;
 mod decomposed;
+mod staffing;
 
 use crate::support::{number, on_network};
 use serde_json::Value;

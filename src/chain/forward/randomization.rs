@@ -1,0 +1,111 @@
+//! A slice of time by randomization: x(t) = Σₖ P(N = k) x (I + Q/Λ)ᵏ, with N Poisson of mean Λt.
+
+use super::Forward;
+use super::explored::{Explored, Generator};
+use crate::Result;
+use crate::chain::standard::APERIODIC;
+use crate::numeric::dense::axpy;
+use crate::numeric::poisson::Poisson;
+
+/// A state is dropped below the first probability in a chain of up to `SMALL` states. That grows as
+/// the cube of a larger chain's size, up to the second. Then 10⁴ steps lose about 10⁻¹⁴ of a small
+/// chain, and 10⁻⁶ of a million states.
+const NEGLIGIBLE: (f64, f64) = (1e-20, 1e-13);
+const SMALL: f64 = 1e4;
+/// The Poisson tail at which a slice ends, beside the negligible probability of one state.
+const TAIL: f64 = 1e4;
+/// When a state turns out faster than Λ, the slice starts again with a Λ this much above it.
+const HEADROOM: f64 = 1.2;
+
+/// A rate of randomization for the states that have any probability now.
+pub(super) fn first_rate<G: Generator>(chain: &mut Explored<G>, law: &[f64]) -> Result<f64> {
+    let mut fastest = 1e-100_f64;
+    let least = negligible(law.len());
+    for state in (0..law.len()).filter(|&state| law[state] > least) {
+        fastest = fastest.max(chain.row(state)?.exit);
+    }
+    Ok(APERIODIC * fastest)
+}
+
+fn negligible(states: usize) -> f64 {
+    (NEGLIGIBLE.0 * (states as f64 / SMALL).powi(3)).clamp(NEGLIGIBLE.0, NEGLIGIBLE.1)
+}
+
+impl<G: Generator> Forward<G> {
+    /// Moves on by `length`, and gives the distributions at `offsets`. If the rate proves too low,
+    /// it is raised and nothing else happens.
+    pub(super) fn randomize(
+        &mut self,
+        offsets: &[f64],
+        length: f64,
+    ) -> Result<Option<Vec<Vec<f64>>>> {
+        let times = offsets.iter().chain((offsets.last() != Some(&length)).then_some(&length));
+        let counts: Vec<Poisson> = times.map(|time| Poisson::new(self.rate * time)).collect();
+        let whole = &counts[counts.len() - 1];
+        let mut laws = vec![Vec::new(); counts.len()];
+        let (mut x, mut y, mut lost) = (self.law.clone(), Vec::new(), 0.0);
+        for step in 0.. {
+            let least = negligible(x.len());
+            let Some(dropped) = self.step(&mut x, &mut y, least)? else { return Ok(None) };
+            lost += dropped * whole.at_least(step);
+            let is_last = whole.at_least(step + 1) <= TAIL * least;
+            for (count, law) in counts.iter().zip(&mut laws) {
+                // The last distribution stands for all that would follow it.
+                let weight = if is_last { count.at_least(step) } else { count.weight(step) };
+                if weight > least {
+                    law.resize(x.len(), 0.0);
+                    axpy(law, weight, &x);
+                    self.chain.generator.spend(x.len() as f64 / 2.0)?;
+                }
+            }
+            if is_last {
+                lost += whole.at_least(step + 1);
+                self.is_steady = movement(&x, &y) <= dropped.max(8.0 * f64::EPSILON);
+                break;
+            }
+            std::mem::swap(&mut x, &mut y);
+        }
+        // The distribution at the end is a mixture of earlier ones, which may not yet be steady.
+        self.law.clone_from(&laws[laws.len() - 1]);
+        self.is_steady &= movement(&self.law, &x) <= (2.0 * lost).max(1e3 * f64::EPSILON);
+        self.lost += lost;
+        laws.truncate(offsets.len());
+        Ok(Some(laws))
+    }
+
+    /// Drops the states of x below `least`, and sets y = x (I + Q/Λ). Gives what was dropped,
+    /// unless Λ had to be raised.
+    fn step(&mut self, x: &mut [f64], y: &mut Vec<f64>, least: f64) -> Result<Option<f64>> {
+        y.clear();
+        y.resize(x.len().max(self.chain.states()), 0.0);
+        let (time, mut dropped, mut work) = (1.0 / self.rate, 0.0, x.len());
+        for (state, share) in x.iter_mut().enumerate() {
+            if *share <= least {
+                dropped += std::mem::take(share);
+                continue;
+            }
+            let row = self.chain.row(state)?;
+            if row.exit > self.rate {
+                self.rate = HEADROOM * row.exit;
+                return Ok(None);
+            }
+            if y.len() < self.chain.states() {
+                y.resize(self.chain.states(), 0.0);
+            }
+            let (moves, flow) = (self.chain.moves(row), *share * time);
+            work += moves.len() + 3;
+            y[state] += *share - flow * row.exit;
+            moves.for_each(|(to, rate)| y[to] += flow * rate);
+        }
+        self.chain.generator.spend(work as f64)?;
+        Ok(Some(dropped))
+    }
+}
+
+/// The distance between two distributions, once both have the same sum.
+fn movement(x: &[f64], y: &[f64]) -> f64 {
+    let pairs =
+        || (0..x.len().max(y.len())).map(|at| [x, y].map(|law| *law.get(at).unwrap_or(&0.0)));
+    let gain = pairs().map(|[x, y]| y - x).sum::<f64>() / x.iter().sum::<f64>();
+    pairs().map(|[x, y]| (y - x - gain * x).abs()).sum()
+}

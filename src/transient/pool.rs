@@ -1,0 +1,192 @@
+//! One pool of servers with Poisson arrivals and exponential times, a period at a time: Erlang's
+//! models A, B and C with rates and staffing that change.
+
+use super::unfolding::{Budget, Counted, Unfolding};
+use super::waits::{Occupancy, Station, Waits};
+use crate::Result;
+use crate::numeric::quadrature::gauss;
+use crate::results::Figure;
+use crate::simulation::Monitor;
+use crate::state_space::{Moves, Rules};
+
+/// What one period may take: about ten seconds.
+const WORK: f64 = 1e10;
+const STATES: usize = 3_000_000;
+/// A period's means are integrated over pieces that grow by this factor from both its ends, where
+/// things change quickly. The first is as long as `FIRST_EVENTS` events take.
+const GROWTH: f64 = 4.0;
+const FIRST_EVENTS: f64 = 16.0;
+
+/// The probability of each occupancy.
+pub(crate) type Law = Vec<(Occupancy, f64)>;
+
+/// A time with one rate of arrivals and one number of servers.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Period {
+    pub station: Station,
+    pub arrival_rate: f64,
+    pub servers: usize,
+    pub length: f64,
+}
+
+/// A period that has been followed.
+pub(crate) struct Course {
+    period: Period,
+    /// Points in time, each with its share of the period and the law there.
+    looks: Vec<(f64, f64, Law)>,
+    /// The law at its end.
+    pub end: Law,
+}
+
+fn key(jobs: Occupancy) -> [u32; 2] {
+    [jobs.busy as u32, jobs.waiting as u32]
+}
+
+fn occupancy(key: &[u32]) -> Occupancy {
+    Occupancy { busy: key[0] as usize, waiting: key[1] as usize }
+}
+
+impl Period {
+    /// The state once the free servers have taken their jobs.
+    fn settled(&self, busy: usize, waiting: usize) -> [u32; 2] {
+        let starting = waiting.min(self.servers.saturating_sub(busy));
+        key(Occupancy { busy: busy + starting, waiting: waiting - starting })
+    }
+
+    fn event_rate(&self) -> f64 {
+        self.arrival_rate + self.servers as f64 * self.station.service_rate
+    }
+
+    /// Follows the period from `start`. The means are integrated apart over its last `wait_over`,
+    /// whose arrivals may be served in time by the next period's servers.
+    pub fn follow(
+        self,
+        start: &Law,
+        wait_over: Option<f64>,
+        monitor: &dyn Monitor,
+    ) -> Result<Course> {
+        let mut first = Moves::default();
+        start
+            .iter()
+            .for_each(|&(jobs, share)| first.push(&self.settled(jobs.busy, jobs.waiting), share));
+        let mut forward = Unfolding::start(self, &first, Budget::new(WORK, STATES, monitor))?;
+        let points = self.quadrature(wait_over);
+        let offsets: Vec<f64> = points.iter().map(|point| point.0).chain([self.length]).collect();
+        let (mut laws, mut known) = (Vec::new(), Vec::<Occupancy>::new());
+        forward.advance(&offsets, self.length, |unfolding, law| {
+            let mut key = Vec::new();
+            for state in known.len()..law.len() {
+                unfolding.search.tangible.read(state, &mut key);
+                known.push(occupancy(&key));
+            }
+            let pairs = known.iter().copied().zip(law.iter().copied());
+            laws.push(pairs.filter(|&(_, share)| share > 0.0).collect::<Law>());
+            Ok(())
+        })?;
+        let end = laws.pop().unwrap_or_default();
+        let looks = points.into_iter().zip(laws).map(|((time, share), law)| (time, share, law));
+        Ok(Course { period: self, looks: looks.collect(), end })
+    }
+
+    /// Rising times, with the share of the period that each stands for.
+    fn quadrature(&self, wait_over: Option<f64>) -> Vec<(f64, f64)> {
+        let first = FIRST_EVENTS / self.event_rate();
+        let growing = |first: f64| {
+            std::iter::successors(Some(first), |time| Some(time * GROWTH))
+                .take_while(|&time| time < self.length / 2.0)
+        };
+        let last = wait_over.filter(|&time| time > 0.0 && time < self.length);
+        let from_end = growing(last.unwrap_or(first)).chain(last).map(|time| self.length - time);
+        let mut edges: Vec<f64> =
+            growing(first).chain(from_end).chain([0.0, self.length]).collect();
+        edges.sort_by(f64::total_cmp);
+        edges.dedup();
+        let points = edges.windows(2).flat_map(|piece| gauss(piece[0], piece[1]));
+        let mut points: Vec<_> =
+            points.map(|(time, weight)| (time, weight / self.length)).collect();
+        points.sort_by(|a, b| a.0.total_cmp(&b.0));
+        points
+    }
+}
+
+impl Rules for Period {
+    fn moves(&mut self, state: &[u32], moves: &mut Moves) -> Result<()> {
+        let (jobs @ Occupancy { busy, waiting }, station) = (occupancy(state), self.station);
+        if !station.is_full(jobs) {
+            moves.push(&self.settled(busy, waiting + 1), self.arrival_rate);
+        }
+        if busy > 0 {
+            moves.push(&self.settled(busy - 1, waiting), busy as f64 * station.service_rate);
+        }
+        if waiting > 0 {
+            moves.push(&self.settled(busy, waiting - 1), waiting as f64 * station.abandon_rate);
+        }
+        Ok(())
+    }
+}
+
+impl Counted for Period {
+    fn jobs(&mut self, state: &[u32]) -> u32 {
+        state[0] + state[1]
+    }
+}
+
+impl Course {
+    /// The `figures` of the period's arrivals, or its means over time. `later` gives the servers
+    /// from each time after its end on.
+    pub fn figures(
+        &self,
+        figures: &[Figure],
+        wait_over: Option<f64>,
+        later: &[(f64, usize)],
+    ) -> Vec<Option<f64>> {
+        let Period { station, servers, .. } = self.period;
+        let reach = figures.iter().map(|&it| station.reach(it, wait_over)).fold(0.0, f64::max);
+        let waits = self.waits(reach, later);
+        let value = |&figure: &Figure| match figure {
+            Figure::MeanQueueLength => Some(self.mean(|jobs| jobs.busy + jobs.waiting)),
+            Figure::MeanNumberWaiting => Some(self.mean(|jobs| jobs.waiting)),
+            Figure::Utilization => Some(self.mean(|jobs| jobs.busy.min(servers)) / servers as f64),
+            Figure::Throughput => Some(self.mean(|jobs| jobs.busy) * station.service_rate),
+            Figure::BlockedProbability | Figure::DownProbability => Some(0.0),
+            _ if self.period.arrival_rate == 0.0 => None,
+            _ => waits.figure(figure, wait_over),
+        };
+        figures.iter().map(value).collect()
+    }
+
+    fn mean(&self, count: impl Fn(Occupancy) -> usize) -> f64 {
+        let at =
+            |law: &Law| law.iter().map(|&(jobs, share)| share * count(jobs) as f64).sum::<f64>();
+        self.looks.iter().map(|(_, share, law)| share * at(law)).sum()
+    }
+
+    /// Arrivals that are served or gone before the staffing changes are followed together.
+    fn waits(&self, reach: f64, later: &[(f64, usize)]) -> Waits {
+        let Period { station, servers, length, .. } = self.period;
+        let weighted = |looks: &[(f64, f64, Law)]| -> Law {
+            let each = looks.iter().flat_map(|(_, weight, law)| {
+                law.iter().map(move |&(jobs, share)| (jobs, weight * share))
+            });
+            each.collect()
+        };
+        let together = |looks| {
+            let mut waits = Waits::new(station, reach);
+            waits.add(&weighted(looks), &[(0.0, servers)]);
+            waits
+        };
+        let Some(change) = later.iter().find(|next| next.1 != servers) else {
+            return together(&self.looks);
+        };
+        let longest = if reach.is_finite() { reach } else { together(&self.looks).longest() };
+        let early = self.looks.partition_point(|look| look.0 + longest < length + change.0);
+        let (early, late) = self.looks.split_at(early);
+        let mut waits = together(early);
+        for look in late {
+            let changes = later.iter().map(|&(from, servers)| (length - look.0 + from, servers));
+            let staffing: Vec<_> = [(0.0, servers)].into_iter().chain(changes).collect();
+            waits.add(&weighted(std::slice::from_ref(look)), &staffing);
+        }
+        waits
+    }
+}
