@@ -31,7 +31,7 @@ const fn time(
     Family { name, keys, read: Reader::Time(read) }
 }
 
-const FAMILIES: &[Family] = &[
+pub(super) const FAMILIES: &[Family] = &[
     time("exponential", &["mean", "rate"], exponential),
     time("poisson", &["rate", "mean"], exponential),
     time("erlang", &["phases", "mean"], erlang),

@@ -219,3 +219,6 @@ impl NetworkFile {
         self.tree.as_ref().map_err(Error::clone)
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -20,10 +20,10 @@ pub(super) const KEYS: &[&str] = &[
     "schedule",
     "classes",
 ];
-const CLASS_KEYS: &[&str] = &["service", "routes", "patience", "fallback"];
+pub(super) const CLASS_KEYS: &[&str] = &["service", "routes", "patience", "fallback"];
 
 /// The first six are the names that messages give.
-const DISCIPLINES: &[(&str, Discipline)] = &[
+pub(super) const DISCIPLINES: &[(&str, Discipline)] = &[
     ("fcfs", Discipline::Fcfs),
     ("ps", Discipline::ProcessorSharing),
     ("priority", Discipline::Priority),

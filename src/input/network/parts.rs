@@ -9,7 +9,7 @@ pub(super) const BALANCER_KEYS: &[&str] = &["to", "rule"];
 pub(super) const FORK_KEYS: &[&str] = &["to", "routes", "wait_for", "classes"];
 pub(super) const REGION_KEYS: &[&str] = &["nodes", "capacity", "when_full"];
 
-const RULES: &[(&str, Rule)] = &[
+pub(super) const RULES: &[(&str, Rule)] = &[
     ("round_robin", Rule::RoundRobin),
     ("shortest_queue", Rule::ShortestQueue),
     ("two_choices", Rule::TwoChoices),

@@ -4,6 +4,7 @@
 //! `...` stands for any lines. `UPDATE_DOCS=1` rewrites the shown output. `DOCS=word` takes only the
 //! pages whose path holds the word.
 
+mod networks;
 mod shell;
 mod shown;
 

@@ -13,7 +13,8 @@ pub fn queuenet(args: &[&str]) -> Run {
     run(root(), args, b"")
 }
 
-fn run(folder: &Path, args: &[&str], input: &[u8]) -> Run {
+/// Runs `queuenet` in `folder`, with `input` on its standard input.
+pub fn run(folder: &Path, args: &[&str], input: &[u8]) -> Run {
     let mut command = assert_cmd::Command::new(env!("CARGO_BIN_EXE_queuenet"));
     let output = command.current_dir(folder).args(args).write_stdin(input).output().unwrap();
     let [stdout, stderr] =
