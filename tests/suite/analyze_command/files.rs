@@ -4,10 +4,11 @@ use approx::assert_relative_eq;
 use queuenet::input::network::NetworkFile;
 
 #[test]
-fn every_ready_network_is_answered_by_every_method() {
-    let files: Vec<_> = std::fs::read_dir(root().join("networks")).unwrap().collect();
-    assert!(files.len() >= 6);
-    for path in files.into_iter().map(|file| file.unwrap().path()) {
+fn every_decomposition_conserves_the_jobs_of_the_ready_networks() {
+    for name in
+        ["call-centre", "dual-tandem", "packet-path", "peak-hour", "rework-line", "web-shop"]
+    {
+        let path = root().join(format!("networks/{name}.toml"));
         let network = NetworkFile::read(&path).unwrap().network().unwrap();
         let offered: f64 = network.sources().iter().map(|source| source.arrivals().rate()).sum();
         for method in ["projection", "busy-period", "two-moment"] {

@@ -35,7 +35,10 @@ fn every_network_that_is_shown_is_valid() {
             let file = NetworkFile::parse(block);
             let outcome = match file.is_net() {
                 true => file.net().map(drop),
-                false => file.network().or_else(|_| NetworkFile::parse(completed(block)).network()).map(drop),
+                false => file
+                    .network()
+                    .or_else(|_| NetworkFile::parse(completed(block)).network())
+                    .map(drop),
             };
             outcome.unwrap_or_else(|error| panic!("{}:\n{block}\n{error}", page.display()));
             checked += 1;

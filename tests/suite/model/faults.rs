@@ -13,27 +13,67 @@ fn with(more: &str) -> String {
 #[test]
 fn each_fault_names_its_cause_and_its_line() {
     let cases = [
-        ("routes = { c = { x = 1 } }; [nodes.c]; classes.s.service = LAW", "no service for it", "c = { x = 1 }"),
-        ("classes.raed.service = LAW; routes = { b = { read = 1 } }", "did you mean `read`", "raed"),
+        (
+            "routes = { c = { x = 1 } }; [nodes.c]; classes.s.service = LAW",
+            "no service for it",
+            "c = { x = 1 }",
+        ),
+        (
+            "classes.raed.service = LAW; routes = { b = { read = 1 } }",
+            "did you mean `read`",
+            "raed",
+        ),
         ("routes = { f = 1 }; [forks.f]; to = [\"a\", \"b\"]", "can never join", "to = "),
         ("routes = { f = 1 }; [forks.f]; to = [\"b\"]; wait_for = 2", "can never join", "wait_for"),
-        ("routes = { l = 1 }; [balancers.l]; rule = \"random\"; to = [\"a\"]", "no way out", "routes = { l"),
-        ("[balancers.l]; rule = \"shortest\"; to = [\"b\"]", "did you mean `shortest_queue`", "rule"),
+        (
+            "routes = { l = 1 }; [balancers.l]; rule = \"random\"; to = [\"a\"]",
+            "no way out",
+            "routes = { l",
+        ),
+        (
+            "[balancers.l]; rule = \"shortest\"; to = [\"b\"]",
+            "did you mean `shortest_queue`",
+            "rule",
+        ),
         ("[balancers.l]; rule = \"random\"; to = [\"l\"]", "list only nodes", "\"l\""),
         ("[forks.b]; to = [\"a\"]", "both called `b`", "b"),
-        ("[regions.r]; nodes = [\"a\"]; capacity = 1; [regions.q]; nodes = [\"a\"]; capacity = 1", "one region at most", "nodes = "),
+        (
+            "[regions.r]; nodes = [\"a\"]; capacity = 1; [regions.q]; nodes = [\"a\"]; capacity = 1",
+            "one region at most",
+            "nodes = ",
+        ),
         ("[regions.r]; nodes = [\"a\"]; capacity = 0", "give 1 or more", "capacity"),
         ("speeds = [1, 0]", "a speed of 0", "speeds"),
         ("breakdowns = { up = LAW }", "`down` is missing", "breakdowns"),
         ("discipline = \"prority\"", "did you mean `priority`", "discipline"),
-        ("capacity = 2; schedule = [{ from = 0, servers = 3 }]", "more than its `capacity`", "servers = 3"),
-        ("[sources.t]; population = 3; routes = { a = 0.5 }", "every job of a closed workload", "routes = { a = 0.5"),
-        ("[sources.t]; population = 3; arrivals = LAW; routes = { a = 1 }", "both `arrivals` and", "population"),
+        (
+            "capacity = 2; schedule = [{ from = 0, servers = 3 }]",
+            "more than its `capacity`",
+            "servers = 3",
+        ),
+        (
+            "[sources.t]; population = 3; routes = { a = 0.5 }",
+            "every job of a closed workload",
+            "routes = { a = 0.5",
+        ),
+        (
+            "[sources.t]; population = 3; arrivals = LAW; routes = { a = 1 }",
+            "both `arrivals` and",
+            "population",
+        ),
         ("[sources.t]; population = 3; path = [\"a\", \"c\"]", "`c`, which is not a node", "\"c\""),
-        ("[sources.t]; arrivals = LAW; batch = [0.5, 0.4]; routes = { a = 1 }", "add up to 0.9", "batch"),
+        (
+            "[sources.t]; arrivals = LAW; batch = [0.5, 0.4]; routes = { a = 1 }",
+            "add up to 0.9",
+            "batch",
+        ),
         ("routes = { s = 1 }", "no route leads to a source", "s = 1"),
         ("patience = { type = \"gamma\", p50 = 2, p99 = 1 }", "does not go with", "p99"),
-        ("patience = { type = \"gamma\", mean = 1, cv = 2, scv = 2 }", "both `scv` and `cv`", "patience"),
+        (
+            "patience = { type = \"gamma\", mean = 1, cv = 2, scv = 2 }",
+            "both `scv` and `cv`",
+            "patience",
+        ),
     ];
     for (more, words, place) in cases {
         let file = file(&with(more));
@@ -47,7 +87,8 @@ fn each_fault_names_its_cause_and_its_line() {
 #[test]
 fn a_fork_may_fork_again_if_that_dies_out() {
     let again = |share| {
-        file(&with(&format!("routes = {{ f = {share} }}; [forks.f]; to = [\"a\", \"a\"]"))).network()
+        file(&with(&format!("routes = {{ f = {share} }}; [forks.f]; to = [\"a\", \"a\"]")))
+            .network()
     };
     assert!(again(0.49).is_ok());
     assert!(again(0.5).is_err());
@@ -64,7 +105,11 @@ fn a_key_that_changes_nothing_gets_a_warning() {
     ];
     for (more, code) in cases {
         let network = network(&with(more));
-        assert_eq!(network.warnings().iter().map(|it| it.code()).collect::<Vec<_>>(), [code], "{more}");
+        assert_eq!(
+            network.warnings().iter().map(|it| it.code()).collect::<Vec<_>>(),
+            [code],
+            "{more}"
+        );
     }
 }
 
@@ -82,7 +127,10 @@ fn a_method_refuses_each_feature_that_it_was_not_taught() {
         ("breakdowns = { up = LAW, down = LAW }", Feature::Breakdowns),
         ("capacity = 2; when_full = \"block\"", Feature::Blocking),
         ("capacity = 2; fallback = { b = 1 }", Feature::Fallback),
-        ("routes = { l = 1 }; [balancers.l]; rule = \"two_choices\"; to = [\"b\"]", Feature::TwoChoices),
+        (
+            "routes = { l = 1 }; [balancers.l]; rule = \"two_choices\"; to = [\"b\"]",
+            Feature::TwoChoices,
+        ),
         ("routes = { f = 1 }; [forks.f]; to = [\"b\"]", Feature::Fork),
         ("[regions.r]; nodes = [\"a\"]; capacity = 2", Feature::Region),
     ];

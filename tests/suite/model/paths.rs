@@ -8,7 +8,11 @@ fn a_path_overrides_the_routes_of_its_nodes() {
                 [nodes.a]\nservice = LAW\nroutes = { b = 0.9 }\n[nodes.b]\nservice = LAW";
     let results = analyze(&network(text), &Options::default()).unwrap();
     // Kelly's network: each node is M/M/1 at its load.
-    assert_relative_eq!(results.network.mean_response_time, 2.0 / 0.6 + 1.0 / 0.8, max_relative = 1e-9);
+    assert_relative_eq!(
+        results.network.mean_response_time,
+        2.0 / 0.6 + 1.0 / 0.8,
+        max_relative = 1e-9
+    );
 }
 
 #[test]

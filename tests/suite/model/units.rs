@@ -31,7 +31,9 @@ fn numbers_are_in_the_unit_of_the_file() {
 
 #[test]
 fn a_bare_time_beside_a_unit_is_refused_at_its_place() {
-    for service in ["type = \"constant\", mean = 4", "type = \"coxian\", rates = [4], continue = []"] {
+    for service in
+        ["type = \"constant\", mean = 4", "type = \"coxian\", rates = [4], continue = []"]
+    {
         let file = file(&queue("", "\"20/s\"", service));
         let error = file.network().unwrap_err();
         assert!(error.to_string().contains("has no unit"), "{error}");
@@ -57,7 +59,8 @@ fn every_way_to_name_a_percentile_means_the_same() {
     // The 99.9th percentile of a lognormal time is 3.0902 deviations out.
     let far = 3.090_232_306_167_813f64.exp();
     for key in ["p99.9", "\"p99.9\"", "p99_9", "p999"] {
-        let network = network(&queue("", "0.1", &format!("type = \"lognormal\", median = 1, {key} = {far}")));
+        let network =
+            network(&queue("", "0.1", &format!("type = \"lognormal\", median = 1, {key} = {far}")));
         assert_relative_eq!(network.nodes()[0].service().mean(), 0.5f64.exp(), max_relative = 1e-8);
     }
 }
@@ -65,15 +68,21 @@ fn every_way_to_name_a_percentile_means_the_same() {
 #[test]
 fn settings_take_units_and_short_paths() {
     let timed = file(&queue("", "\"20/s\"", "type = \"lognormal\", p50 = \"2ms\", p99 = \"9ms\""));
-    let changed = set(&set(&timed, "api.service.mean=30ms").unwrap(), "users.arrivals.rate=5").unwrap();
+    let changed =
+        set(&set(&timed, "api.service.mean=30ms").unwrap(), "users.arrivals.rate=5").unwrap();
     let network = set(&changed, "load=200%").unwrap().network().unwrap();
-    assert_eq!((network.time_unit(), network.sources()[0].arrivals().rate()), (Some(TimeUnit::Seconds), 10.0));
+    assert_eq!(
+        (network.time_unit(), network.sources()[0].arrivals().rate()),
+        (Some(TimeUnit::Seconds), 10.0)
+    );
     let input = changed.input(&"api.service.mean".parse().unwrap()).unwrap();
     assert_eq!((input.dimension, input.whole), (Dimension::Time, false));
     assert_relative_eq!(input.value.unwrap(), 0.03, max_relative = 1e-12);
 
     let bare = file(&queue("", "2", "type = \"constant\", mean = 0.1"));
-    assert!(set(&bare, "api.service.mean=30ms").unwrap_err().to_string().contains("no unit of time"));
+    assert!(
+        set(&bare, "api.service.mean=30ms").unwrap_err().to_string().contains("no unit of time")
+    );
 }
 
 proptest! {

@@ -11,8 +11,17 @@ use std::path::PathBuf;
 
 /// These tell how an answer was reached or how good it is, so a better method changes them.
 const OF_THE_METHOD: &[&str] = &[
-    "estimated_error", "half_width", "utilization_half_width", "loss_probability_half_width",
-    "error_bound", "moment_error_bounds", "events", "warm_up_events", "runs", "steps", "states",
+    "estimated_error",
+    "half_width",
+    "utilization_half_width",
+    "loss_probability_half_width",
+    "error_bound",
+    "moment_error_bounds",
+    "events",
+    "warm_up_events",
+    "runs",
+    "steps",
+    "states",
     "lost_mass",
 ];
 /// These compare an analysis with a simulation, and so follow its noise.
@@ -36,13 +45,18 @@ impl Judge {
             || self.is_noisy && OF_THE_NOISE.contains(&key);
         let agrees = match (old, new) {
             (_, None) => false,
-            (_, Some(new)) if by_kind_alone => std::mem::discriminant(old) == std::mem::discriminant(new),
+            (_, Some(new)) if by_kind_alone => {
+                std::mem::discriminant(old) == std::mem::discriminant(new)
+            }
             (Value::Object(old), Some(new)) => {
-                old.iter().for_each(|(key, it)| self.compare(&format!("{path}/{key}"), it, new.get(key)));
+                old.iter()
+                    .for_each(|(key, it)| self.compare(&format!("{path}/{key}"), it, new.get(key)));
                 new.is_object()
             }
             (Value::Array(old), Some(new)) => {
-                old.iter().enumerate().for_each(|(at, it)| self.compare(&format!("{path}/{at}"), it, new.get(at)));
+                old.iter()
+                    .enumerate()
+                    .for_each(|(at, it)| self.compare(&format!("{path}/{at}"), it, new.get(at)));
                 new.as_array().is_some_and(|new| new.len() == old.len())
             }
             (Value::Number(old), Some(Value::Number(new))) => {
