@@ -91,6 +91,9 @@ fn choose(problem: Problem<'_>) -> Result<Results> {
     let passed = &mut Vec::new();
     let exact = |limit, passed: &mut _| first_of(&EXACT, limit, problem, passed);
     let projects_first = projects_first(problem);
+    if !projects_first {
+        crate::simulation::check_stability(problem.network.structure())?;
+    }
     if !projects_first && let Some(results) = exact(exact_budget(problem), passed)? {
         return Ok(results);
     }

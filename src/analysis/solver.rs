@@ -52,7 +52,7 @@ impl Solver {
             Self::Projection => takes(projection::SUPPORT),
             Self::BusyPeriod => takes(busy_period::SUPPORT),
             Self::TwoMoment => takes(two_moment::SUPPORT),
-            Self::Simulation(_) => Ok(1.0),
+            Self::Simulation(_) => Ok(simulation::cost(network.structure(), options.accuracy)),
         }
     }
 
@@ -81,7 +81,7 @@ impl Solver {
                 let options = simulation::Options {
                     measures: measures.clone(),
                     precision: options.accuracy,
-                    length: Length::AtMost((seconds * 1e7) as u64),
+                    length: Length::AtMost(simulation::events_within(network.structure(), seconds)),
                     seed: options.seed,
                     ..simulation::Options::default()
                 };

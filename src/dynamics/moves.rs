@@ -11,8 +11,8 @@ impl Rules<'_> {
     /// A source sends one job.
     #[inline(always)]
     pub fn enter<W: World>(&self, world: &mut W, source: usize) {
-        if let to @ Some(_) = world.route(Routes::Source(source)) {
-            let (job, to) = (world.enter(source), self.resolve(world, to, None));
+        if let Some(first) = world.route(Routes::Source(source)) {
+            let (job, to) = (world.enter(source, first), self.resolve(world, Some(first), None));
             self.send(world, job, to, false);
         }
     }
@@ -186,6 +186,7 @@ impl Rules<'_> {
     fn end<W: World>(&self, world: &mut W, job: W::Job, lost: bool) {
         match world.owner(job) {
             Owner::Join(join) => self.end_task(world, job, join, lost),
+            Owner::Nobody => world.exit(job, lost),
             Owner::Source(source) => {
                 world.exit(job, lost);
                 match self.network.sources[source].workload {

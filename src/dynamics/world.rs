@@ -50,10 +50,12 @@ pub(crate) enum Owner<Join> {
     Source(usize),
     /// It is a task.
     Join(Join),
+    /// It leaves for good, as one that was there at the start does.
+    Nobody,
 }
 
 /// How many more of a fork's tasks must end, and how many still run.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub(crate) struct Tasks {
     /// 0 once the job has gone on, or was lost.
     pub needed: usize,
@@ -113,8 +115,8 @@ pub(crate) trait World {
 
     // Jobs.
 
-    /// A new job enters the network.
-    fn enter(&mut self, source: usize) -> Self::Job;
+    /// A new job enters the network, in the class of the `first` place that it goes to.
+    fn enter(&mut self, source: usize, first: Target) -> Self::Job;
     /// A job that is no task leaves the network, and is forgotten.
     fn exit(&mut self, job: Self::Job, lost: bool);
     /// A job of a closed source begins to think. When it is done, call [`super::Rules::enter`].

@@ -3,29 +3,84 @@
 use super::Histogram;
 use crate::results::Measures;
 
-/// The sums of one place: a node, or the whole network.
+/// The sums of one place: a node, a region, a fork or the whole network, or one class there.
 #[derive(Debug, Clone, Copy, Default)]
+#[repr(C)]
 pub(crate) struct Sums {
     /// Arrivals, lost ones included.
     pub arrivals: f64,
-    pub lost: f64,
     /// The visits, or journeys, that the next three sums are over.
     pub served: f64,
     pub wait: f64,
     pub response: f64,
     pub long_waits: f64,
-    /// The integrals over time of the jobs present, and of those in service.
+    /// The served jobs whose service began too late for the service level.
+    pub late_starts: f64,
+    /// The integrals over time of the jobs present, and of the servers that serve.
     pub jobs: f64,
     pub busy: f64,
+    pub lost: f64,
+    /// The jobs that gave up, and how long they had waited.
+    pub gave_up: f64,
+    pub vain_wait: f64,
+    /// The integrals over time of the servers that are blocked, and of those in repair.
+    pub blocked: f64,
+    pub down: f64,
+}
+
+impl Sums {
+    pub const COUNT: usize = 13;
+
+    pub fn each_mut(&mut self) -> [&mut f64; Self::COUNT] {
+        let Self {
+            arrivals,
+            served,
+            wait,
+            response,
+            long_waits,
+            late_starts,
+            jobs,
+            busy,
+            lost,
+            gave_up,
+            vain_wait,
+            blocked,
+            down,
+        } = self;
+        [
+            jobs,
+            arrivals,
+            served,
+            wait,
+            response,
+            long_waits,
+            late_starts,
+            busy,
+            lost,
+            gave_up,
+            vain_wait,
+            blocked,
+            down,
+        ]
+    }
+
+    /// Each sum, `jobs` first.
+    pub fn each(mut self) -> [f64; Self::COUNT] {
+        self.each_mut().map(|sum| *sum)
+    }
+
+    pub fn absorb(&mut self, more: Self) {
+        self.each_mut().into_iter().zip(more.each()).for_each(|(sum, more)| *sum += more);
+    }
 }
 
 /// One stretch of time.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Batch {
     pub time: f64,
-    /// Each node, and last the whole network.
+    /// Each node, then the whole network, then any others of [`super::places::Places`].
     pub places: Vec<Sums>,
-    /// For each place in turn, and each percentile, how many response times were above it.
+    /// For each histogram of the record in turn, and each percentile, how many times were above it.
     pub above: Vec<f64>,
 }
 
@@ -33,16 +88,7 @@ impl Batch {
     /// Extends this batch by the one that follows it.
     pub fn absorb(&mut self, next: &Self) {
         self.time += next.time;
-        for (sums, more) in self.places.iter_mut().zip(&next.places) {
-            sums.arrivals += more.arrivals;
-            sums.lost += more.lost;
-            sums.served += more.served;
-            sums.wait += more.wait;
-            sums.response += more.response;
-            sums.long_waits += more.long_waits;
-            sums.jobs += more.jobs;
-            sums.busy += more.busy;
-        }
+        self.places.iter_mut().zip(&next.places).for_each(|(sums, more)| sums.absorb(*more));
         self.above.iter_mut().zip(&next.above).for_each(|(count, more)| *count += more);
     }
 }
@@ -59,10 +105,4 @@ pub(crate) fn marks(histograms: &[Histogram], percents: &[f64]) -> Vec<f64> {
         percents.iter().map(|percent| histogram.quantile(percent / 100.0).unwrap_or(0.0))
     });
     marks.collect()
-}
-
-/// How many times in `histograms` are above each of their `marks`.
-pub(super) fn counts_above(histograms: &[Histogram], marks: &[f64]) -> Vec<u64> {
-    let per_place = marks.len() / histograms.len();
-    marks.iter().enumerate().map(|(i, &mark)| histograms[i / per_place].count_above(mark)).collect()
 }

@@ -31,6 +31,10 @@ impl Calendar {
         (f64::from_bits(time), timer)
     }
 
+    pub fn time(&self, timer: usize) -> f64 {
+        f64::from_bits(self.entries[self.entries.len() / 2 + timer].time)
+    }
+
     /// Sets a timer; an infinite time turns it off.
     #[inline]
     pub fn set(&mut self, timer: usize, time: f64) {

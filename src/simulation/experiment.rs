@@ -1,87 +1,98 @@
 //! Replications that advance together, a batch at a time.
 
-use super::batch::counts_above;
+use super::controls::{Selection, Stretches, Wanted};
+use super::engine::{Begin, Replication};
 use super::model::Model;
 use super::plan::Plan;
-use super::replication::{Begin, Replication};
-use super::{Batch, Histogram, Monitor, Random, Record, marks};
-use crate::network::open::OpenNetwork;
+use super::sampling::Streams;
+use super::{Batch, Histogram, Monitor, Record, marks};
 use crate::{Error, Fault, Result};
-use rand::SeedableRng;
 use rayon::prelude::*;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-/// The most jobs in all replications together.
-pub(super) const MAX_JOBS: usize = 50_000_000;
-/// A replication hears from the monitor after about this many plain events.
+/// The most jobs in all replications together, which take about 2 GB.
+pub(super) const MAX_JOBS: usize = 20_000_000;
+/// A replication hears from the monitor after about this many simple events.
 pub(super) const STRIDE: f64 = 65_536.0;
 
 pub(super) struct Experiment<'a> {
-    network: &'a OpenNetwork,
-    pub model: &'a Model,
+    pub model: &'a Model<'a>,
     percents: &'a [f64],
     monitor: &'a dyn Monitor,
-    replications: Vec<Replication>,
+    pub replications: Vec<Replication<'a>>,
     /// The events in a replication's next batch, and the fraction of one that the last batches left.
     batch_events: f64,
     owed: f64,
-    /// The percentiles as far as they are known.
+    /// The percentiles as far as they are known, and the series that each series is part of.
     marks: Vec<f64>,
+    wholes: Vec<Option<usize>>,
     /// Sets of histograms, as many as there were replications at work at once. Their counts are whole, so
     /// their sum does not depend on which replication had which.
     sheets: Mutex<Vec<Vec<Histogram>>>,
-    /// The batches since the last restart.
+    /// The batches since the last restart, and their stretches if there are controls.
     pub record: Record,
+    stretches: Option<Stretches>,
     /// All events so far.
     pub events: u64,
 }
 
 impl<'a> Experiment<'a> {
     pub fn new(
-        network: &'a OpenNetwork,
         model: &'a Model,
         plan: &Plan,
         seed: u64,
         percents: &'a [f64],
         monitor: &'a dyn Monitor,
     ) -> Self {
-        let mut random = Random::seed_from_u64(seed);
         let replications = (0..plan.replications).map(|index| {
-            random.jump();
-            Replication::new(
-                model,
-                Begin::Fresh { share: index as f64 / plan.replications as f64 },
-                random.clone(),
-            )
+            let begin = Begin::Fresh { share: index as f64 / plan.replications as f64 };
+            let mut replication = Replication::new(model, begin, Streams::new(seed, index as u64));
+            replication.log = monitor.watches_visits().then(Vec::new);
+            replication
         });
-        let mut experiment = Self {
-            network,
+        let wholes = model.places.wholes();
+        Self {
             model,
             percents,
             monitor,
             replications: replications.collect(),
             batch_events: plan.first_batch,
             owed: 0.0,
-            marks: vec![0.0; (model.nodes.len() + 1) * percents.len()],
+            marks: vec![0.0; wholes.len() * percents.len()],
+            wholes,
             sheets: Mutex::default(),
-            record: Record::default(),
+            record: Record { runs: vec![Vec::new(); plan.replications], ..Record::default() },
+            stretches: None,
             events: 0,
-        };
-        experiment.restart();
-        experiment
-    }
-
-    /// Has every visit passed to the monitor.
-    pub fn watch_visits(&mut self) {
-        self.replications.iter_mut().for_each(|replication| replication.log = Some(Vec::new()));
+        }
     }
 
     /// Forgets what was counted. The jobs stay where they are.
     pub fn restart(&mut self) {
-        self.record.runs = vec![Vec::new(); self.replications.len()];
+        self.record.runs.iter_mut().for_each(Vec::clear);
         self.sheets().clear();
-        let nodes = self.replications.iter_mut().flat_map(|replication| &mut replication.nodes);
-        nodes.for_each(|queue| queue.occupancy.fill(0.0));
+        self.replications.iter_mut().for_each(|replication| drop(replication.take_occupancy()));
+    }
+
+    /// Restarts with controls, chosen by the record so far. The present batches outlast the network's
+    /// memory, and so become the stretches, unless that would overrun `budget`.
+    pub fn restart_with_controls(&mut self, budget: u64) {
+        let selection = Selection::new(self.model, &self.record);
+        self.restart();
+        self.replications.iter_mut().for_each(|replication| replication.follow(&selection));
+        let runs = self.replications.len();
+        let stretches = Stretches::new(selection, &self.model.places, self.percents.len(), runs);
+        let longest = budget.saturating_sub(self.events) as f64 / (runs * Plan::batches(runs)) as f64;
+        self.batch_events *= stretches.per_batch as f64;
+        while self.batch_events > longest.max(2.0) {
+            self.batch_events /= 2.0;
+        }
+        self.stretches = Some(stretches);
+    }
+
+    /// The batches with the luck taken out of their sums, if there are controls.
+    pub fn corrected(&self, wanted: Wanted) -> Option<Record> {
+        Some(self.stretches.as_ref()?.corrected(&self.record, &self.model.places, wanted))
     }
 
     /// Whether the record holds batches enough to be judged.
@@ -89,19 +100,27 @@ impl<'a> Experiment<'a> {
         self.record.runs[0].len() >= Plan::batches(self.replications.len())
     }
 
+    /// Whether some queue's batches are shorter than its memory.
+    pub fn drifts(&self) -> bool {
+        let mut places = self.model.places.queues().chain([self.model.places.network]);
+        places.any(|place| self.record.queue_length(place).drifts)
+    }
+
     /// Whether the budget is spent, or the user has had enough.
     pub fn must_stop(&self, budget: u64) -> bool {
         self.events >= budget || self.monitor.interrupted()
     }
 
-    /// Starts a new record with batches twice as long, and fills it if the budget allows.
-    pub fn next_epoch(&mut self, budget: u64) -> Result<()> {
+    /// Starts a new record with batches twice as long, and fills it if the budget allows. `judge`
+    /// sees it after each round.
+    pub fn next_epoch(&mut self, budget: u64, judge: &mut dyn FnMut(&Self) -> Result<()>) -> Result<()> {
         if self.events > 0 {
             self.batch_events *= 2.0;
             self.restart();
         }
         while !self.is_ripe() && !self.must_stop(budget) {
             self.round(budget)?;
+            judge(self)?;
         }
         Ok(())
     }
@@ -110,15 +129,18 @@ impl<'a> Experiment<'a> {
     pub fn round(&mut self, budget: u64) -> Result<()> {
         let shares = self.shares(budget);
         let mut replications = std::mem::take(&mut self.replications);
-        let outcomes: Vec<Result<(u64, Batch)>> = (replications.par_iter_mut().zip(&shares))
+        let outcomes: Vec<Result<_>> = (replications.par_iter_mut().zip(&shares))
             .with_max_len(1)
             .map(|(replication, &events)| self.batch(replication, events, MAX_JOBS / shares.len()))
             .collect();
         self.replications = replications;
-        for (run, outcome) in self.record.runs.iter_mut().zip(outcomes) {
-            let (done, batch) = outcome?;
+        for (run, outcome) in outcomes.into_iter().enumerate() {
+            let (done, batch, rows) = outcome?;
             self.events += done;
-            run.push(batch);
+            self.record.runs[run].push(batch);
+            if let Some(stretches) = &mut self.stretches {
+                stretches.runs[run].push(rows);
+            }
         }
         self.join_batches();
         if self.record.runs[0].len() == Plan::batches(self.replications.len())
@@ -131,34 +153,37 @@ impl<'a> Experiment<'a> {
 
     /// The events of each replication's next batch.
     fn shares(&mut self, budget: u64) -> Vec<u64> {
-        let replications = self.replications.len() as u64;
+        let runs = self.replications.len() as u64;
         let due = self.owed + self.batch_events;
         self.owed = due.fract();
-        let events =
-            (due as u64).saturating_mul(replications).min(budget.saturating_sub(self.events));
-        (0..replications)
-            .map(|replication| {
-                events / replications + u64::from(replication < events % replications)
-            })
-            .collect()
+        let events = (due as u64).saturating_mul(runs).min(budget.saturating_sub(self.events));
+        (0..runs).map(|run| events / runs + u64::from(run < events % runs)).collect()
     }
 
-    /// Runs one batch of `replication`. Gives its events and its sums.
+    /// Runs one batch of `replication`. Gives its events, its sums, and the rows of its stretches.
     fn batch(
         &self,
         replication: &mut Replication,
         events: u64,
         max_jobs: usize,
-    ) -> Result<(u64, Batch)> {
+    ) -> Result<(u64, Batch, Vec<f64>)> {
         let sheet = self.sheets().pop().unwrap_or_else(|| self.blank_sheet());
-        let before = counts_above(&sheet, &self.marks);
-        replication.responses.replace(sheet);
-        let done = self.advance(replication, events, max_jobs)?;
-        let sheet = replication.responses.replace(Vec::new());
-        let counts = counts_above(&sheet, &self.marks).into_iter().zip(before);
-        let above = counts.map(|(after, before)| (after - before) as f64).collect();
-        self.sheets().push(sheet);
-        Ok((done, Batch { above, ..replication.take_batch() }))
+        replication.percentiles.begin(sheet, &self.wholes, &self.marks);
+        let (parts, width) = self.stretches.as_ref().map_or((1, 0), |it| (it.per_batch, it.width()));
+        let (mut done, mut batch) = (0, Batch::default());
+        let mut rows = Vec::with_capacity(parts * width);
+        for left in (1..=parts as u64).rev() {
+            done += self.advance(replication, events.saturating_sub(done) / left, max_jobs)?;
+            let stretch = replication.take_batch();
+            if let Some(stretches) = &self.stretches {
+                replication.take_controls(&stretches.selection, &mut rows);
+                stretches.add_sums(&stretch, &mut rows);
+            }
+            if batch.places.is_empty() { batch = stretch } else { batch.absorb(&stretch) }
+        }
+        self.model.places.total_up(&mut batch);
+        self.sheets().push(replication.percentiles.end());
+        Ok((done, batch, rows))
     }
 
     fn sheets(&self) -> MutexGuard<'_, Vec<Vec<Histogram>>> {
@@ -166,20 +191,27 @@ impl<'a> Experiment<'a> {
     }
 
     fn blank_sheet(&self) -> Vec<Histogram> {
-        vec![Histogram::default(); self.model.nodes.len() + 1]
+        vec![Histogram::default(); if self.percents.is_empty() { 0 } else { self.wholes.len() }]
     }
 
-    /// The response times of each place since the last restart.
+    /// The times of each series since the last restart.
     fn histograms(&self) -> Vec<Histogram> {
         let mut all = self.blank_sheet();
         for sheet in self.sheets().iter() {
-            all.iter_mut().zip(sheet).for_each(|(all, more)| all.absorb(more));
+            for (series, (histogram, whole)) in sheet.iter().zip(&self.wholes).enumerate() {
+                std::iter::once(series).chain(*whole).for_each(|at| all[at].absorb(histogram));
+            }
+        }
+        // Waits of 0 are not counted one by one.
+        for place in self.model.places.queues().filter(|_| !self.percents.is_empty()) {
+            let served = all[place].count();
+            all[self.model.places.waits(place)].pad_with_zeros(served);
         }
         all
     }
 
     fn advance(&self, replication: &mut Replication, events: u64, max_jobs: usize) -> Result<u64> {
-        let stride = (STRIDE / self.model.event_cost()) as u64;
+        let stride = (STRIDE / self.model.event_cost) as u64;
         let mut done = 0;
         while done < events && !self.monitor.interrupted() {
             let more = replication.run(stride.min(events - done));
@@ -187,7 +219,7 @@ impl<'a> Experiment<'a> {
                 self.monitor.visited(log);
                 log.clear();
             }
-            check_jobs(replication, self.network, max_jobs)?;
+            replication.check(max_jobs)?;
             self.monitor.advanced(more);
             done += more;
             if more == 0 {
@@ -203,6 +235,7 @@ impl<'a> Experiment<'a> {
             return;
         }
         self.batch_events *= 2.0;
+        self.stretches.iter_mut().for_each(Stretches::join_batches);
         for run in &mut self.record.runs {
             let mut batches = std::mem::take(run).into_iter();
             while let (Some(mut batch), Some(next)) = (batches.next(), batches.next()) {
@@ -214,11 +247,11 @@ impl<'a> Experiment<'a> {
 
     /// The whole record. Where visits are watched, the jobs that are left are served first.
     pub fn finish(mut self) -> Record {
-        let mut occupancy = vec![Vec::new(); self.model.nodes.len()];
+        let mut occupancy = vec![Vec::new(); self.model.network.nodes.len()];
         for replication in &mut self.replications {
-            for (all, queue) in occupancy.iter_mut().zip(&replication.nodes) {
-                all.resize(all.len().max(queue.occupancy.len()), 0.0);
-                all.iter_mut().zip(&queue.occupancy).for_each(|(all, time)| *all += time);
+            for (all, times) in occupancy.iter_mut().zip(replication.take_occupancy()) {
+                all.resize(all.len().max(times.len()), 0.0);
+                all.iter_mut().zip(times).for_each(|(all, time)| *all += time);
             }
             replication.close();
             while replication.log.is_some() && replication.run(STRIDE as u64) > 0 {
@@ -226,25 +259,6 @@ impl<'a> Experiment<'a> {
             }
         }
         Record { occupancy, histograms: self.histograms(), ..self.record }
-    }
-}
-
-/// Refuses to go on with more than `max_jobs` in a replication.
-pub(super) fn check_jobs(
-    replication: &Replication,
-    network: &OpenNetwork,
-    max_jobs: usize,
-) -> Result<()> {
-    let nodes = replication.nodes.iter().zip(network.nodes());
-    match nodes.max_by_key(|(queue, _)| queue.jobs) {
-        Some((_, node)) if replication.jobs() > max_jobs => {
-            let fault =
-                Fault::new(format!("node `{}` holds too many jobs to simulate", node.name()))
-                    .label(format!("one run of this network has room for {max_jobs}"))
-                    .help("lower its load, give it a smaller `capacity`, or use `analyze`");
-            Err(Error::Limit(fault.under(&["nodes", node.name()])))
-        }
-        _ => Ok(()),
     }
 }
 

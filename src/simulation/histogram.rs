@@ -75,9 +75,23 @@ impl Histogram {
         }
     }
 
+    pub fn count(&self) -> u64 {
+        self.zeros + self.counts.iter().sum::<u64>()
+    }
+
+    /// Adds times of 0 until there are `count` in all.
+    pub fn pad_with_zeros(&mut self, count: u64) {
+        self.zeros += count.saturating_sub(self.count());
+    }
+
+    /// The least time in a bin above that of `time`.
+    pub fn end_of_bin(time: f64) -> f64 {
+        f64::from_bits((bin(time) as u64 + 1) << SHIFT).max(f64::MIN_POSITIVE)
+    }
+
     /// The smallest time that `share` of the times do not exceed. `None` if there are no times.
     pub fn quantile(&self, share: f64) -> Option<f64> {
-        let total = self.zeros + self.counts.iter().sum::<u64>();
+        let total = self.count();
         let rank = ((share * total as f64).ceil() as u64).max(1).min(total);
         let mut seen = self.zeros;
         if rank <= seen {
@@ -94,43 +108,6 @@ impl Histogram {
     /// How many times lie in bins above that of `time`.
     pub fn count_above(&self, time: f64) -> u64 {
         self.counts.iter().skip((bin(time) + 1).saturating_sub(self.first)).sum()
-    }
-}
-
-/// A histogram for each place, or none if percentiles are not wanted.
-///
-/// On a large network their bins do not fit the cache. So times are counted in bursts, whose
-/// trips to memory overlap, and not one by one between events.
-#[derive(Debug, Clone, Default)]
-pub(super) struct Histograms {
-    places: Vec<Histogram>,
-    pending: Vec<(usize, f64)>,
-}
-
-impl Histograms {
-    const BURST: usize = 512;
-
-    #[inline(always)]
-    pub fn record(&mut self, place: usize, time: f64) {
-        self.pending.push((place, time));
-        if self.pending.len() == Self::BURST {
-            self.count_pending();
-        }
-    }
-
-    #[inline(never)]
-    fn count_pending(&mut self) {
-        for (place, time) in self.pending.drain(..) {
-            if let Some(histogram) = self.places.get_mut(place) {
-                histogram.record(time);
-            }
-        }
-    }
-
-    /// Goes on in `places`, and gives the histograms that were in use.
-    pub fn replace(&mut self, places: Vec<Histogram>) -> Vec<Histogram> {
-        self.count_pending();
-        std::mem::replace(&mut self.places, places)
     }
 }
 

@@ -1,36 +1,39 @@
 //! Results with their intervals, from the batches of a run or of a log.
 
+use super::places::{Part, Places, loses_jobs};
 use super::{Batch, Histogram, Ratio, Sums};
-use crate::network::open::{OpenNetwork, OpenNode};
+use crate::network::Checked;
 use crate::results::{
-    Figure, Measures, NetworkResults, NodeResults, Percentile, QueueDistribution, Results, Trust,
+    Figure, Figures, Measures, NetworkResults, NodeResults, Percentile, QueueDistribution, Results,
 };
 
 /// A tail probability below which a distribution is cut.
 const NEGLIGIBLE_TAIL: f64 = 1e-12;
+/// An outcome never seen in n trials may still have a probability of this over n.
+const RULE_OF_THREE: f64 = 3.0;
 
-/// Everything that was counted. Places are the nodes, and last the whole network.
+/// Everything that was counted, for each of the [`Places`].
 #[derive(Debug, Default)]
 pub(crate) struct Record {
     /// Independent runs, each a series of batches.
     pub runs: Vec<Vec<Batch>>,
-    /// The response times of each place.
+    /// The response times of each place, and then, if they are known, the waiting times.
     pub histograms: Vec<Histogram>,
     /// For each node whose distribution is wanted, the time spent with each number of jobs.
     pub occupancy: Vec<Vec<f64>>,
 }
 
-/// One place's figures, each with half the width of its 95 % interval.
-pub(crate) type Margins = Vec<(Figure, Option<f64>)>;
+/// A figure's value, and half the width of its 95 % interval.
+type Measured = (f64, Option<f64>);
 
 impl Record {
     /// The ratio of two sums of a place, which `pair` takes from its sums and the batch's length.
     pub fn ratio(&self, place: usize, pair: impl Fn(&Sums, f64) -> (f64, f64)) -> Ratio {
-        self.batch_ratio(|batch| pair(&batch.places[place], batch.time))
+        self.batch_ratio(&|batch| pair(&batch.places[place], batch.time))
     }
 
-    fn batch_ratio(&self, pair: impl Fn(&Batch) -> (f64, f64)) -> Ratio {
-        let series = |run: &Vec<Batch>| run.iter().map(&pair).collect();
+    pub(super) fn batch_ratio(&self, pair: &dyn Fn(&Batch) -> (f64, f64)) -> Ratio {
+        let series = |run: &Vec<Batch>| run.iter().map(pair).collect();
         Ratio::of_runs(&self.runs.iter().map(series).collect::<Vec<_>>())
     }
 
@@ -42,97 +45,150 @@ impl Record {
         self.runs.iter().flatten().map(|batch| part(&batch.places[place])).sum()
     }
 
-    /// The results, and the margins of each place.
-    pub fn results(&self, network: &OpenNetwork, measures: &Measures) -> (Results, Vec<Margins>) {
-        let nodes = network.nodes().iter().enumerate();
-        let (nodes, mut margins): (Vec<_>, Vec<_>) =
-            nodes.map(|(place, node)| self.node(place, node, measures)).unzip();
-        let (whole, whole_margins) = self.shared_figures(nodes.len(), measures);
-        margins.push(whole_margins);
-        (Results { nodes, network: whole, ..Results::default() }, margins)
+    /// The time that all runs cover together.
+    pub fn time(&self) -> f64 {
+        self.runs.iter().flatten().map(|batch| batch.time).sum()
     }
 
-    /// The figures that a node and the whole network both have.
-    fn shared_figures(&self, place: usize, measures: &Measures) -> (NetworkResults, Margins) {
-        let throughput = self.ratio(place, |sums, time| (sums.served, time));
-        let loss = self.ratio(place, |sums, _| (sums.lost, sums.arrivals));
-        let response = self.ratio(place, |sums, _| (sums.response, sums.served));
-        let (response_time_percentiles, percentiles): (_, Vec<_>) = (0..measures.percents.len())
-            .map(|index| self.percentile(place, &measures.percents, index))
-            .unzip();
-        let results = NetworkResults {
-            throughput: throughput.value,
-            loss_probability: loss.value,
-            mean_response_time: response.value,
-            response_time_percentiles,
-            half_width: response.half_width,
-            ..NetworkResults::default()
-        };
-        let mut margins = vec![
-            (Figure::Throughput, throughput.half_width),
-            (Figure::LossProbability, self.share_margin(place, loss, |sums| sums.arrivals)),
-            (Figure::MeanResponseTime, response.half_width),
-        ];
-        let figures = measures.percents.iter().copied().map(Figure::ResponseTimePercentile);
-        margins.extend(figures.zip(percentiles));
-        (results, margins)
+    /// The figures of every place that the batches have.
+    pub fn results(&self, network: &Checked, measures: &Measures) -> Results {
+        self.results_with(self, network, measures)
     }
 
-    fn node(&self, place: usize, node: &OpenNode, measures: &Measures) -> (NodeResults, Margins) {
-        let (shared, mut margins) = self.shared_figures(place, measures);
-        let servers = node.server_count().map_or(0.0, |count| count as f64);
-        let utilization = self.ratio(place, |sums, time| (sums.busy, servers * time));
-        let queue = self.queue_length(place);
-        let wait = self.ratio(place, |sums, _| (sums.wait, sums.served));
-        let long_waits =
-            measures.wait_over.map(|_| self.ratio(place, |sums, _| (sums.long_waits, sums.served)));
-        let results = NodeResults {
-            name: node.name().to_owned(),
-            throughput: shared.throughput,
-            utilization: utilization.value.min(1.0),
-            loss_probability: shared.loss_probability,
-            mean_queue_length: queue.value,
-            mean_waiting_time: wait.value,
-            mean_response_time: shared.mean_response_time,
-            response_time_percentiles: shared.response_time_percentiles,
-            wait_over_probability: long_waits.map(|share| share.value),
-            distribution: distribution(&self.occupancy[place]),
-            trust: Trust::Measured(queue.half_width),
-            ..NodeResults::default()
-        };
-        margins.extend([
-            (Figure::Utilization, utilization.half_width),
-            (Figure::MeanQueueLength, queue.half_width),
-            (Figure::MeanWaitingTime, wait.half_width),
-        ]);
-        margins.extend(long_waits.map(|share| {
-            (Figure::WaitOverProbability, self.share_margin(place, share, |sums| sums.served))
-        }));
-        (results, margins)
+    /// The same with the sums of `corrected`, which has the same batches.
+    pub(super) fn results_with(
+        &self,
+        corrected: &Self,
+        network: &Checked,
+        measures: &Measures,
+    ) -> Results {
+        let mut places = Places::new(network).all;
+        places.truncate(self.runs.iter().flatten().next().map_or(usize::MAX, |it| it.places.len()));
+        let (mut results, count, lossy) = (Results::default(), places.len(), loses_jobs(network));
+        for (index, place) in places.into_iter().enumerate() {
+            let (part, class) = (place.part, place.class.map(|(class, _)| class));
+            let reader =
+                Reader { plain: self, corrected, network, measures, part, index, count, lossy };
+            let name = class.map_or(part.name(network), |it| &network.classes[it].name).to_owned();
+            let queue = || reader.filled(NodeResults { name: name.clone(), ..Default::default() });
+            let journey =
+                || reader.filled(NetworkResults { name: name.clone(), ..Default::default() });
+            match (part, class) {
+                (Part::Node(node), None) => {
+                    let distribution = self.occupancy.get(node).and_then(|it| distribution(it));
+                    results.nodes.push(NodeResults { distribution, ..queue() });
+                }
+                (Part::Node(node), Some(_)) => results.nodes[node].classes.push(queue()),
+                (Part::Network, None) => results.network = journey(),
+                (Part::Network, Some(_)) => results.network.classes.push(journey()),
+                (Part::Fork(_), _) => results.forks.push(journey()),
+                (Part::Region(_), _) => results.regions.push(queue()),
+            }
+        }
+        let tables = results.nodes.iter_mut().map(|node| &mut node.response_time_percentiles);
+        for percentiles in tables.chain([&mut results.network.response_time_percentiles]) {
+            if percentiles.is_empty() {
+                let unknown = |&percent| Percentile { percent, time: None };
+                percentiles.extend(measures.percents.iter().map(unknown));
+            }
+        }
+        results
+    }
+}
+
+/// Reads the figures of one place, of `count`.
+struct Reader<'a> {
+    plain: &'a Record,
+    corrected: &'a Record,
+    network: &'a Checked,
+    measures: &'a Measures,
+    part: Part,
+    index: usize,
+    count: usize,
+    lossy: bool,
+}
+
+impl Reader<'_> {
+    fn filled<T: Figures>(&self, mut table: T) -> T {
+        for figure in table.listed(self.measures) {
+            if let Some((value, half_width)) = self.figure(figure) {
+                table.set_measured(figure, value, half_width);
+            }
+        }
+        table
     }
 
-    /// An outcome never seen in n trials may still have a probability of 3 / n.
-    fn share_margin(&self, place: usize, share: Ratio, trials: fn(&Sums) -> f64) -> Option<f64> {
-        share.half_width.map(|margin| margin.max(3.0 / self.total(place, trials)))
+    fn figure(&self, figure: Figure) -> Option<Measured> {
+        let (part, network) = (self.part, self.network);
+        let servers = part.servers(network) as f64;
+        let decided = |sums: &Sums| sums.served + sums.lost + sums.gave_up;
+        Some(match figure {
+            Figure::Throughput => self.mean(&|sums, time| (sums.served, time)),
+            Figure::MeanQueueLength => self.mean(&|sums, time| (sums.jobs, time)),
+            Figure::MeanWaitingTime => self.mean(&|sums, _| (sums.wait, sums.served)),
+            Figure::MeanResponseTime => self.mean(&|sums, _| (sums.response, sums.served)),
+            Figure::MeanNumberWaiting => self.mean(&|sums, time| (sums.wait + sums.vain_wait, time)),
+            Figure::Utilization => self.share_of_servers(servers, |sums| sums.busy),
+            Figure::BlockedProbability => self.share_of_servers(servers, |sums| sums.blocked),
+            Figure::DownProbability => self.share_of_servers(servers, |sums| sums.down),
+            Figure::LossProbability if !part.can_lose(network, self.lossy) => self.never(),
+            Figure::LossProbability => self.share(&|sums| (sums.lost, sums.arrivals)),
+            Figure::AbandonProbability if !part.has_patience(network) => (0.0, Some(0.0)),
+            Figure::AbandonProbability => self.share(&|sums| (sums.gave_up, sums.arrivals)),
+            Figure::WaitOverProbability => self.share(&|sums| (sums.long_waits, sums.served)),
+            Figure::ServiceLevel => self.share(&|it| (it.served - it.late_starts, decided(it))),
+            Figure::ResponseTimePercentile(percent) => self.percentile(self.index, percent)?,
+            Figure::WaitingTimePercentile(percent) => {
+                self.percentile(self.count + self.index, percent)?
+            }
+            Figure::EstimatedError | Figure::HalfWidth => return None,
+        })
+    }
+
+    fn mean(&self, pair: &dyn Fn(&Sums, f64) -> (f64, f64)) -> Measured {
+        let ratio = self.corrected.ratio(self.index, pair);
+        (ratio.value.max(0.0), ratio.half_width)
+    }
+
+    /// A loss that the model rules out. A log may show some all the same.
+    fn never(&self) -> Measured {
+        if self.plain.total(self.index, |sums| sums.lost) == 0.0 {
+            return (0.0, Some(0.0));
+        }
+        self.share(&|sums| (sums.lost, sums.arrivals))
+    }
+
+    fn share_of_servers(&self, servers: f64, part: fn(&Sums) -> f64) -> Measured {
+        if servers == 0.0 || self.plain.total(self.index, part) == 0.0 {
+            return (0.0, Some(0.0));
+        }
+        let (value, half_width) = self.mean(&|sums, time| (part(sums), servers * time));
+        (value.min(1.0), half_width)
+    }
+
+    fn share(&self, pair: &dyn Fn(&Sums) -> (f64, f64)) -> Measured {
+        let (value, half_width) = self.mean(&|sums, _| pair(sums));
+        let unseen = RULE_OF_THREE / self.plain.total(self.index, |sums| pair(sums).1);
+        (value.min(1.0), half_width.map(|width| width.max(unseen)))
     }
 
     /// Woodruff's interval: that of the share of times above the percentile, read back as times.
-    fn percentile(
-        &self,
-        place: usize,
-        percents: &[f64],
-        index: usize,
-    ) -> (Percentile, Option<f64>) {
-        let (histogram, share) = (&self.histograms[place], percents[index] / 100.0);
-        let time = histogram.quantile(share);
-        let slot = place * percents.len() + index;
-        let above = self.batch_ratio(|batch| (batch.above[slot], batch.places[place].served));
-        let margin = above.half_width.zip(time).and_then(|(margin, time)| {
-            let (low, high) =
-                (histogram.quantile(share - margin)?, histogram.quantile(share + margin)?);
-            Some((high - time).max(time - low) + Histogram::ERROR * time)
+    /// Where the controls lower that share, the histogram's tail was too heavy by as much.
+    fn percentile(&self, series: usize, percent: f64) -> Option<Measured> {
+        let (histogram, percents) = (self.plain.histograms.get(series)?, &self.measures.percents);
+        let slot = series * percents.len() + percents.iter().position(|&it| it == percent)?;
+        let pair = |batch: &Batch| (batch.above[slot], batch.places[self.index].served);
+        let (plain, corrected) = (self.plain.batch_ratio(&pair), self.corrected.batch_ratio(&pair));
+        let share = percent / 100.0 + corrected.value - plain.value;
+        let time = histogram.quantile(share)?;
+        let unseen = RULE_OF_THREE / histogram.count() as f64;
+        // With under three times beyond it, a percentile is only the largest that was seen.
+        let is_seen = unseen <= 1.0 - percent / 100.0;
+        let half_width = corrected.half_width.filter(|_| is_seen).and_then(|margin| {
+            let [low, high] = [-margin, margin].map(|margin| histogram.quantile(share + margin));
+            Some((high? - time).max(time - low?) + Histogram::ERROR * time)
         });
-        (Percentile { percent: percents[index], time }, margin)
+        Some((time, half_width))
     }
 }
 

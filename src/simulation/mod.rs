@@ -6,34 +6,66 @@
 
 mod batch;
 mod calendar;
+mod controls;
+mod cost;
+mod dead_ends;
+mod engine;
 mod experiment;
 mod histogram;
 mod interval;
+mod judge;
 mod measurement;
 mod model;
-mod node;
+mod outline;
 mod over_time;
+mod percentiles;
+mod places;
 mod plan;
-mod replication;
 mod sampling;
 mod snapshots;
 mod stability;
 mod steady;
 
 pub(crate) use batch::{Batch, Sums, long_wait, marks};
+pub(crate) use cost::{cost, events_within};
 pub(crate) use histogram::Histogram;
 pub(crate) use interval::Ratio;
-pub(crate) use measurement::{Margins, Record};
+pub(crate) use measurement::Record;
 pub(crate) use sampling::{Draws, Random};
-#[allow(unused_imports)]
-pub(crate) use sampling::{Sampler, Times};
+pub(crate) use stability::check_stability;
 
-use crate::network::open::OpenNetwork;
 use crate::network::{Feature, Network, Support};
 use crate::results::{Measures, OverTime, Results, Start};
 use crate::{Fault, Result};
 
-const SUPPORT: Support = Support::new("simulation", &[Feature::Capacity, Feature::SourceSchedule]);
+pub(crate) const SUPPORT: Support = Support::new(
+    "simulation",
+    &[
+        Feature::Capacity,
+        Feature::SourceSchedule,
+        Feature::Classes,
+        Feature::ClosedWorkload,
+        Feature::Path,
+        Feature::Batches,
+        Feature::ProcessorSharing,
+        Feature::Priority,
+        Feature::Preemption,
+        Feature::Lcfs,
+        Feature::RandomOrder,
+        Feature::Speeds,
+        Feature::Patience,
+        Feature::Breakdowns,
+        Feature::NodeSchedule,
+        Feature::Blocking,
+        Feature::Fallback,
+        Feature::RoundRobin,
+        Feature::ShortestQueue,
+        Feature::TwoChoices,
+        Feature::RandomBalancer,
+        Feature::Fork,
+        Feature::Region,
+    ],
+);
 
 /// How to simulate. Start from `Options::default()` and set what differs.
 #[derive(Debug, Clone, PartialEq)]
@@ -48,11 +80,14 @@ pub struct Options {
     pub length: Length,
     /// The seed of all random numbers: 1.
     pub seed: u64,
+    /// Whether to take the luck of the draws out of the steady state's figures, which narrows their
+    /// intervals several times: true.
+    pub controls: bool,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { measures: Measures::default(), precision: 0.01, length: Length::Automatic, seed: 1 }
+        Self { measures: Measures::default(), precision: 0.01, length: Length::Automatic, seed: 1, controls: true }
     }
 }
 
@@ -72,8 +107,8 @@ impl Options {
     }
 }
 
-/// How long to simulate, in events. An event is an arrival from a source or the end of a service;
-/// those of the warm-up count.
+/// How long to simulate, in events. An event is an arrival from a source, the end of a service, a
+/// job's giving up, a failure or a repair; those of the warm-up count.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Length {
@@ -90,28 +125,48 @@ pub enum Length {
 #[derive(Debug, Clone, PartialEq, Default)]
 #[non_exhaustive]
 pub struct Simulation {
-    /// The figures, with the intervals of the means.
+    /// The figures, each with its uncertainty.
     pub results: Results,
     /// The events that were simulated.
     pub events: u64,
     /// How many of them were discarded as the warm-up.
     pub warm_up_events: u64,
-    /// The intervals of each node's figures, and last of the network's.
-    pub(crate) margins: Vec<Margins>,
 }
 
 /// One job's stay at one node.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Visit {
-    /// The job's number, counted from 1 as jobs enter the network.
+    /// The job's number, counted from 1 as jobs enter the network. A task has its job's.
     pub job: u64,
     /// The node's index in the network.
     pub node: usize,
+    /// The index in [`Network::classes`] of the class in which it came; 0 if there are none.
+    pub class: usize,
     /// When the job reached the node.
     pub arrival: f64,
-    /// When its service started and ended, or `None` if it was lost.
+    /// When its service started and when it left, or `None` if it was not served.
     pub service: Option<(f64, f64)>,
+    /// When it left, served or not.
+    pub departure: f64,
+    /// Its waiting time, as the results count it.
+    pub wait: f64,
+    /// How the stay ended.
+    pub outcome: Outcome,
+}
+
+/// How a [`Visit`] ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// The job was served.
+    Served,
+    /// It found the node full.
+    TurnedAway,
+    /// Its patience ran out.
+    GaveUp,
+    /// It found the node's region full, and never reached the node.
+    ShutOut,
 }
 
 /// Follows a simulation, from any of its threads. `()` is the monitor that does nothing.
@@ -156,12 +211,13 @@ impl Monitor for () {}
 /// ```
 pub fn simulate(network: &Network, options: &Options, monitor: &dyn Monitor) -> Result<Simulation> {
     options.check()?;
-    let mut simulation = steady::simulate(&OpenNetwork::new(network, &SUPPORT)?, options, monitor)?;
+    let mut simulation = steady::simulate(SUPPORT.check(network)?, options, monitor)?;
     simulation.results.warnings.splice(0..0, network.warnings().iter().cloned());
+    simulation.results.time_unit = network.time_unit();
     Ok(simulation)
 }
 
-/// The figures of `network` at each of `times`, from `start` and under its sources' schedules.
+/// The figures of `network` at each of `times`, from `start` and under its schedules.
 ///
 /// They are averages of independent runs. Runs are added until every interval of a node's mean
 /// queue length is within the precision of that node's longest one. Overload is allowed. The
@@ -174,8 +230,9 @@ pub fn simulate_over_time(
     monitor: &dyn Monitor,
 ) -> Result<OverTime> {
     options.check()?;
-    let open = OpenNetwork::new(network, &SUPPORT)?;
-    let mut results = over_time::simulate(&open, times, start.jobs(network)?, options, monitor)?;
+    let checked = SUPPORT.check(network)?;
+    let mut results = over_time::simulate(checked, times, start.jobs(network)?, options, monitor)?;
     results.warnings.splice(0..0, network.warnings_over_time().iter().cloned());
+    results.time_unit = network.time_unit();
     Ok(results)
 }

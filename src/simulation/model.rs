@@ -1,131 +1,180 @@
-//! A network in the form that the event loop runs.
+//! A network in the form that the event loop runs. All runs share it.
 
-use super::node::{NodeState, Routes};
-use super::sampling::Choice;
-use super::sampling::{Sampler, Times};
-use super::{Random, Record, long_wait};
-use crate::network::open::{OpenNetwork, Route};
+use super::outline::Outline;
+use super::places::Places;
+use super::sampling::{Choice, Sizes, Times};
+use super::{Record, long_wait};
+use crate::dynamics::{Routes, Rules};
+use crate::law::Distribution;
+use crate::network::checked::{Checked, CheckedNode, CheckedSource, Target};
+use crate::network::{Discipline, WhenFull, Workload};
 use crate::results::Measures;
 use crate::{Error, Fault, Result};
 
 /// The most changes of phase that one sampled time may take on average.
 const MAX_JUMPS: f64 = 1e5;
 /// A share of jobs that routes leave over, and that is only their rounding.
-const ROUNDING: f64 = 1e-12;
+pub(super) const ROUNDING: f64 = 1e-12;
 
-/// A source of a running network.
 #[derive(Debug, Clone)]
-pub(super) struct SourceState {
-    pub gaps: Times,
-    pub routes: Routes,
-    /// From each time on, the speed of the source's clock. Empty for a steady speed of 1.
-    pub schedule: Vec<(f64, f64)>,
+pub(super) struct Model<'a> {
+    pub network: &'a Checked,
+    pub rules: Rules<'a>,
+    pub places: Places,
+    pub outline: Outline,
+    /// Each table of routes, in the order of [`Self::table`].
+    pub routes: Vec<Choice<Option<Target>>>,
+    /// For each source, its gaps or think times, and the sizes of its batches.
+    pub gaps: Vec<Option<Times>>,
+    pub batches: Vec<Option<Sizes>>,
+    /// For each visit.
+    pub services: Vec<Times>,
+    pub patience: Vec<Option<Times>>,
+    /// For each node, the times up and down.
+    pub breakdowns: Vec<Option<[Times; 2]>>,
+    /// For each node, whether the law of its queue length is wanted.
+    pub wants_law: Vec<bool>,
+    pub long_wait: f64,
+    pub follows_schedules: bool,
+    /// Whether the engine may leave out all that [`crate::dynamics::World::PLAIN`] rules out.
+    pub is_plain: bool,
+    /// Whether events can coincide.
+    pub has_ties: bool,
+    /// A bound on the time that an event takes, where one with simple laws takes 1.
+    pub event_cost: f64,
 }
 
-impl SourceState {
-    /// The time of the arrival that follows one at `now`.
-    #[inline]
-    pub fn next_arrival(&mut self, now: f64, random: &mut Random) -> f64 {
-        let gap = self.gaps.draw(random);
-        if self.schedule.is_empty() { now + gap } else { self.after(now, gap) }
-    }
-
-    /// The time of the first arrival, of a source that has always been running.
-    pub fn first_arrival(&mut self, random: &mut Random) -> f64 {
-        let gap = self.gaps.sampler.residual(random);
-        self.after(0.0, gap)
-    }
-
-    /// When the source's clock has advanced by `gap` from `now`.
-    #[inline(never)]
-    fn after(&self, mut now: f64, mut gap: f64) -> f64 {
-        let begun = self.schedule.partition_point(|&(from, _)| from <= now);
-        let mut speed = begun.checked_sub(1).map_or(1.0, |step| self.schedule[step].1);
-        for &(from, factor) in &self.schedule[begun..] {
-            let room = (from - now) * speed;
-            if speed > 0.0 && gap <= room {
-                break;
-            }
-            (now, gap, speed) = (from, gap - room, factor);
-        }
-        if speed > 0.0 { now + gap / speed } else { f64::INFINITY }
-    }
-}
-
-/// An empty network, which each run copies.
-#[derive(Debug, Clone)]
-pub(super) struct Model {
-    pub sources: Vec<SourceState>,
-    pub nodes: Vec<NodeState>,
-}
-
-impl Model {
+impl<'a> Model<'a> {
     /// The model of `network` without its schedules.
-    pub fn new(network: &OpenNetwork, measures: &Measures) -> Result<Self> {
-        let sources = network.sources().iter().enumerate().map(|(index, source)| {
-            let place = ["sources", source.name(), "arrivals"];
-            let gaps = Times::new(affordable(Sampler::of_arrivals(&source.arrivals), &place)?);
-            Ok(SourceState {
-                gaps,
-                routes: routes(network.source_routes(index)),
-                schedule: Vec::new(),
-            })
+    pub fn new(network: &'a Checked, measures: &Measures) -> Result<Self> {
+        let rules = Rules::new(network);
+        let at_node = |law: &Distribution, node: usize, key: &str| {
+            affordable(Times::of_time(law), ["nodes", &network.nodes[node].name, key])
+        };
+        let visits = network.visits.iter();
+        let services = visits.clone().map(|visit| at_node(&visit.service, visit.node, "service"));
+        let patience = visits.map(|visit| {
+            visit.patience.as_ref().map(|law| at_node(law, visit.node, "patience")).transpose()
         });
-        let long_wait = long_wait(measures);
-        let nodes = network.nodes().iter().enumerate().map(|(index, node)| {
-            let place = ["nodes", node.name(), "service"];
-            let sampler = affordable(Sampler::of_time(&node.service), &place)?;
-            let law = measures.wants_distribution(node.name());
-            Ok(NodeState::new(node, sampler, routes(network.node_routes(index)), long_wait, law))
+        let breakdowns = network.nodes.iter().enumerate().map(|(index, node)| {
+            let Some(laws) = &node.breakdowns else { return Ok(None) };
+            let [up, down] = [&laws.up, &laws.down].map(|law| at_node(law, index, "breakdowns"));
+            Ok(Some([up?, down?]))
         });
-        Ok(Self { sources: sources.collect::<Result<_>>()?, nodes: nodes.collect::<Result<_>>()? })
+        let routes = tables(network).map(|routes| {
+            let hops = rules.hops(routes).iter().map(|hop| (Some(hop.to), hop.probability));
+            let rest = 1.0 - hops.clone().map(|hop| hop.1).sum::<f64>();
+            Choice::new(hops.chain((rest > ROUNDING).then_some((None, rest))))
+        });
+        let mut model = Self {
+            network,
+            routes: routes.collect(),
+            rules,
+            places: Places::new(network),
+            outline: Outline::new(network)?,
+            gaps: network.sources.iter().map(gaps).collect::<Result<_>>()?,
+            batches: network.sources.iter().map(|it| it.batch.as_ref().map(Sizes::new)).collect(),
+            services: services.collect::<Result<_>>()?,
+            patience: patience.collect::<Result<_>>()?,
+            breakdowns: breakdowns.collect::<Result<_>>()?,
+            wants_law: network.nodes.iter().map(|it| measures.wants_distribution(&it.name)).collect(),
+            long_wait: long_wait(measures),
+            follows_schedules: false,
+            is_plain: is_plain(network),
+            has_ties: false,
+            event_cost: 1.0,
+        };
+        const JUMPS_PER_EVENT: f64 = 10.0;
+        let costs = model.times().map(|times| times.sampler.cost() / JUMPS_PER_EVENT);
+        model.event_cost = costs.fold(1.0, f64::max);
+        let has_ties = model.times().any(|times| times.sampler.is_fixed());
+        Ok(Self { has_ties, ..model })
     }
 
-    pub fn follow_schedules(&mut self, network: &OpenNetwork) {
-        for (state, source) in self.sources.iter_mut().zip(network.sources()) {
-            state.schedule.clone_from(&source.schedule);
+    /// The same with the schedules of its sources and nodes. Its runs must not set their clock back.
+    pub fn following_schedules(self) -> Self {
+        let is_staffed = self.network.nodes.iter().any(|node| !node.schedule.is_empty());
+        Self { follows_schedules: true, is_plain: self.is_plain && !is_staffed, ..self }
+    }
+
+    /// The position of a table of routes.
+    #[inline(always)]
+    pub fn table(&self, routes: Routes) -> usize {
+        let (visits, sources) = (self.services.len(), self.gaps.len());
+        match routes {
+            Routes::Served(visit) => visit,
+            Routes::Source(source) => visits + source,
+            Routes::Fallback(visit) => visits + sources + visit,
+            Routes::Joined(split) => 2 * visits + sources + split,
         }
     }
 
-    pub fn samplers(&self) -> impl Iterator<Item = &Sampler> {
-        let gaps = self.sources.iter().map(|state| &state.gaps.sampler);
-        gaps.chain(self.nodes.iter().map(|queue| &queue.services.sampler))
+    pub fn times(&self) -> impl Iterator<Item = &Times> {
+        (self.gaps.iter().chain(&self.patience).flatten())
+            .chain(&self.services)
+            .chain(self.breakdowns.iter().flatten().flatten())
     }
 
-    /// Whether two runs can differ.
-    pub fn is_random(&self) -> bool {
-        self.samplers().any(|sampler| !sampler.is_fixed())
-            || self.sources.iter().any(|state| state.routes.is_random())
-            || self.nodes.iter().any(|queue| queue.routes.is_random())
+    /// Whether `time`, over all of `runs`, holds every phase or replayed gap of every open source.
+    pub fn sources_are_seen(&self, time: f64, runs: usize) -> bool {
+        let open = self.gaps.iter().zip(&self.network.sources).filter(|it| it.1.rate().is_some());
+        open.flat_map(|(gaps, _)| gaps).all(|gaps| time / gaps.mean >= gaps.sampler.draws_needed(runs))
     }
 
-    /// Whether `record` is long enough to hold every phase or replayed gap of every source.
-    pub fn sources_are_seen(&self, network: &OpenNetwork, record: &Record) -> bool {
-        let time: f64 = record.runs.iter().flatten().map(|batch| batch.time).sum();
-        self.sources.iter().zip(network.sources()).all(|(state, source)| {
-            time * source.arrivals.rate() >= state.gaps.sampler.draws_needed(record.runs.len())
+    /// The first visit whose service, or whose node's breakdowns, `record` has seen too little of.
+    pub fn unseen_visit(&self, record: &Record) -> Option<usize> {
+        let runs = record.runs.len();
+        (0..self.services.len()).filter(|&visit| self.outline.is_made[visit]).find(|&visit| {
+            let (place, node) = (self.places.of_visit[visit], self.network.visits[visit].node);
+            let is_rare = |[up, down]: &[Times; 2]| {
+                record.total(node, |sums| sums.busy) / up.mean < down.sampler.draws_needed(runs)
+            };
+            record.total(place, |sums| sums.served) < self.services[visit].sampler.draws_needed(runs)
+                || self.breakdowns[node].as_ref().is_some_and(is_rare)
         })
     }
-
-    /// A bound on the time that an event takes, where one with plain laws takes 1.
-    pub fn event_cost(&self) -> f64 {
-        const JUMPS_PER_EVENT: f64 = 10.0;
-        self.samplers().map(|sampler| sampler.cost() / JUMPS_PER_EVENT).fold(1.0, f64::max)
-    }
 }
 
-fn routes(routes: &[Route]) -> Routes {
-    let rest = 1.0 - routes.iter().map(|route| route.probability).sum::<f64>();
-    let onward = routes.iter().map(|route| (Some(route.to as u32), route.probability));
-    Choice::new(onward.chain((rest > ROUNDING).then_some((None, rest))))
+/// Every table of routes, in the order of [`Model::table`].
+pub(super) fn tables(network: &Checked) -> impl Iterator<Item = Routes> + use<> {
+    let visits = 0..network.visits.len();
+    (visits.clone().map(Routes::Served))
+        .chain((0..network.sources.len()).map(Routes::Source))
+        .chain(visits.map(Routes::Fallback))
+        .chain((0..network.splits.len()).map(Routes::Joined))
 }
 
-fn affordable(sampler: Sampler, place: &[&str]) -> Result<Sampler> {
-    if sampler.cost() <= MAX_JUMPS {
-        return Ok(sampler);
+fn is_plain(network: &Checked) -> bool {
+    let is_simple = |node: &CheckedNode| {
+        node.discipline == Discipline::Fcfs
+            && node.when_full == WhenFull::Drop
+            && node.speeds.is_empty()
+            && node.breakdowns.is_none()
+            && node.region.is_none()
+    };
+    network.nodes.iter().all(is_simple)
+        && network.sources.iter().all(|source| source.rate().is_some() && source.batch.is_none())
+        && network.visits.iter().all(|visit| visit.patience.is_none() && visit.fallback.is_empty())
+        && network.dispatches.is_empty()
+        && network.splits.is_empty()
+}
+
+fn gaps(source: &CheckedSource) -> Result<Option<Times>> {
+    let (times, key) = match &source.workload {
+        Workload::Open(arrivals) => (Times::of_arrivals(arrivals), "arrivals"),
+        Workload::Closed { think: Some(think), .. } => (Times::of_time(think), "think"),
+        Workload::Closed { think: None, .. } => return Ok(None),
+    };
+    affordable(times, ["sources", &source.name, key]).map(Some)
+}
+
+fn affordable(times: Times, place: [&str; 3]) -> Result<Times> {
+    let jumps = times.sampler.cost();
+    if jumps <= MAX_JUMPS {
+        return Ok(times);
     }
     let fault = Fault::new(format!("the law of `{}` is too stiff to simulate", place[1]))
-        .label(format!("changes phase {:.1e} times for each job", sampler.cost()))
+        .label(format!("changes phase {jumps:.1e} times for each job"))
         .help(format!("the limit is {MAX_JUMPS:e}; merge its fastest phases, or use `analyze`"));
-    Err(Error::Limit(fault.under(place)))
+    Err(Error::Limit(fault.under(&place)))
 }

@@ -1,16 +1,16 @@
 //! Results at chosen times, as averages of independent runs from one start.
 
-use super::experiment::{MAX_JOBS, STRIDE, check_jobs};
+use super::experiment::{MAX_JOBS, STRIDE};
 use super::model::Model;
 use super::plan::BUDGET;
-use super::replication::{Begin, Replication};
+use super::engine::{Begin, Replication};
+use super::sampling::Streams;
 use super::snapshots::{Looks, Snapshots};
-use super::{Length, Monitor, Options, Random};
+use super::{Length, Monitor, Options};
 use crate::diagnostic::warning::SimulationWarning;
-use crate::network::open::OpenNetwork;
+use crate::network::Checked;
 use crate::results::{OverTime, Warning, checked_times};
 use crate::{Error, Fault, Result};
-use rand::{Rng, SeedableRng};
 use rayon::prelude::*;
 
 /// The runs that are made whatever the budget, and those before an interval is believed.
@@ -22,26 +22,25 @@ const MAX_FIGURES: usize = 1_000_000;
 const SHORTEST_PEAK: f64 = 0.1;
 
 pub(super) fn simulate(
-    network: &OpenNetwork,
+    network: &Checked,
     times: &[f64],
     start: Vec<usize>,
     options: &Options,
     monitor: &dyn Monitor,
 ) -> Result<OverTime> {
     let times = checked_times(times)?;
-    let mut model = Model::new(network, &options.measures)?;
-    model.follow_schedules(network);
+    let model = Model::new(network, &options.measures)?.following_schedules();
     let budget = match options.length {
         Length::AtMost(events) | Length::Exactly(events) => events,
-        Length::Automatic => (BUDGET / model.event_cost()) as u64,
+        Length::Automatic => (BUDGET / model.event_cost) as u64,
     };
-    check_size(network, &times, (budget as f64).max(BUDGET / model.event_cost()))?;
+    check_size(&model, &times, (budget as f64).max(BUDGET / model.event_cost))?;
     let runner = Runner {
         network,
-        looks: Looks::new(network, &times),
+        looks: Looks::new(&model, &times),
         model,
         start,
-        first_seed: Random::seed_from_u64(options.seed).next_u64(),
+        seed: options.seed,
         monitor,
     };
     monitor.expects(budget);
@@ -65,11 +64,11 @@ pub(super) fn simulate(
 }
 
 struct Runner<'a> {
-    network: &'a OpenNetwork,
-    model: Model,
+    network: &'a Checked,
+    model: Model<'a>,
     looks: Looks,
     start: Vec<usize>,
-    first_seed: u64,
+    seed: u64,
     monitor: &'a dyn Monitor,
 }
 
@@ -88,13 +87,13 @@ impl Runner<'_> {
 
     /// Adds one run to `sums`, unless it is interrupted.
     fn run(&self, number: u64, sums: &mut Snapshots) -> Result<()> {
-        let random = Random::seed_from_u64(self.first_seed.wrapping_add(number));
-        let mut replication = Replication::new(&self.model, Begin::AnyMoment, random);
+        let streams = Streams::new(self.seed, number);
+        let mut replication = Replication::new(&self.model, Begin::AnyMoment, streams);
         replication.fill(&self.start);
-        let stride = (STRIDE / self.model.event_cost()) as u64;
+        let stride = (STRIDE / self.model.event_cost) as u64;
         let mut seen = self.looks.blank();
         // Setting up and looking cost about an event each, and a run may have no other.
-        let mut events = (self.looks.steps().len() + self.start.iter().sum::<usize>()) as u64;
+        let mut events = (self.looks.steps().len() + self.start.iter().sum::<usize>() + self.model.outline.population) as u64;
         for step in self.looks.steps() {
             loop {
                 let done = replication.run_until(step.time, stride);
@@ -102,13 +101,14 @@ impl Runner<'_> {
                 if done < stride {
                     break;
                 }
-                check_jobs(&replication, self.network, MAX_JOBS / 2)?;
+                replication.check(MAX_JOBS / 2)?;
                 if self.monitor.interrupted() {
                     return Ok(());
                 }
             }
-            self.looks.take(step, &replication, &mut seen);
+            self.looks.take(step, &self.model, &replication, &mut seen);
         }
+        replication.check(MAX_JOBS / 2)?;
         self.monitor.advanced(events);
         sums.add(&seen, events);
         Ok(())
@@ -133,7 +133,7 @@ impl Runner<'_> {
     fn figures(&self, all: &Snapshots) -> OverTime {
         OverTime {
             method: "simulation",
-            names: self.network.nodes().iter().map(|node| node.name().to_owned()).collect(),
+            names: self.network.nodes.iter().map(|node| node.name.clone()).collect(),
             points: all.points(&self.looks, self.network),
             runs: Some(all.runs),
             ..OverTime::default()
@@ -166,25 +166,24 @@ impl Runner<'_> {
 }
 
 /// Refuses times that would take too much memory, or whose first runs alone would pass `budget`.
-fn check_size(network: &OpenNetwork, times: &[f64], budget: f64) -> Result<()> {
-    let nodes = network.nodes().len();
+fn check_size(model: &Model, times: &[f64], budget: f64) -> Result<()> {
+    let nodes = model.network.nodes.len();
     if times.len() * nodes > MAX_FIGURES {
         let fault = Fault::new(format!("{} times at {nodes} nodes are too many", times.len()));
         return Err(Error::Limit(fault.help(format!("their product may be {MAX_FIGURES}"))));
     }
     let end = times[times.len() - 1];
     let (mut rate, mut jobs) = (0.0, 0.0);
-    for source in network.sources() {
+    for (source, sent) in model.network.sources.iter().zip(&model.outline.sent) {
         let steps = source.schedule.iter().copied().filter(|&(from, _)| from < end);
         let (mut clock, mut since, mut speed) = (0.0, 0.0, 1.0);
         for (from, factor) in steps.chain([(end, 0.0)]) {
             (clock, since, speed) = (clock + speed * (from - since), from, factor);
         }
-        rate += source.arrivals.rate();
-        jobs += source.arrivals.rate() * clock;
+        rate += sent;
+        jobs += sent * clock;
     }
-    let visits = network.offered_rates(&vec![0.0; nodes]).iter().sum::<f64>() / rate;
-    let events = FIRST_RUNS as f64 * jobs * (1.0 + visits);
+    let events = FIRST_RUNS as f64 * jobs * model.outline.event_rate() / rate;
     if events > budget {
         let fault =
             Fault::new(format!("{FIRST_RUNS} runs to time {end:e} take {events:.1e} events"));

@@ -1,15 +1,19 @@
 //! How a simulation is cut into replications and batches. The number of threads plays no part in it.
 
 use super::model::Model;
+use super::outline::is_random;
 use super::sampling::Sampler;
 use super::{Length, Options};
-use crate::network::open::OpenNetwork;
 
 pub(super) const BUDGET: f64 = 2e9;
 /// The budget when every visit is written down.
 const WATCHED_BUDGET: f64 = 1e7;
 const MAX_REPLICATIONS: f64 = 64.0;
-/// Each replication has its own warm-up, so it needs this many events, in all and for each node.
+/// Each replication has its own warm-up, so there are as many as this at a precision of 1 %, and
+/// fewer at a looser one. Controls reach it after so few events that they can share them among fewer.
+const REPLICATIONS: f64 = 64.0;
+const CONTROLLED_REPLICATIONS: f64 = 4.0;
+/// A replication also needs this many events of the budget, in all and for each node.
 const REPLICATION_EVENTS: f64 = 1e6;
 const REPLICATION_EVENTS_PER_NODE: f64 = 5e4;
 /// And this many cycles of a replayed source.
@@ -18,6 +22,7 @@ const REPLICATION_CYCLES: f64 = 32.0;
 const JOBS_IN_ALL_REPLICATIONS: f64 = 1e6;
 /// A shorter batch would cost more to sum up than to run.
 const FIRST_BATCH_PER_NODE: f64 = 256.0;
+const CONTROLLED_FIRST_BATCH_PER_NODE: f64 = 64.0;
 /// The share of the budget that the warm-up may take.
 const WARM_UP_SHARE: f64 = 0.2;
 
@@ -29,38 +34,49 @@ pub(super) struct Plan {
     pub warm_up_budget: u64,
     /// The events in each of a replication's first batches.
     pub first_batch: f64,
+    pub controls: bool,
 }
 
 impl Plan {
-    pub fn new(network: &OpenNetwork, model: &Model, options: &Options, watched: bool) -> Self {
+    pub fn new(model: &Model, options: &Options, watched: bool) -> Self {
         let budget = match options.length {
             Length::AtMost(events) | Length::Exactly(events) => events,
             Length::Automatic if watched => WATCHED_BUDGET as u64,
-            Length::Automatic => (BUDGET / model.event_cost()) as u64,
+            Length::Automatic => (BUDGET / model.event_cost) as u64,
         };
-        let rates = network.offered_rates(&vec![0.0; network.nodes().len()]);
-        let (nodes, cycle) = (rates.len() as f64, replay_cycle(network, model, &rates));
+        let controls = options.controls && is_random(model.network);
+        let (nodes, cycle) = (model.network.nodes.len() as f64, replay_cycle(model));
         let own_events = REPLICATION_EVENTS
             .max(REPLICATION_EVENTS_PER_NODE * nodes)
             .max(REPLICATION_CYCLES * cycle.unwrap_or(0.0));
-        let replications = if watched || !model.is_random() {
+        let by_precision = match controls {
+            true => CONTROLLED_REPLICATIONS * (0.01 / options.precision).max(1.0),
+            false => REPLICATIONS * 0.01 / options.precision,
+        };
+        let replications = if watched || !is_random(model.network) {
             1.0
         } else {
-            // A loose precision is reached after few events, too few to share among many replications.
             MAX_REPLICATIONS
-                .min(MAX_REPLICATIONS * 0.01 / options.precision)
+                .min(by_precision)
                 .min(budget as f64 / own_events)
-                .min(JOBS_IN_ALL_REPLICATIONS / population(network, &rates))
+                .min(JOBS_IN_ALL_REPLICATIONS / model.outline.jobs(model.network))
         };
         let replications = 1 << (replications as usize).max(1).ilog2();
         let warm_up_budget = WARM_UP_SHARE * budget as f64;
         let longest = warm_up_budget / (replications * Self::batches(replications)) as f64;
-        let mut first_batch = (FIRST_BATCH_PER_NODE * nodes).min(longest).max(1.0);
+        let per_node = if controls { CONTROLLED_FIRST_BATCH_PER_NODE } else { FIRST_BATCH_PER_NODE };
+        let mut first_batch = shortest_batch(model, per_node).min(longest).max(1.0);
         if let Some(cycle) = cycle {
             // Batches double, and are alike once they hold whole cycles.
             first_batch = cycle * (first_batch / cycle).log2().floor().exp2();
         }
-        Self { replications, budget, warm_up_budget: warm_up_budget as u64, first_batch }
+        Self { replications, budget, warm_up_budget: warm_up_budget as u64, first_batch, controls }
+    }
+
+    /// The plan of a short run that only looks for a steady state.
+    pub fn of_probe(model: &Model, replications: usize, budget: u64) -> Self {
+        let first_batch = shortest_batch(model, CONTROLLED_FIRST_BATCH_PER_NODE);
+        Self { replications, budget, warm_up_budget: budget, first_batch, controls: false }
     }
 
     /// The fewest batches of each of `replications` replications that are judged together.
@@ -69,27 +85,19 @@ impl Plan {
     }
 }
 
-/// The events in one cycle of the slowest replayed source, if no job is lost.
-fn replay_cycle(network: &OpenNetwork, model: &Model, rates: &[f64]) -> Option<f64> {
-    let sources = network.sources().iter().map(|source| source.arrivals.rate());
-    let event_rate = sources.clone().sum::<f64>() + rates.iter().sum::<f64>();
-    let cycles =
-        model.sources.iter().zip(sources).filter_map(|(state, rate)| match &state.gaps.sampler {
-            Sampler::Replay { trace, .. } => Some(trace.samples().len() as f64 * event_rate / rate),
-            _ => None,
-        });
-    cycles.reduce(f64::max)
+/// In an epoch of such batches, every job of a closed source also moves several times.
+fn shortest_batch(model: &Model, per_node: f64) -> f64 {
+    (per_node * model.network.nodes.len().max(4) as f64).max(model.outline.population as f64 / 2.0)
 }
 
-/// Roughly the jobs in the network: those in service, and the whole room of an overloaded node.
-fn population(network: &OpenNetwork, rates: &[f64]) -> f64 {
-    let jobs = network.nodes().iter().zip(rates).map(|(node, rate)| {
-        let work = rate * node.service.mean();
-        let room = node.capacity.map(|room| room as f64);
-        match (room, node.server_count()) {
-            (Some(room), Some(servers)) if work >= servers as f64 => room,
-            _ => work.min(room.unwrap_or(work)),
+/// The events in one cycle of the slowest replayed source, if no job is lost.
+fn replay_cycle(model: &Model) -> Option<f64> {
+    let open = model.gaps.iter().zip(&model.network.sources).filter(|it| it.1.rate().is_some());
+    let cycles = open.flat_map(|(gaps, _)| gaps).filter_map(|gaps| match &gaps.sampler {
+        Sampler::Replay { trace, .. } => {
+            Some(trace.samples().len() as f64 * gaps.mean * model.outline.event_rate())
         }
+        _ => None,
     });
-    jobs.sum()
+    cycles.reduce(f64::max)
 }

@@ -1,9 +1,10 @@
 //! What runs look like at chosen times, summed over runs.
 
 use super::interval::t_quantile;
-use super::replication::Replication;
+use super::engine::Replication;
+use super::model::Model;
 use crate::law::{Shape, Stream};
-use crate::network::open::OpenNetwork;
+use crate::network::checked::{Checked, Target};
 use crate::results::{HalfWidths, NodeAtTime, TimePoint};
 
 /// Losses are counted this far on each side of a time, in mean times between a node's events.
@@ -40,22 +41,24 @@ pub(super) struct Looks {
 pub(super) struct Seen {
     jobs: u64,
     busy: u64,
+    servers: u64,
     arrivals: u64,
     lost: u64,
 }
 
 impl Looks {
-    pub fn new(network: &OpenNetwork, times: &[f64]) -> Self {
+    pub fn new(model: &Model, times: &[f64]) -> Self {
+        let network = model.network;
         let counted = counted_nodes(network);
-        let rates = network.offered_rates(&vec![0.0; counted.len()]);
-        let event_rates =
-            network.nodes().iter().zip(rates).zip(&counted).map(|((node, rate), &counted)| {
-                let servers = node.server_count().or(node.capacity).unwrap_or(1) as f64;
-                if counted { rate + servers / node.service.mean() } else { 0.0 }
-            });
+        let event_rates = network.nodes.iter().zip(&counted).filter(|it| *it.1).map(|(node, _)| {
+            let servers = node.servers.or(node.capacity).unwrap_or(1) as f64;
+            let ends = node.visits.iter().map(|&visit| servers / model.services[visit].mean);
+            let arrivals = node.visits.iter().map(|&visit| model.outline.rates[visit]);
+            arrivals.sum::<f64>() + ends.fold(0.0, f64::max)
+        });
         let reach = REACH / event_rates.fold(0.0, f64::max);
         let changes =
-            || network.sources().iter().flat_map(|source| &source.schedule).map(|step| step.0);
+            || network.sources.iter().flat_map(|source| &source.schedule).map(|step| step.0);
         let mut steps = Vec::new();
         for (point, &time) in times.iter().enumerate() {
             steps.push(Step { time, look: Look::State, point });
@@ -81,17 +84,24 @@ impl Looks {
         vec![Seen::default(); self.times.len() * self.counted.len()]
     }
 
-    pub fn take(&self, step: &Step, replication: &Replication, seen: &mut [Seen]) {
+    pub fn take(&self, step: &Step, model: &Model, replication: &Replication, seen: &mut [Seen]) {
         let seen = &mut seen[step.point * self.counted.len()..];
-        for ((seen, queue), &counted) in seen.iter_mut().zip(&replication.nodes).zip(&self.counted)
-        {
-            let (arrivals, lost) = (queue.sums.arrivals as u64, queue.sums.lost as u64);
+        for (node, (seen, &counted)) in seen.iter_mut().zip(&self.counted).enumerate() {
+            let given = &model.network.nodes[node];
+            let mut places = Vec::from_iter(given.visits.iter().map(|&it| model.places.of_visit[it]));
+            places.sort_unstable();
+            places.dedup();
+            let total = |part: &dyn Fn(usize) -> f64| places.iter().map(|&it| part(it)).sum::<f64>().round() as u64;
+            let arrivals = total(&|place| replication.counts_at(place).arrivals);
+            let lost = total(&|place| replication.counts_at(place).lost);
             match step.look {
                 Look::State => {
-                    seen.jobs = queue.jobs as u64;
-                    seen.busy = queue.jobs.min(queue.servers) as u64;
+                    let (jobs, servers) = replication.node(node);
+                    seen.jobs = jobs as u64;
+                    seen.busy = total(&|place| replication.load_at(place).1);
+                    seen.servers = given.servers.map_or(0, |_| seen.busy.max(servers as u64));
                     if !counted {
-                        (seen.arrivals, seen.lost) = (1, queue.is_full().into());
+                        (seen.arrivals, seen.lost) = (1, given.capacity.is_some_and(|room| jobs >= room).into());
                     }
                 }
                 Look::OpenCount if counted => (seen.arrivals, seen.lost) = (arrivals, lost),
@@ -105,15 +115,18 @@ impl Looks {
 }
 
 /// The nodes with a capacity whose arrivals are not simply Poisson.
-fn counted_nodes(network: &OpenNetwork) -> Vec<bool> {
-    let mut counted = vec![false; network.nodes().len()];
-    let others = network.sources().iter().enumerate().filter(|(_, source)| {
-        !matches!(source.arrivals.stream(), Stream::Renewal(gap) if matches!(gap.shape(), Shape::Exponential { .. }))
+fn counted_nodes(network: &Checked) -> Vec<bool> {
+    let mut counted = vec![false; network.nodes.len()];
+    let others = network.sources.iter().filter(|source| {
+        let stream = source.workload.arrivals().filter(|_| source.batch.is_none()).map(|it| it.stream());
+        !matches!(stream, Some(Stream::Renewal(gap)) if matches!(gap.shape(), Shape::Exponential { .. }))
     });
-    let outside = others.flat_map(|(source, _)| network.source_routes(source));
-    let inside = (0..counted.len()).flat_map(|node| network.node_routes(node));
-    for route in outside.chain(inside) {
-        counted[route.to] = network.nodes()[route.to].capacity.is_some();
+    let outside = others.flat_map(|source| &source.routes).map(|hop| hop.to);
+    for to in outside.chain(network.edges().map(|edge| edge.to)) {
+        if let Target::Visit(visit) = to {
+            let node = network.visits[visit].node;
+            counted[node] = network.nodes[node].capacity.is_some();
+        }
     }
     counted
 }
@@ -175,7 +188,7 @@ impl Snapshots {
         self.events += events;
         for ([jobs, busy, loss], seen) in self.sums.iter_mut().zip(run) {
             jobs.absorb(Products::of(seen.jobs, 1));
-            busy.absorb(Products::of(seen.busy, 1));
+            busy.absorb(Products::of(seen.busy, seen.servers));
             loss.absorb(Products::of(seen.lost, seen.arrivals));
         }
     }
@@ -188,21 +201,20 @@ impl Snapshots {
         self
     }
 
-    pub fn points(&self, looks: &Looks, network: &OpenNetwork) -> Vec<TimePoint> {
+    pub fn points(&self, looks: &Looks, network: &Checked) -> Vec<TimePoint> {
         let (runs, t) = (self.runs as f64, t_quantile((self.runs as usize).saturating_sub(1)));
         let point = |(&time, sums): (&f64, &[[Products; 3]])| {
-            let nodes = network.nodes().iter().zip(sums).map(|(node, [jobs, busy, loss])| {
+            let nodes = network.nodes.iter().zip(sums).map(|(node, [jobs, busy, loss])| {
                 let jobs = jobs.ratio(runs, t, time > 0.0);
-                let busy = busy.ratio(runs, t, time > 0.0);
+                let busy = busy.ratio(runs, t, time > 0.0 && node.servers.is_some());
                 let loss = loss.ratio(runs, t, node.capacity.is_some());
-                let share = node.server_count().map_or(0.0, |servers| 1.0 / servers as f64);
                 NodeAtTime {
                     mean_queue_length: jobs.0,
-                    utilization: busy.0 * share,
+                    utilization: busy.0,
                     loss_probability: loss.0,
                     half_widths: (self.runs > 1).then_some(HalfWidths {
                         mean_queue_length: jobs.1,
-                        utilization: busy.1 * share,
+                        utilization: busy.1,
                         loss_probability: loss.1.min(1.0),
                     }),
                 }

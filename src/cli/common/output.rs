@@ -98,6 +98,10 @@ impl FormatArgs {
 pub struct Output(Option<OutputFile>);
 
 impl Output {
+    pub fn is_standard(&self) -> bool {
+        self.0.is_none()
+    }
+
     /// Writes all of the results.
     pub fn print(self, text: &str) -> Result<(), Failure> {
         self.0.map_or_else(|| terminal::print(text), |file| file.save(text))

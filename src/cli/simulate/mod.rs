@@ -22,6 +22,9 @@ pub struct Args {
     /// Write the event log, a row for each visit, from a single run [default budget: 1e7 events]
     #[arg(long, value_name = "OUT.csv", value_hint = clap::ValueHint::FilePath)]
     trace: Option<PathBuf>,
+    /// Let --trace replace a file that `simulate` did not write
+    #[arg(long, requires = "trace")]
+    force: bool,
     /// Give the figures at these times, averaged over independent runs, in place of the steady state
     #[arg(long, value_name = "T,T,…", value_delimiter = ',', allow_negative_numbers = true,
         conflicts_with_all = ["trace", "percentiles", "wait_over", "distributions"])]
@@ -45,8 +48,8 @@ pub struct Args {
 /// The options of every command that simulates.
 #[derive(clap::Args)]
 pub struct SimulationArgs {
-    /// Run until every mean queue length's 95 % interval is within this share of it [default: 0.01]
-    #[arg(long, value_name = "SHARE", allow_negative_numbers = true)]
+    /// Run until every mean queue length's 95 % interval is within this share of it [default: 1%]
+    #[arg(long, value_name = "SHARE", allow_negative_numbers = true, value_parser = common::fraction)]
     precision: Option<f64>,
     /// Run this many events, or with --precision, at most this many [default budget: 2e9]
     #[arg(long, value_name = "N", value_parser = events, allow_negative_numbers = true)]
@@ -54,6 +57,9 @@ pub struct SimulationArgs {
     /// The seed of the random numbers [default: 1]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
+    /// Give plain averages; the same precision then takes many times the events
+    #[arg(long)]
+    no_controls: bool,
 }
 
 fn events(text: &str) -> Result<u64, &'static str> {
@@ -72,6 +78,7 @@ impl SimulationArgs {
         options.measures = measures;
         options.precision = self.precision.unwrap_or(options.precision);
         options.seed = self.seed.unwrap_or(options.seed);
+        options.controls = !self.no_controls;
         options.length = match (self.events, self.precision) {
             (None, _) => Length::Automatic,
             (Some(events), None) => Length::Exactly(events),
@@ -101,17 +108,19 @@ pub fn run(args: Args) -> Outcome {
 }
 
 fn steady_state(args: &Args, model: &Model) -> Outcome {
-    let measures = args.distributions.add_to(args.measures.measures()?, &model.network)?;
+    let measures = args.distributions.add_to(args.measures.measures_in(model.network.time_unit())?, &model.network)?;
+    let inputs = model.inputs();
+    let output = args.output.open(&[&inputs[..], args.trace.as_slice()].concat())?;
     let watch = match &args.trace {
-        Some(path) => Watch::logging(path, model)?,
+        Some(path) => Watch::logging(path, model, args.force)?,
         None => Watch::start(),
     };
     let simulation = args.simulation.run(model, &measures, watch)?;
     let text = steady::render(&simulation.results, &measures, args.output.format);
-    if args.trace.as_deref() == Some(Path::new("-")) {
+    if args.trace.as_deref() == Some(Path::new("-")) && output.is_standard() {
         common::note(&text);
     } else {
-        common::print(&text)?;
+        output.print(&text)?;
     }
     common::warn(&simulation.results.warnings);
     Ok(Verdict::Done)

@@ -1,6 +1,7 @@
 //! Doubts about a simulation or a measured log.
 
 use super::{Concern, Place};
+use crate::digits::short;
 
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub(crate) enum SimulationWarning {
@@ -18,8 +19,19 @@ pub(crate) enum SimulationWarning {
          interval too narrow; allow more `--events`"
     )]
     Unsettled { node: String },
-    #[error("node `{node}` served too few jobs to trust its figures; allow more `--events`")]
-    FewVisits { node: String },
+    #[error(
+        "node `{node}` served too few jobs{} to trust its figures; allow more `--events`",
+        class.as_ref().map(|class| format!(" of class `{class}`")).unwrap_or_default()
+    )]
+    FewVisits { node: String, class: Option<String> },
+    #[error(
+        "the network has two stable states: node `{node}` holds about {} jobs when it starts empty, \
+         but stays at {} after a surge, as retries or slower service feed the crowd; these figures \
+         are of a start from empty. Let retries give up sooner, or add servers",
+        short(*calm, 3),
+        short(*crowded, 3)
+    )]
+    TwoStates { node: String, calm: f64, crowded: f64 },
     #[error(
         "the run is too short to hold enough of every source's bursts, so the intervals may be too \
          narrow; allow more `--events`"
@@ -74,6 +86,7 @@ impl Concern for SimulationWarning {
             Self::Interrupted { .. } => ("interrupted", None),
             Self::Unsettled { node, .. } => ("drift", Some(Place::Node(node.clone()))),
             Self::FewVisits { node, .. } => ("few-visits", Some(Place::Node(node.clone()))),
+            Self::TwoStates { node, .. } => ("two-states", Some(Place::Node(node.clone()))),
             Self::FewArrivals { .. } => ("few-arrivals", None),
             Self::MayBeUnstable { node, .. } => {
                 ("may-be-unstable", Some(Place::Node(node.clone())))

@@ -7,6 +7,8 @@ mod limits;
 mod stability;
 mod traffic;
 
+pub(crate) use stability::cannot_keep_up;
+
 use super::checked::{Checked, Hop, Target};
 use super::{BatchSize, Network, Rule, Support};
 use crate::Result;

@@ -1,10 +1,11 @@
 //! Times from a model's laws alone, with no queue: what a log of the model would hold.
 
-use super::sampler::{Sampler, Times};
+use super::streams::{Input, Streams};
+use super::times::Times;
 use super::variates::Random;
 use crate::law::{Arrivals, Distribution};
 use crate::simulation::calendar::Calendar;
-use rand::{RngExt, SeedableRng};
+use rand::RngExt;
 
 /// An endless stream of times, the same on every call.
 #[derive(Debug)]
@@ -19,26 +20,24 @@ pub(crate) struct Draws {
 impl Draws {
     /// The times of `law`.
     pub fn of_time(law: &Distribution) -> Self {
-        Self::new(vec![(Sampler::of_time(law), 1.0)])
+        Self::new(vec![(Times::of_time(law), 1.0)])
     }
 
     /// The gaps between the arrivals of these processes together, each thinned to its share.
     pub fn of_arrivals(processes: &[(&Arrivals, f64)]) -> Self {
         Self::new(
-            processes.iter().map(|&(all, share)| (Sampler::of_arrivals(all), share)).collect(),
+            processes.iter().map(|&(all, share)| (Times::of_arrivals(all), share)).collect(),
         )
     }
 
-    fn new(samplers: Vec<(Sampler, f64)>) -> Self {
-        let mut streams: Vec<_> =
-            samplers.into_iter().map(|(sampler, share)| (Times::new(sampler), share)).collect();
-        let mut random = Random::seed_from_u64(0);
+    fn new(mut streams: Vec<(Times, f64)>) -> Self {
+        let seeds = Streams::new(0, 0);
         let mut calendar = Calendar::new(streams.len());
         for (index, (times, _)) in streams.iter_mut().enumerate() {
-            times.sampler.begin(0.0, &mut random);
-            calendar.set(index, times.draw(&mut random));
+            times.begin(0.0, seeds.of(Input::Gaps, index));
+            calendar.set(index, times.draw());
         }
-        Self { streams, calendar, now: 0.0, random }
+        Self { streams, calendar, now: 0.0, random: seeds.of(Input::Routes, 0) }
     }
 
     /// The work in one draw, where an exponential time is 1.
@@ -54,7 +53,7 @@ impl Iterator for Draws {
         loop {
             let (time, index) = self.calendar.first();
             let (times, share) = &mut self.streams[index];
-            self.calendar.set(index, time + times.draw(&mut self.random));
+            self.calendar.set(index, time + times.draw());
             if *share >= 1.0 || self.random.random::<f64>() < *share {
                 return Some(time - std::mem::replace(&mut self.now, time));
             }

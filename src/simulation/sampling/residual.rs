@@ -20,7 +20,7 @@ impl Sampler {
             Self::Markovian { ref walk, ref mut phase } => {
                 let mut gap = [0.0];
                 *phase = walk.any_phase(random);
-                walk.fill_gaps(&mut gap, phase, random);
+                walk.fill_gaps(&mut gap, &mut [0], phase, random);
                 return gap[0];
             }
             Self::Erlang { phases, phase_mean } => phase_mean * gamma(phases as f64 + 1.0, random),

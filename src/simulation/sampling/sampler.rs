@@ -8,42 +8,10 @@ use rand::RngExt;
 use rand_distr::{Distribution as _, Gamma};
 use std::sync::Arc;
 
-/// The most times that are drawn ahead.
-const BLOCK: usize = 32;
 /// Up to this many phases, adding exponential times beats one gamma draw.
 const SHORT_ERLANG: usize = 4;
 /// The fewest draws from any random law on which an interval is believed.
 const FEWEST_DRAWS: f64 = 200.0;
-
-/// A stream of service times, or of gaps between arrivals.
-///
-/// Times are drawn a block ahead, which keeps the choice of law out of the event loop.
-#[derive(Debug, Clone)]
-#[repr(C)]
-pub(crate) struct Times {
-    /// The times from `next` up to `drawn` are still to come.
-    next: usize,
-    drawn: usize,
-    block: [f64; BLOCK],
-    pub sampler: Sampler,
-}
-
-impl Times {
-    pub fn new(sampler: Sampler) -> Self {
-        Self { sampler, next: 0, drawn: 0, block: [0.0; BLOCK] }
-    }
-
-    #[inline(always)]
-    pub fn draw(&mut self, random: &mut Random) -> f64 {
-        if self.next == self.drawn {
-            // Blocks start small, so that a very short run wastes few draws.
-            (self.next, self.drawn) = (0, (2 * self.drawn).clamp(2, BLOCK));
-            self.sampler.fill(&mut self.block[..self.drawn], random);
-        }
-        self.next += 1;
-        self.block[(self.next - 1) % BLOCK]
-    }
-}
 
 /// A law in the form in which it is sampled.
 #[derive(Debug, Clone)]
@@ -125,9 +93,9 @@ impl Sampler {
         }
     }
 
-    /// Draws the next times.
+    /// Draws the next times. A Markovian process also notes its phase before them, and after each.
     #[inline(never)]
-    fn fill(&mut self, times: &mut [f64], random: &mut Random) {
+    pub(super) fn fill(&mut self, times: &mut [f64], phases: &mut [u32], random: &mut Random) {
         match *self {
             Self::Exponential { mean } => times.fill_with(|| mean * exponential(random)),
             Self::Erlang { phases, phase_mean } => {
@@ -137,7 +105,10 @@ impl Sampler {
                 }
             }
             Self::PhaseType(ref walk) => times.fill_with(|| walk.time(random)),
-            Self::Markovian { ref walk, ref mut phase } => walk.fill_gaps(times, phase, random),
+            Self::Markovian { ref walk, ref mut phase } => {
+                phases[0] = *phase as u32;
+                walk.fill_gaps(times, &mut phases[1..], phase, random);
+            }
             Self::Constant(time) => times.fill(time),
             Self::Uniform { min, width } => {
                 times.fill_with(|| min + width * random.random::<f64>())

@@ -94,7 +94,7 @@ impl World for Branch<'_> {
         Some(step)
     }
 
-    fn enter(&mut self, source: usize) -> Job {
+    fn enter(&mut self, source: usize, _: Target) -> Job {
         let mut job = Job { origin: self.entering as u8, flags: Job::FRESH, ..Job::default() };
         if self.model.laws.arrivals[source].is_none() {
             job = Job { owner: source as u16, ..job.with(Job::CLOSED) };

@@ -16,7 +16,7 @@ use crate::diagnostic::warning::PlanningWarning;
 use crate::network::Network;
 use crate::network::open::OpenNetwork;
 use crate::results::{Figure, Figures, Measures, Part, QueueDistribution, Results, Scope, Warning};
-use crate::simulation::{Margins, Simulation};
+use crate::simulation::Simulation;
 use crate::units::TimeUnit;
 use std::collections::HashMap;
 
@@ -108,22 +108,11 @@ impl Options {
     }
 }
 
-fn with_margins(results: &Results, margins: &[Margins]) -> Results {
-    let (mut results, mut margins) = (results.clone(), margins.iter());
-    results.for_each_table(|_, table| {
-        for &(figure, half_width) in margins.next().into_iter().flatten() {
-            table.get(figure).into_iter().for_each(|it| table.set_measured(figure, it, half_width));
-        }
-    });
-    results
-}
-
 impl Comparison {
     /// `analyses` beside a simulation of the same network, with the same [`Measures`].
     pub fn with_simulation(analyses: &[Results], simulation: &Simulation) -> Self {
         let reference = Reference::Simulation { events: simulation.events };
-        let measured = with_margins(&simulation.results, &simulation.margins);
-        let mut comparison = Self::new(reference, analyses, &measured, |_, _| true);
+        let mut comparison = Self::new(reference, analyses, &simulation.results, |_, _| true);
         if let Some(results) = analyses.iter().find(|results| results.is_simulated()) {
             let what = match &results.simulated[..] {
                 [] => "the figures".to_owned(),
@@ -142,12 +131,12 @@ impl Comparison {
         measures: &Measures,
         log: EventLog,
     ) -> Result<Self> {
-        let seen = log.measure(&OpenNetwork::new(network, &log::SUPPORT)?, measures)?;
+        let seen = log.measure(&OpenNetwork::new(network, &log::SUPPORT)?, network.structure(), measures)?;
         let is_known = |place, figure| seen.knows(place, figure);
         let comparison = Self::new(
             seen.reference,
             analyses,
-            &with_margins(&seen.results, &seen.margins),
+            &seen.results,
             is_known,
         );
         Ok(Self { inputs: seen.inputs, ..comparison })

@@ -108,7 +108,7 @@ fn ctrl_c_prints_results_and_keeps_the_old_log() {
     scratch.write("log.csv", "old");
     let child = Command::new(env!("CARGO_BIN_EXE_queuenet"))
         .current_dir(scratch.path(""))
-        .args(["simulate", "net.toml", "--events", "1e8", "--trace", "log.csv"])
+        .args(["simulate", "net.toml", "--events", "1e8", "--trace", "log.csv", "--force"])
         .stdout(Stdio::piped())
         .stderr(Stdio::piped())
         .spawn()
@@ -151,7 +151,7 @@ fn the_log_holds_whole_journeys_and_marks_lost_jobs() {
 fn a_failed_run_leaves_the_old_log_and_the_network_alone() {
     let scratch = Scratch::with("net.toml", mm1());
     scratch.write("log.csv", "old");
-    scratch.run(&["simulate", "net.toml", "--load", "3", "--trace", "log.csv"]).fails(3, &[]);
+    scratch.run(&["simulate", "net.toml", "--load", "3", "--trace", "log.csv", "--force"]).fails(3, &[]);
     scratch.run(&["simulate", "net.toml", "--trace", "net.toml"]).fails(2, &["overwritten"]);
     assert_eq!((scratch.read("log.csv"), scratch.read("net.toml")), ("old".to_owned(), mm1()));
 }

@@ -13,7 +13,6 @@ use crate::diagnostic::warning::SimulationWarning as Doubt;
 use crate::network::open::OpenNetwork;
 use crate::network::{Feature, Support};
 use crate::results::{Figure, Measures, Results, Warning};
-use crate::simulation::Margins;
 use journeys::Journeys;
 use rayon::slice::ParallelSliceMut;
 use visits::Visits;
@@ -68,7 +67,6 @@ impl Entry {
 pub(super) struct Observed {
     pub reference: Reference,
     pub results: Results,
-    pub margins: Vec<Margins>,
     pub inputs: Vec<InputCheck>,
     /// For each place, whether the log has its visits, and whether it has their starts.
     known: Vec<(bool, bool)>,
@@ -79,6 +77,7 @@ impl Observed {
         let (visits, starts) = self.known[place];
         match figure {
             Figure::Utilization | Figure::MeanWaitingTime | Figure::WaitOverProbability => starts,
+            Figure::MeanNumberWaiting | Figure::ServiceLevel => starts,
             _ => visits,
         }
     }
@@ -88,6 +87,7 @@ impl EventLog {
     pub(super) fn measure(
         mut self,
         network: &OpenNetwork,
+        checked: &crate::network::Checked,
         measures: &Measures,
     ) -> Result<Observed> {
         if self.nodes != network.nodes().len() {
@@ -108,7 +108,7 @@ impl EventLog {
         let streams = arrivals::streams(used, &window, network, journeys.as_ref());
         let inputs = checks::check(network, &record, &visits.services, &streams, journeys.as_ref());
 
-        let (mut results, margins) = record.results(network, measures);
+        let mut results = record.results(checked, measures);
         let known: Vec<(bool, bool)> = (0..=self.nodes)
             .map(|place| {
                 let starts = visits.services.get(place).is_some_and(|times| times.count() > 0.0);
@@ -125,7 +125,7 @@ impl EventLog {
             .chain(checks::other_unit(&inputs));
         results.warnings = doubts.map(Warning::new).collect();
         let reference = Reference::Log { rows: self.entries.len(), rows_used: used.len() };
-        Ok(Observed { reference, results, margins, inputs, known })
+        Ok(Observed { reference, results, inputs, known })
     }
 
     /// The nodes that jobs reach in the model and that no row names.

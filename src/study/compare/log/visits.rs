@@ -77,6 +77,7 @@ fn add(sums: &mut Sums, entry: &Entry, long_wait: f64) {
     if entry.started() {
         sums.wait += entry.start - entry.arrival;
         sums.long_waits += f64::from(entry.start - entry.arrival > long_wait);
+        sums.late_starts = sums.long_waits;
         sums.busy += entry.departure - entry.start;
     }
 }
@@ -87,6 +88,7 @@ fn scale_to_all(sums: &mut Sums, timed: f64) {
         let factor = sums.served / timed;
         sums.wait *= factor;
         sums.long_waits *= factor;
+        sums.late_starts *= factor;
         sums.busy *= factor;
     }
 }

@@ -1,0 +1,18 @@
+//! One run of a network: its state, which the rules of [`crate::dynamics`] act on, and its event loop.
+
+mod alarms;
+mod backlog;
+mod breakdowns;
+mod deadlines;
+mod dead_ends;
+mod events;
+mod jobs;
+mod luck;
+mod node;
+mod source;
+mod state;
+mod tally;
+mod world;
+
+pub(super) use backlog::Backlog;
+pub(super) use state::{Begin, Replication};
