@@ -23,11 +23,13 @@ impl Rows {
     pub fn new(network: &Network) -> Self {
         let field =
             |name: &str| Csv::new([Cell::from(name)]).render().trim_end_matches('\n').to_owned();
-        let is_old = |it: &(Feature, _)| matches!(it.0, Feature::Capacity | Feature::SourceSchedule);
+        let is_old =
+            |it: &(Feature, _)| matches!(it.0, Feature::Capacity | Feature::SourceSchedule);
         let is_plain = network.classes().is_empty() && network.features().iter().all(is_old);
         Self {
             names: network.nodes().iter().map(|node| field(node.name())).collect(),
-            classes: (!is_plain).then(|| network.classes().iter().map(|it| field(&it.name)).collect()),
+            classes: (!is_plain)
+                .then(|| network.classes().iter().map(|it| field(&it.name)).collect()),
         }
     }
 
@@ -59,7 +61,8 @@ impl Rows {
         let Some(rows) = rows else { return bytes.is_empty() };
         let mut reader = csv::ReaderBuilder::new().has_headers(false).from_reader(rows);
         reader.records().next().is_none_or(|row| {
-            let is_marked = |text: &str| text.parse().is_ok_and(|time: f64| format!("{time:e}") == text);
+            let is_marked =
+                |text: &str| text.parse().is_ok_and(|time: f64| format!("{time:e}") == text);
             row.is_ok_and(|row| row.get(2).is_some_and(is_marked))
         })
     }

@@ -22,16 +22,18 @@ pub(crate) fn cost(network: &Checked, precision: f64) -> f64 {
     let Ok(outline) = Outline::new(network) else { return f64::INFINITY };
     let arrivals = network.sources.iter().filter_map(|source| source.workload.arrivals());
     let burstiness = arrivals.map(|arrivals| arrivals.scv()).fold(1.0, f64::max);
-    let time = network.nodes.iter().zip(&outline.work).filter(|it| *it.1 > 0.0).map(|(node, work)| {
-        let visits = node.visits.iter().map(|&visit| &network.visits[visit]);
-        let scv = visits.clone().map(|visit| visit.service.scv()).fold(0.0, f64::max);
-        let is_bounded = node.capacity.is_some()
-            || outline.population > 0
-            || visits.clone().any(|visit| visit.patience.is_some());
-        let load = (work / output(node)).min(if is_bounded { BOUNDED_LOAD } else { 0.999 });
-        let rate: f64 = node.visits.iter().map(|&visit| outline.rates[visit]).sum();
-        (burstiness + scv) * (1.0 + load) / (1.0 - load).powi(2) * (1.96 / precision).powi(2) / rate
-    });
+    let time =
+        network.nodes.iter().zip(&outline.work).filter(|it| *it.1 > 0.0).map(|(node, work)| {
+            let visits = node.visits.iter().map(|&visit| &network.visits[visit]);
+            let scv = visits.clone().map(|visit| visit.service.scv()).fold(0.0, f64::max);
+            let is_bounded = node.capacity.is_some()
+                || outline.population > 0
+                || visits.clone().any(|visit| visit.patience.is_some());
+            let load = (work / output(node)).min(if is_bounded { BOUNDED_LOAD } else { 0.999 });
+            let rate: f64 = node.visits.iter().map(|&visit| outline.rates[visit]).sum();
+            (burstiness + scv) * (1.0 + load) / (1.0 - load).powi(2) * (1.96 / precision).powi(2)
+                / rate
+        });
     let gain = if network.nodes.len() <= MOST_CONTROLLED_NODES { GAIN } else { 1.0 };
     let events = time.fold(0.0, f64::max) * outline.event_rate() / gain;
     events.max(FEWEST_EVENTS * network.nodes.len() as f64) / events_within(network, 1.0) as f64

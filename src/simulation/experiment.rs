@@ -82,7 +82,8 @@ impl<'a> Experiment<'a> {
         self.replications.iter_mut().for_each(|replication| replication.follow(&selection));
         let runs = self.replications.len();
         let stretches = Stretches::new(selection, &self.model.places, self.percents.len(), runs);
-        let longest = budget.saturating_sub(self.events) as f64 / (runs * Plan::batches(runs)) as f64;
+        let longest =
+            budget.saturating_sub(self.events) as f64 / (runs * Plan::batches(runs)) as f64;
         self.batch_events *= stretches.per_batch as f64;
         while self.batch_events > longest.max(2.0) {
             self.batch_events /= 2.0;
@@ -113,7 +114,11 @@ impl<'a> Experiment<'a> {
 
     /// Starts a new record with batches twice as long, and fills it if the budget allows. `judge`
     /// sees it after each round.
-    pub fn next_epoch(&mut self, budget: u64, judge: &mut dyn FnMut(&Self) -> Result<()>) -> Result<()> {
+    pub fn next_epoch(
+        &mut self,
+        budget: u64,
+        judge: &mut dyn FnMut(&Self) -> Result<()>,
+    ) -> Result<()> {
         if self.events > 0 {
             self.batch_events *= 2.0;
             self.restart();
@@ -169,7 +174,8 @@ impl<'a> Experiment<'a> {
     ) -> Result<(u64, Batch, Vec<f64>)> {
         let sheet = self.sheets().pop().unwrap_or_else(|| self.blank_sheet());
         replication.percentiles.begin(sheet, &self.wholes, &self.marks);
-        let (parts, width) = self.stretches.as_ref().map_or((1, 0), |it| (it.per_batch, it.width()));
+        let (parts, width) =
+            self.stretches.as_ref().map_or((1, 0), |it| (it.per_batch, it.width()));
         let (mut done, mut batch) = (0, Batch::default());
         let mut rows = Vec::with_capacity(parts * width);
         for left in (1..=parts as u64).rev() {

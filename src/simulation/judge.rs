@@ -33,9 +33,11 @@ impl Standing {
         let imprecise = widest.filter(|&(_, reached)| reached > precision);
 
         let name = |place: usize| places.all[place].part.name(network).to_owned();
-        let queues: Vec<_> = places.queues().map(|place| (place, plain.queue_length(place))).collect();
+        let queues: Vec<_> =
+            places.queues().map(|place| (place, plain.queue_length(place))).collect();
         let drifting = queues.iter().find(|(_, queue)| queue.drifts);
-        let mut others = Vec::from_iter(drifting.map(|it| SimulationWarning::Unsettled { node: name(it.0) }));
+        let mut others =
+            Vec::from_iter(drifting.map(|it| SimulationWarning::Unsettled { node: name(it.0) }));
         let brief = queues.iter().find(|(_, queue)| queue.half_width.is_none()).map(|it| it.0);
         let unseen = model.unseen_visit(plain).map(|visit| places.of_visit[visit]);
         if let Some(place) = unseen.or(brief) {
@@ -68,9 +70,7 @@ impl Standing {
 /// What no length of run would mend.
 fn heavy_tails(model: &Model) -> impl Iterator<Item = SimulationWarning> {
     let network = model.network;
-    let is_heavy = |&visit: &usize| {
-        matches!(*network.visits[visit].service.shape(), Shape::Pareto { shape, .. } if shape <= HEAVY_TAIL_SHAPE)
-    };
+    let is_heavy = |&visit: &usize| matches!(*network.visits[visit].service.shape(), Shape::Pareto { shape, .. } if shape <= HEAVY_TAIL_SHAPE);
     let queues = network.nodes.iter().filter(|it| it.servers.is_some() && it.capacity.is_none());
     let heavy = queues.filter(move |node| node.visits.iter().any(is_heavy));
     heavy.map(|node| SimulationWarning::HeavyTail { node: node.name.clone() })

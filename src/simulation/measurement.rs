@@ -127,7 +127,9 @@ impl Reader<'_> {
             Figure::MeanQueueLength => self.mean(&|sums, time| (sums.jobs, time)),
             Figure::MeanWaitingTime => self.mean(&|sums, _| (sums.wait, sums.served)),
             Figure::MeanResponseTime => self.mean(&|sums, _| (sums.response, sums.served)),
-            Figure::MeanNumberWaiting => self.mean(&|sums, time| (sums.wait + sums.vain_wait, time)),
+            Figure::MeanNumberWaiting => {
+                self.mean(&|sums, time| (sums.wait + sums.vain_wait, time))
+            }
             Figure::Utilization => self.share_of_servers(servers, |sums| sums.busy),
             Figure::BlockedProbability => self.share_of_servers(servers, |sums| sums.blocked),
             Figure::DownProbability => self.share_of_servers(servers, |sums| sums.down),

@@ -87,7 +87,13 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { measures: Measures::default(), precision: 0.01, length: Length::Automatic, seed: 1, controls: true }
+        Self {
+            measures: Measures::default(),
+            precision: 0.01,
+            length: Length::Automatic,
+            seed: 1,
+            controls: true,
+        }
     }
 }
 

@@ -77,7 +77,11 @@ impl<'a> Model<'a> {
             services: services.collect::<Result<_>>()?,
             patience: patience.collect::<Result<_>>()?,
             breakdowns: breakdowns.collect::<Result<_>>()?,
-            wants_law: network.nodes.iter().map(|it| measures.wants_distribution(&it.name)).collect(),
+            wants_law: network
+                .nodes
+                .iter()
+                .map(|it| measures.wants_distribution(&it.name))
+                .collect(),
             long_wait: long_wait(measures),
             follows_schedules: false,
             is_plain: is_plain(network),
@@ -118,7 +122,8 @@ impl<'a> Model<'a> {
     /// Whether `time`, over all of `runs`, holds every phase or replayed gap of every open source.
     pub fn sources_are_seen(&self, time: f64, runs: usize) -> bool {
         let open = self.gaps.iter().zip(&self.network.sources).filter(|it| it.1.rate().is_some());
-        open.flat_map(|(gaps, _)| gaps).all(|gaps| time / gaps.mean >= gaps.sampler.draws_needed(runs))
+        open.flat_map(|(gaps, _)| gaps)
+            .all(|gaps| time / gaps.mean >= gaps.sampler.draws_needed(runs))
     }
 
     /// The first visit whose service, or whose node's breakdowns, `record` has seen too little of.
@@ -129,7 +134,8 @@ impl<'a> Model<'a> {
             let is_rare = |[up, down]: &[Times; 2]| {
                 record.total(node, |sums| sums.busy) / up.mean < down.sampler.draws_needed(runs)
             };
-            record.total(place, |sums| sums.served) < self.services[visit].sampler.draws_needed(runs)
+            record.total(place, |sums| sums.served)
+                < self.services[visit].sampler.draws_needed(runs)
                 || self.breakdowns[node].as_ref().is_some_and(is_rare)
         })
     }

@@ -1,9 +1,9 @@
 //! Results at chosen times, as averages of independent runs from one start.
 
+use super::engine::{Begin, Replication};
 use super::experiment::{MAX_JOBS, STRIDE};
 use super::model::Model;
 use super::plan::BUDGET;
-use super::engine::{Begin, Replication};
 use super::sampling::Streams;
 use super::snapshots::{Looks, Snapshots};
 use super::{Length, Monitor, Options};
@@ -93,7 +93,9 @@ impl Runner<'_> {
         let stride = (STRIDE / self.model.event_cost) as u64;
         let mut seen = self.looks.blank();
         // Setting up and looking cost about an event each, and a run may have no other.
-        let mut events = (self.looks.steps().len() + self.start.iter().sum::<usize>() + self.model.outline.population) as u64;
+        let mut events = (self.looks.steps().len()
+            + self.start.iter().sum::<usize>()
+            + self.model.outline.population) as u64;
         for step in self.looks.steps() {
             loop {
                 let done = replication.run_until(step.time, stride);

@@ -26,7 +26,14 @@ impl Percentiles {
     /// Counts nothing until it has histograms.
     pub fn new() -> Self {
         let (histograms, wholes, above) = Default::default();
-        Self { pending: Box::new([(0, 0.0); BURST]), filled: 0, histograms, wholes, per_series: 0, above }
+        Self {
+            pending: Box::new([(0, 0.0); BURST]),
+            filled: 0,
+            histograms,
+            wholes,
+            per_series: 0,
+            above,
+        }
     }
 
     #[inline(always)]
@@ -92,7 +99,9 @@ impl Percentiles {
         let mut counts = Vec::with_capacity(self.per_series * self.wholes.len());
         for series in 0..self.wholes.len() {
             let chunks = self.above.iter_mut().skip(series).step_by(self.wholes.len());
-            counts.extend(chunks.flat_map(|chunk| std::mem::take(&mut chunk.1)).take(self.per_series));
+            counts.extend(
+                chunks.flat_map(|chunk| std::mem::take(&mut chunk.1)).take(self.per_series),
+            );
         }
         counts
     }
@@ -106,5 +115,6 @@ impl Percentiles {
 
 #[inline(always)]
 fn count((marks, counts): &mut ([f64; LANES], [f64; LANES]), time: f64) {
-    *counts = std::array::from_fn(|lane| counts[lane] + if time >= marks[lane] { 1.0 } else { 0.0 });
+    *counts =
+        std::array::from_fn(|lane| counts[lane] + if time >= marks[lane] { 1.0 } else { 0.0 });
 }

@@ -98,12 +98,14 @@ impl Places {
                 batch.places[whole].absorb(sums);
             }
         }
-        batch.places[self.network].jobs = batch.places[..self.network].iter().map(|it| it.jobs).sum();
+        batch.places[self.network].jobs =
+            batch.places[..self.network].iter().map(|it| it.jobs).sum();
     }
 
     /// The places of nodes and regions, and of their classes.
     pub fn queues(&self) -> impl Iterator<Item = usize> {
-        (0..self.all.len()).filter(|&at| matches!(self.all[at].part, Part::Node(_) | Part::Region(_)))
+        (0..self.all.len())
+            .filter(|&at| matches!(self.all[at].part, Part::Node(_) | Part::Region(_)))
     }
 }
 

@@ -64,7 +64,8 @@ impl Plan {
         let replications = 1 << (replications as usize).max(1).ilog2();
         let warm_up_budget = WARM_UP_SHARE * budget as f64;
         let longest = warm_up_budget / (replications * Self::batches(replications)) as f64;
-        let per_node = if controls { CONTROLLED_FIRST_BATCH_PER_NODE } else { FIRST_BATCH_PER_NODE };
+        let per_node =
+            if controls { CONTROLLED_FIRST_BATCH_PER_NODE } else { FIRST_BATCH_PER_NODE };
         let mut first_batch = shortest_batch(model, per_node).min(longest).max(1.0);
         if let Some(cycle) = cycle {
             // Batches double, and are alike once they hold whole cycles.

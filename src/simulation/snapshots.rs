@@ -1,7 +1,7 @@
 //! What runs look like at chosen times, summed over runs.
 
-use super::interval::t_quantile;
 use super::engine::Replication;
+use super::interval::t_quantile;
 use super::model::Model;
 use crate::law::{Shape, Stream};
 use crate::network::checked::{Checked, Target};
@@ -88,10 +88,13 @@ impl Looks {
         let seen = &mut seen[step.point * self.counted.len()..];
         for (node, (seen, &counted)) in seen.iter_mut().zip(&self.counted).enumerate() {
             let given = &model.network.nodes[node];
-            let mut places = Vec::from_iter(given.visits.iter().map(|&it| model.places.of_visit[it]));
+            let mut places =
+                Vec::from_iter(given.visits.iter().map(|&it| model.places.of_visit[it]));
             places.sort_unstable();
             places.dedup();
-            let total = |part: &dyn Fn(usize) -> f64| places.iter().map(|&it| part(it)).sum::<f64>().round() as u64;
+            let total = |part: &dyn Fn(usize) -> f64| {
+                places.iter().map(|&it| part(it)).sum::<f64>().round() as u64
+            };
             let arrivals = total(&|place| replication.counts_at(place).arrivals);
             let lost = total(&|place| replication.counts_at(place).lost);
             match step.look {
@@ -101,7 +104,8 @@ impl Looks {
                     seen.busy = total(&|place| replication.load_at(place).1);
                     seen.servers = given.servers.map_or(0, |_| seen.busy.max(servers as u64));
                     if !counted {
-                        (seen.arrivals, seen.lost) = (1, given.capacity.is_some_and(|room| jobs >= room).into());
+                        (seen.arrivals, seen.lost) =
+                            (1, given.capacity.is_some_and(|room| jobs >= room).into());
                     }
                 }
                 Look::OpenCount if counted => (seen.arrivals, seen.lost) = (arrivals, lost),

@@ -70,7 +70,8 @@ pub(super) fn simulate(
 fn warm_up(experiment: &mut Experiment, plan: &Plan, stability: &mut Stability) -> Result<u64> {
     loop {
         let before = experiment.events;
-        experiment.next_epoch(plan.warm_up_budget, &mut |experiment| stability.judge(experiment))?;
+        experiment
+            .next_epoch(plan.warm_up_budget, &mut |experiment| stability.judge(experiment))?;
         if experiment.must_stop(u64::MAX) {
             // Interrupted: the last epoch is all there is to show.
             return Ok(before);
@@ -106,8 +107,12 @@ impl StoppingRule {
         let times = |factor: f64| self.warm_up_events.saturating_add((factor * measured) as u64);
         let confirmation = (1.0 + CONFIRMATION * self.precision).min(MAX_CONFIRMATION);
         let (plain, corrected) = (&experiment.record, experiment.corrected(Wanted::QueueLengths));
-        let standing =
-            Standing::of(experiment.model, plain, corrected.as_ref().unwrap_or(plain), self.precision);
+        let standing = Standing::of(
+            experiment.model,
+            plain,
+            corrected.as_ref().unwrap_or(plain),
+            self.precision,
+        );
         if standing.is_good() {
             self.next_look = *self.confirmed_at.get_or_insert(times(confirmation));
             return Some(self.next_look);

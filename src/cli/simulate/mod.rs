@@ -108,7 +108,9 @@ pub fn run(args: Args) -> Outcome {
 }
 
 fn steady_state(args: &Args, model: &Model) -> Outcome {
-    let measures = args.distributions.add_to(args.measures.measures_in(model.network.time_unit())?, &model.network)?;
+    let measures = args
+        .distributions
+        .add_to(args.measures.measures_in(model.network.time_unit())?, &model.network)?;
     let inputs = model.inputs();
     let output = args.output.open(&[&inputs[..], args.trace.as_slice()].concat())?;
     let watch = match &args.trace {

@@ -51,9 +51,12 @@ impl Watch {
         let watch = Self::start();
         let file = Mutex::new(OutputFile::create(path, &model.inputs())?);
         if !force && holds_other_data(path) {
-            let message =
-                format!("`{}` was not written by `simulate`, and would be overwritten", path.display());
-            let help = "choose another name, or add `--force`; to read a log, use `compare --trace`";
+            let message = format!(
+                "`{}` was not written by `simulate`, and would be overwritten",
+                path.display()
+            );
+            let help =
+                "choose another name, or add `--force`; to read a log, use `compare --trace`";
             return Err(Failure::usage(message, help));
         }
         let (rows, is_begun, failed) = (Rows::new(&model.network), false.into(), OnceLock::new());
@@ -79,7 +82,11 @@ impl Watch {
 }
 
 fn holds_other_data(path: &Path) -> bool {
-    if path == Path::new("-") || path.starts_with("/dev/fd") || path.starts_with("/dev/stdout") || !path.is_file() {
+    if path == Path::new("-")
+        || path.starts_with("/dev/fd")
+        || path.starts_with("/dev/stdout")
+        || !path.is_file()
+    {
         return false;
     }
     let mut bytes = Vec::new();

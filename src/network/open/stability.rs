@@ -38,7 +38,8 @@ impl OpenNetwork {
     /// Says that a node is unstable at this rate of arrivals, and what would make it stable.
     pub(crate) fn cannot_keep_up(&self, node: usize, rate: f64) -> Fault {
         let node = &self.nodes[node];
-        let (servers, repairs) = (node.server_count().unwrap_or(1), node.repairs.map_or(0.0, |it| it.share));
+        let (servers, repairs) =
+            (node.server_count().unwrap_or(1), node.repairs.map_or(0.0, |it| it.share));
         let pace = node.speed(usize::MAX) * (1.0 - repairs);
         cannot_keep_up(&node.name, servers as f64, 1.0 / node.final_rate(), pace, rate)
     }
@@ -46,17 +47,17 @@ impl OpenNetwork {
 
 /// The same for servers that each take `mean` for a job, at `pace` after speeds and repairs.
 pub(crate) fn cannot_keep_up(name: &str, servers: f64, mean: f64, pace: f64, rate: f64) -> Fault {
-        let digits = digits_to_tell_apart(servers / mean, rate);
-        let (serves, arrive) = (short(servers / mean, digits), short(rate, digits));
-        let jobs = if serves == "1" { "job" } else { "jobs" };
-        Fault::new(format!("node `{name}` cannot keep up"))
-            .label(format!("serves {serves} {jobs} per unit of time, and {arrive} arrive"))
-            .help(format!(
-                "set `servers = {}`, bring the mean below {}, or give the node a `capacity`",
-                (rate * mean / FULL_LOAD).floor().max(servers) + 1.0,
-                short(servers / rate * pace, digits),
-            ))
-            .under(&["nodes", name, "service"])
+    let digits = digits_to_tell_apart(servers / mean, rate);
+    let (serves, arrive) = (short(servers / mean, digits), short(rate, digits));
+    let jobs = if serves == "1" { "job" } else { "jobs" };
+    Fault::new(format!("node `{name}` cannot keep up"))
+        .label(format!("serves {serves} {jobs} per unit of time, and {arrive} arrive"))
+        .help(format!(
+            "set `servers = {}`, bring the mean below {}, or give the node a `capacity`",
+            (rate * mean / FULL_LOAD).floor().max(servers) + 1.0,
+            short(servers / rate * pace, digits),
+        ))
+        .under(&["nodes", name, "service"])
 }
 
 fn digits_to_tell_apart(a: f64, b: f64) -> usize {

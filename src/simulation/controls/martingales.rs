@@ -82,7 +82,8 @@ impl Martingales {
             #[inline(always)]
             move || {
                 for ((sums, base), rates) in sums.iter_mut().zip(base).zip(rates).take(chunks) {
-                    *sums = std::array::from_fn(|k| sums[k] + (surprise * base[k] - late * rates[k]));
+                    *sums =
+                        std::array::from_fn(|k| sums[k] + (surprise * base[k] - late * rates[k]));
                 }
             },
         );

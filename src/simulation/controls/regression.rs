@@ -22,7 +22,8 @@ impl Moments {
     /// Adds windows. Each has its controls in `controls`, and the same followed by its responses in
     /// `both`.
     pub fn add(&mut self, controls: &[f64], both: &[f64]) {
-        let (windows, width) = (controls.len() / self.controls, self.products.len() / self.controls);
+        let (windows, width) =
+            (controls.len() / self.controls, self.products.len() / self.controls);
         let left = Factor::new(controls, self.controls, windows);
         let right = Factor::new(both, width, windows).transposed();
         multiply(Target::new(&mut self.products, self.controls), 1.0, left, right, 1.0);
@@ -103,7 +104,8 @@ mod tests {
             }
             moments
         };
-        let explained = Fit::without(0, &[fold(50.0), fold(2.0), fold(2.0)]).explained(&[5.0, 1.0, 9.0]);
+        let explained =
+            Fit::without(0, &[fold(50.0), fold(2.0), fold(2.0)]).explained(&[5.0, 1.0, 9.0]);
         approx::assert_relative_eq!(explained[0], 7.0, max_relative = 1e-3);
     }
 }

@@ -55,7 +55,9 @@ impl Selection {
         chosen.choose_draws(model);
         let is_followed = |place: usize| match places.all[place].part {
             Part::Node(node) => chosen.work[node].is_followed(),
-            Part::Network => places.all[place].class.is_none() || network.classes.len() <= MAX_COORDINATES,
+            Part::Network => {
+                places.all[place].class.is_none() || network.classes.len() <= MAX_COORDINATES
+            }
             _ => chosen.jobs[place].is_followed(),
         };
         let all = 0..places.all.len();
@@ -73,7 +75,8 @@ impl Selection {
 
     fn choose_coordinates(&mut self, model: &Model, pilot: &Record) {
         let (places, sent) = (&model.places, &model.outline.sent);
-        let mut sources: Vec<usize> = (0..sent.len()).filter(|&it| model.gaps[it].is_some()).collect();
+        let mut sources: Vec<usize> =
+            (0..sent.len()).filter(|&it| model.gaps[it].is_some()).collect();
         sources.sort_by(|&a, &b| sent[b].total_cmp(&sent[a]));
         for source in sources {
             self.sources[source] = self.next_slot(MAX_COORDINATES / 4);
@@ -98,7 +101,9 @@ impl Selection {
             let mut slot = Slot::default();
             for place in model.network.nodes[node].visits.iter().map(|&it| places.of_visit[it]) {
                 if !self.jobs[place].is_followed() {
-                    slot = Some(self.next_slot(MAX_COORDINATES)).filter(|it| it.is_followed()).unwrap_or(slot);
+                    slot = Some(self.next_slot(MAX_COORDINATES))
+                        .filter(|it| it.is_followed())
+                        .unwrap_or(slot);
                     self.jobs[place] = slot;
                 }
             }

@@ -24,9 +24,11 @@ enum Column {
 impl Column {
     fn of(self, batch: &mut Batch) -> &mut f64 {
         match self {
-            Self::Sum { place, index } => {
-                batch.places[place].each_mut().into_iter().nth(index).expect("it is one of the sums")
-            }
+            Self::Sum { place, index } => batch.places[place]
+                .each_mut()
+                .into_iter()
+                .nth(index)
+                .expect("it is one of the sums"),
             Self::Above(index) => &mut batch.above[index],
         }
     }
@@ -104,11 +106,15 @@ impl Stretches {
         let mut batches: Vec<Batch> = record.runs.iter().flatten().cloned().collect();
         let time = record.time();
         // Each column that is not all 0, with its position in a row and its sum per unit of time.
-        let columns: Vec<(Column, usize, f64)> = (self.columns().zip(self.selection.controls() + 1..))
-            .filter(|(it, _)| wanted == Wanted::Everything || matches!(it, Column::Sum { index: 0, .. }))
-            .map(|(it, at)| (it, at, batches.iter_mut().map(|batch| *it.of(batch)).sum::<f64>() / time))
-            .filter(|&(.., rate)| rate > 0.0)
-            .collect();
+        let columns: Vec<(Column, usize, f64)> = (self
+            .columns()
+            .zip(self.selection.controls() + 1..))
+        .filter(|(it, _)| {
+            wanted == Wanted::Everything || matches!(it, Column::Sum { index: 0, .. })
+        })
+        .map(|(it, at)| (it, at, batches.iter_mut().map(|batch| *it.of(batch)).sum::<f64>() / time))
+        .filter(|&(.., rate)| rate > 0.0)
+        .collect();
         if batches.len() >= 2 * FOLDS && !columns.is_empty() {
             let explained = self.explained(&columns);
             for (index, &(column, _, rate)) in columns.iter().enumerate() {
@@ -116,10 +122,14 @@ impl Stretches {
                 let (mut before, mut after) = (0.0, 0.0);
                 for (batch, luck) in batches.iter_mut().zip(luck.clone()) {
                     let residual = *column.of(batch) - rate * batch.time;
-                    (before, after) = (before + residual.powi(2), after + (residual - luck).powi(2));
+                    (before, after) =
+                        (before + residual.powi(2), after + (residual - luck).powi(2));
                 }
                 if after < before && luck.clone().sum::<f64>() < rate * time {
-                    batches.iter_mut().zip(luck).for_each(|(batch, luck)| *column.of(batch) -= luck);
+                    batches
+                        .iter_mut()
+                        .zip(luck)
+                        .for_each(|(batch, luck)| *column.of(batch) -= luck);
                 }
             }
         }
@@ -135,7 +145,8 @@ impl Stretches {
         let batches: Vec<(usize, &[f64])> = (self.runs.iter().enumerate())
             .flat_map(|(run, batches)| batches.iter().map(move |rows| (run, &rows[..])))
             .collect();
-        let fold = |at: usize| &batches[at * batches.len() / FOLDS..(at + 1) * batches.len() / FOLDS];
+        let fold =
+            |at: usize| &batches[at * batches.len() / FOLDS..(at + 1) * batches.len() / FOLDS];
         let moments = (0..FOLDS).into_par_iter().map(|at| self.moments(fold(at), columns));
         let moments: Vec<Moments> = moments.collect();
         let explain = |at: usize| {
@@ -161,7 +172,9 @@ impl Stretches {
                 left.extend(first[..controls].iter().zip(second).map(|(a, b)| a + b));
                 both.extend_from_slice(&left[left.len() - controls..]);
                 let time = first[controls] + second[controls];
-                both.extend(columns.iter().map(|&(_, at, rate)| first[at] + second[at] - rate * time));
+                both.extend(
+                    columns.iter().map(|&(_, at, rate)| first[at] + second[at] - rate * time),
+                );
                 if left.len() == WINDOWS_AT_ONCE * controls {
                     moments.add(&left, &both);
                     left.clear();

@@ -28,7 +28,10 @@ impl Replication<'_> {
         for (index, node) in network.nodes.iter().enumerate().filter(|_| model.follows_schedules) {
             for &(from, servers) in &node.schedule {
                 if from > 0.0 {
-                    self.set_alarm(from, Alarm::Staffing { node: index as u32, servers: servers as u32 });
+                    self.set_alarm(
+                        from,
+                        Alarm::Staffing { node: index as u32, servers: servers as u32 },
+                    );
                 } else {
                     self.nodes[index].servers = servers;
                 }
@@ -119,7 +122,8 @@ impl Replication<'_> {
             (done, self.since_set_back) = (done + more, self.since_set_back + more);
             self.backlog.read(self.jobs(), self.now - before);
             let items = self.jobs.items.len() + self.tallies.len() + self.model.outline.population;
-            let is_due = self.since_set_back >= REBASE_EVENTS.max(REBASE_EVENTS_PER_ITEM * items as u64);
+            let is_due =
+                self.since_set_back >= REBASE_EVENTS.max(REBASE_EVENTS_PER_ITEM * items as u64);
             if is_due && self.log.is_none() {
                 self.rebase();
             }
@@ -235,7 +239,8 @@ impl<const PLAIN: bool> Run<'_, '_, PLAIN> {
                 let size = sizes.draw(&mut run.sources[index].batches);
                 // More jobs now are like a next arrival that comes sooner.
                 let scale = mean / sizes.mean;
-                let (size_of, variance) = (scale * (sizes.mean - size as f64), scale * scale * sizes.variance);
+                let (size_of, variance) =
+                    (scale * (sizes.mean - size as f64), scale * scale * sizes.variance);
                 if let Some(martingales) = run.martingales.as_mut().filter(|_| slot.is_followed()) {
                     martingales.count_time(slot, Surprise { size: size_of, variance }, run.now);
                 }

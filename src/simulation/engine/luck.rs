@@ -88,11 +88,16 @@ impl Replication<'_> {
             self.nodes[index].work_slot = slot;
             let node = &self.nodes[index];
             let done = node.pace.work(now);
-            let excess = node.serving.iter().map(|it| it.time - done - mean(self.jobs[it.item].visit));
+            let excess =
+                node.serving.iter().map(|it| it.time - done - mean(self.jobs[it.item].visit));
             let (excess, rate) = (excess.sum(), node.serving.len() as f64 * node.pace.speed);
             self.shift(slot, excess);
             self.set_rate(slot, rate);
-            for (times, slot) in self.servers[index].iter_mut().flat_map(|it| &mut it.times).zip(selection.breakdowns[index]) {
+            for (times, slot) in self.servers[index]
+                .iter_mut()
+                .flat_map(|it| &mut it.times)
+                .zip(selection.breakdowns[index])
+            {
                 times.1 = slot;
             }
         }
@@ -104,7 +109,9 @@ impl Replication<'_> {
             }
         }
         for (visit, patience) in self.patience.iter_mut().enumerate() {
-            patience.iter_mut().for_each(|it| it.1 = selection.patience[model.rules.line(visit).node]);
+            patience
+                .iter_mut()
+                .for_each(|it| it.1 = selection.patience[model.rules.line(visit).node]);
         }
         for (index, &slot) in selection.sources.iter().enumerate() {
             self.sources[index].slot = slot;
@@ -119,8 +126,14 @@ impl Replication<'_> {
             self.shift(slot, excess);
             self.set_rate(slot, rate);
         }
-        self.routes.iter_mut().zip(&selection.routes).for_each(|(to, it)| to.followed.clone_from(it));
-        self.balancers.iter_mut().zip(&selection.picks).for_each(|(to, it)| to.followed.clone_from(it));
+        self.routes
+            .iter_mut()
+            .zip(&selection.routes)
+            .for_each(|(to, it)| to.followed.clone_from(it));
+        self.balancers
+            .iter_mut()
+            .zip(&selection.picks)
+            .for_each(|(to, it)| to.followed.clone_from(it));
         self.take_controls(selection, &mut Vec::new());
     }
 

@@ -3,8 +3,8 @@
 mod alarms;
 mod backlog;
 mod breakdowns;
-mod deadlines;
 mod dead_ends;
+mod deadlines;
 mod events;
 mod jobs;
 mod luck;

@@ -31,9 +31,19 @@ pub(in crate::simulation) enum Begin {
 pub(super) enum Alarm {
     GiveUp(Ticket),
     /// It holds while the server's stamp is the same.
-    Failure { node: u32, server: u32, stamp: u32 },
-    Repair { node: u32, server: u32 },
-    Staffing { node: u32, servers: u32 },
+    Failure {
+        node: u32,
+        server: u32,
+        stamp: u32,
+    },
+    Repair {
+        node: u32,
+        server: u32,
+    },
+    Staffing {
+        node: u32,
+        servers: u32,
+    },
 }
 
 /// A job that has forked.
@@ -141,12 +151,18 @@ impl<'a> Replication<'a> {
             batches: streams.of(Input::Batches, index),
         });
         let nodes = network.nodes.iter().enumerate();
-        let nodes = nodes.map(|(at, it)| Node::new(it, model.rules.lines_at(at), model.wants_law[at]));
+        let nodes =
+            nodes.map(|(at, it)| Node::new(it, model.rules.lines_at(at), model.wants_law[at]));
         let servers = model.breakdowns.iter().enumerate().map(|(node, laws)| {
             let [up, down] = laws.as_ref()?;
             let times = [begun(up, Input::Up, node), begun(down, Input::Down, node)];
             let (all, idle, shared) = Default::default();
-            Some(Box::new(Servers { all, idle, shared, times: times.map(|it| (it, Slot::default())) }))
+            Some(Box::new(Servers {
+                all,
+                idle,
+                shared,
+                times: times.map(|it| (it, Slot::default())),
+            }))
         });
         let services = model.services.iter().enumerate();
         let patience = model.patience.iter().enumerate().map(|(visit, times)| {

@@ -144,7 +144,8 @@ impl<const PLAIN: bool> World for Run<'_, '_, PLAIN> {
     fn depart(&mut self, index: u32, how: Departure) {
         let (model, run) = (self.0.model, &mut *self.0);
         let Job { visit, arrived, started, work, .. } = run.jobs[index];
-        let (node, place) = (model.rules.line(visit as usize).node, model.places.of_visit[visit as usize]);
+        let (node, place) =
+            (model.rules.line(visit as usize).node, model.places.of_visit[visit as usize]);
         let (node, response) = (&mut run.nodes[node], run.now - arrived);
         node.count_law(run.now);
         node.jobs -= 1;
@@ -219,7 +220,8 @@ impl<const PLAIN: bool> World for Run<'_, '_, PLAIN> {
         } else {
             std::mem::take(&mut job.left)
         };
-        let (done, effort) = if PLAIN { (now, now) } else { (node.pace.work(now), node.pace.effort(now)) };
+        let (done, effort) =
+            if PLAIN { (now, now) } else { (node.pace.work(now), node.pace.effort(now)) };
         node.serving.push(done + work, index);
         node.taken += 1;
         run.tallies[model.places.of_visit[visit]].add_serving(1.0, effort);
@@ -231,8 +233,10 @@ impl<const PLAIN: bool> World for Run<'_, '_, PLAIN> {
     #[inline(never)]
     fn interrupt(&mut self, line: Line, rank_of: &[usize]) -> bool {
         let run = &mut *self.0;
-        let serving = run.nodes[line.node].serving.iter().map(|entry| (entry.item, &run.jobs[entry.item]));
-        let lower = serving.map(|(index, job)| (rank_of[job.visit as usize], job.arrived, job.number, index));
+        let serving =
+            run.nodes[line.node].serving.iter().map(|entry| (entry.item, &run.jobs[entry.item]));
+        let lower = serving
+            .map(|(index, job)| (rank_of[job.visit as usize], job.arrived, job.number, index));
         let last = lower
             .filter(|job| job.0 > line.rank)
             .max_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)).then(a.2.cmp(&b.2)));
@@ -415,7 +419,8 @@ impl Replication<'_> {
 
     #[inline(never)]
     fn log_visit(&mut self, job: u32, visit: usize, outcome: Outcome, wait: f64) {
-        let (Job { number, arrived, started, .. }, made) = (self.jobs[job], &self.model.network.visits[visit]);
+        let (Job { number, arrived, started, .. }, made) =
+            (self.jobs[job], &self.model.network.visits[visit]);
         self.log.iter_mut().for_each(|log| {
             log.push(Visit {
                 job: number,

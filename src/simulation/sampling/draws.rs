@@ -25,9 +25,7 @@ impl Draws {
 
     /// The gaps between the arrivals of these processes together, each thinned to its share.
     pub fn of_arrivals(processes: &[(&Arrivals, f64)]) -> Self {
-        Self::new(
-            processes.iter().map(|&(all, share)| (Times::of_arrivals(all), share)).collect(),
-        )
+        Self::new(processes.iter().map(|&(all, share)| (Times::of_arrivals(all), share)).collect())
     }
 
     fn new(mut streams: Vec<(Times, f64)>) -> Self {

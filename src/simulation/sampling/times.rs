@@ -168,6 +168,9 @@ mod tests {
             last = score;
         }
         let [mean, square, lagged] = sums.map(|sum| sum / f64::from(draws));
-        assert!(mean.abs() < 0.01 && (square - 1.0).abs() < 0.05 && lagged.abs() < 0.01, "{sums:?}");
+        assert!(
+            mean.abs() < 0.01 && (square - 1.0).abs() < 0.05 && lagged.abs() < 0.01,
+            "{sums:?}"
+        );
     }
 }

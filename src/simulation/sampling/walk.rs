@@ -101,7 +101,13 @@ impl Walk {
 
     /// The next gaps between arrivals, from `phase` on, and the phase `after` each. Whether a jump
     /// ends a gap cannot be predicted, so no branch depends on it.
-    pub fn fill_gaps(&self, gaps: &mut [f64], after: &mut [u32], phase: &mut usize, random: &mut Random) {
+    pub fn fill_gaps(
+        &self,
+        gaps: &mut [f64],
+        after: &mut [u32],
+        phase: &mut usize,
+        random: &mut Random,
+    ) {
         let (mut filled, mut gap) = (0, 0.0);
         while let Some(slot) = gaps.get_mut(filled) {
             let (stay, ends) = self.step(phase, random);

@@ -21,16 +21,19 @@ pub(super) fn check(network: &Checked) -> Result<()> {
     }
     let open = network.sources.iter().filter(|source| source.rate().is_some());
     let has_open = network.reachable(open.flat_map(|source| &source.routes).map(|hop| hop.to));
-    let mut supply: Vec<usize> = has_open.iter().map(|&is| if is { usize::MAX } else { 0 }).collect();
+    let mut supply: Vec<usize> =
+        has_open.iter().map(|&is| if is { usize::MAX } else { 0 }).collect();
     for source in &network.sources {
         let Some(population) = source.workload.population() else { continue };
         let reached = network.reachable(source.routes.iter().map(|hop| hop.to));
-        (supply.iter_mut().zip(reached).filter(|it| it.1)).for_each(|(it, _)| *it = population.max(*it));
+        (supply.iter_mut().zip(reached).filter(|it| it.1))
+            .for_each(|(it, _)| *it = population.max(*it));
     }
     if let Some(nodes) = blocking_cycle(network, &supply) {
         return Err(deadlock(network, &nodes));
     }
-    fallback_cycle(network, &supply).map_or(Ok(()), |it| Err(circling(network, it.into_iter().map(Part::Node))))
+    fallback_cycle(network, &supply)
+        .map_or(Ok(()), |it| Err(circling(network, it.into_iter().map(Part::Node))))
 }
 
 /// Whether a service may outlast anything else, so that its node can fill up.
@@ -38,7 +41,10 @@ fn is_unbounded(law: &Distribution) -> bool {
     law.as_phase_type().is_some()
         || matches!(
             law.shape(),
-            Shape::Lognormal { .. } | Shape::Gamma { .. } | Shape::Weibull { .. } | Shape::Pareto { .. }
+            Shape::Lognormal { .. }
+                | Shape::Gamma { .. }
+                | Shape::Weibull { .. }
+                | Shape::Pareto { .. }
         )
 }
 
@@ -53,10 +59,14 @@ fn fillable(network: &Checked, visits: &[usize], jobs: usize) -> Option<Vec<usiz
     nodes.dedup();
     let room = |region: Option<usize>| -> usize {
         let inside = nodes.iter().map(|&node| &network.nodes[node]);
-        inside.filter(|it| region.is_none() || it.region == region).filter_map(|it| it.capacity).sum()
+        inside
+            .filter(|it| region.is_none() || it.region == region)
+            .filter_map(|it| it.capacity)
+            .sum()
     };
     let mut regions = nodes.iter().filter_map(|&node| network.nodes[node].region);
-    let fits = room(None) <= jobs && regions.all(|it| room(Some(it)) <= network.regions[it].capacity);
+    let fits =
+        room(None) <= jobs && regions.all(|it| room(Some(it)) <= network.regions[it].capacity);
     (fits && visits.iter().all(|&it| is_unbounded(&network.visits[it].service))).then_some(nodes)
 }
 
@@ -75,7 +85,8 @@ fn blocking_cycle(network: &Checked, supply: &[usize]) -> Option<Vec<usize>> {
     let cycles = components(network.visits.len(), edges).into_iter().filter(|it| it.len() > 1);
     cycles.flatten().take(MOST_SEARCHED).find_map(|first| {
         let room = |(_, to, _): (usize, usize, &())| network.nodes[node(to)].capacity.unwrap_or(0);
-        let (_, cycle) = astar(&graph, first, |last| graph.contains_edge(last, first), room, |_| 0)?;
+        let (_, cycle) =
+            astar(&graph, first, |last| graph.contains_edge(last, first), room, |_| 0)?;
         fillable(network, &cycle, supply[first])
     })
 }
@@ -87,8 +98,10 @@ fn fallback_cycle(network: &Checked, supply: &[usize]) -> Option<Vec<usize>> {
     components(network.visits.len(), edges).into_iter().find_map(|cycle| {
         let is_caught = |&index: &usize| {
             let visit = &network.visits[index];
-            let inside = |hop: &&Hop| visit_of(hop).is_some_and(|to| cycle.binary_search(&to).is_ok());
-            let staying: f64 = visit.fallback.iter().filter(inside).map(|hop| hop.probability).sum();
+            let inside =
+                |hop: &&Hop| visit_of(hop).is_some_and(|to| cycle.binary_search(&to).is_ok());
+            let staying: f64 =
+                visit.fallback.iter().filter(inside).map(|hop| hop.probability).sum();
             let node = &network.nodes[visit.node];
             let turns_away = node.capacity.is_some() && node.when_full == WhenFull::Drop;
             turns_away && node.region.is_none() && staying >= 1.0 - ROUNDING

@@ -55,7 +55,10 @@ pub(super) fn check(model: &Model, runs: &[Replication]) -> Result<()> {
 fn piles(model: &Model, runs: &[Replication]) -> Vec<(Part, usize)> {
     let nodes = model.network.nodes.iter().enumerate().filter(|(_, node)| node.capacity.is_none());
     let nodes = nodes.map(|(at, node)| {
-        (Part::Node(at), runs.iter().map(|it| it.node(at).0.saturating_sub(node.speeds.len())).sum())
+        (
+            Part::Node(at),
+            runs.iter().map(|it| it.node(at).0.saturating_sub(node.speeds.len())).sum(),
+        )
     });
     let regions = (0..model.network.regions.len())
         .map(|at| (Part::Region(at), runs.iter().map(|run| run.outside(at)).sum()));
@@ -69,9 +72,11 @@ fn horizon(model: &Model) -> f64 {
     let outline = &model.outline;
     let journey = outline.work.iter().sum::<f64>() / outline.sent.iter().sum::<f64>();
     let longest = model.times().map(|times| times.mean).fold(journey, f64::max);
-    let losses = model.network.visits.iter().map(|visit| {
-        1.0 - visit.fallback.iter().map(|hop| hop.probability).sum::<f64>()
-    });
+    let losses = model
+        .network
+        .visits
+        .iter()
+        .map(|visit| 1.0 - visit.fallback.iter().map(|hop| hop.probability).sum::<f64>());
     // A delay that sends most jobs round again holds them like a retry that loses few.
     let exits = model.network.visits.iter().zip(&outline.is_made).filter(|(_, is_made)| !**is_made);
     let exits = exits.map(|(it, _)| 1.0 - it.routes.iter().map(|hop| hop.probability).sum::<f64>());
@@ -84,7 +89,8 @@ fn unstable(network: &Checked, mut piles: Vec<(Part, usize)>, rate: f64) -> Erro
     let names = listed(piles.iter().map(|pile| pile.0.name(network)), NAMED);
     let named = |is_cause: &dyn Fn(usize) -> bool| {
         let nodes = (0..network.nodes.len()).filter(|&node| is_cause(node));
-        Some(listed(nodes.map(|node| Part::Node(node).name(network)), NAMED)).filter(|it| !it.is_empty())
+        Some(listed(nodes.map(|node| Part::Node(node).name(network)), NAMED))
+            .filter(|it| !it.is_empty())
     };
     let falls_back = |node: usize| {
         network.nodes[node].visits.iter().any(|&visit| !network.visits[visit].fallback.is_empty())
@@ -95,16 +101,23 @@ fn unstable(network: &Checked, mut piles: Vec<(Part, usize)>, rate: f64) -> Erro
     let help = if matches!(fullest, Part::Region(_)) {
         "its places are held too long: raise its `capacity`, or speed up its nodes".to_owned()
     } else if let Some(nodes) = named(&falls_back) {
-        format!("the jobs that fall back from {nodes} add to the load: add servers, or let the `fallback` lose some")
-    } else if let Some(nodes) = named(&|node| blocks(network) && network.nodes[node].capacity.is_some()) {
+        format!(
+            "the jobs that fall back from {nodes} add to the load: add servers, or let the `fallback` lose some"
+        )
+    } else if let Some(nodes) =
+        named(&|node| blocks(network) && network.nodes[node].capacity.is_some())
+    {
         format!("blocked servers do no work: add servers, or raise the `capacity` of {nodes}")
     } else if let Some(nodes) = named(&has_ranks) {
-        format!("priorities can starve nodes in turn though every load is below 1: change the `discipline` of {nodes}, or add servers")
+        format!(
+            "priorities can starve nodes in turn though every load is below 1: change the `discipline` of {nodes}, or add servers"
+        )
     } else {
         "add servers there, or give them a `capacity`".to_owned()
     };
-    let fault = Fault::new(format!("the network cannot keep up: jobs pile up without end at {names}"))
-        .label(format!("they grow by about {} in each unit of time", short(rate, 2)))
-        .help(help);
+    let fault =
+        Fault::new(format!("the network cannot keep up: jobs pile up without end at {names}"))
+            .label(format!("they grow by about {} in each unit of time", short(rate, 2)))
+            .help(help);
     Error::Unstable(vec![fault.at(&fullest.place(network))])
 }

@@ -6,10 +6,10 @@ use crate::network::open::cannot_keep_up;
 use crate::network::traffic::{Edge, EdgeKind};
 use crate::network::{RegionWhenFull, Rule, WhenFull};
 use crate::numeric::flows;
+use crate::simulation::Record;
 use crate::simulation::model::{Model, ROUNDING};
 use crate::simulation::outline::{is_random, output};
 use crate::simulation::places::{Part, loses_jobs};
-use crate::simulation::Record;
 use crate::{Error, Fault, Result};
 use std::collections::{BTreeSet, HashSet};
 
@@ -71,7 +71,10 @@ impl Loads {
             classes.sort_by_key(|class| class.0);
             classes.dedup_by_key(|class| class.0);
             let work = record.batch_ratio(&|batch| {
-                (classes.iter().map(|&(at, mean)| mean * batch.places[at].arrivals).sum(), batch.time)
+                (
+                    classes.iter().map(|&(at, mean)| mean * batch.places[at].arrivals).sum(),
+                    batch.time,
+                )
             });
             let Some(margin) = work.half_width.map(|width| CLEARANCE * width) else { continue };
             // Counts in whole jobs are off by one at each end of a replication.
@@ -155,13 +158,15 @@ fn lossless_visits(network: &Checked) -> Vec<bool> {
         visit.patience.is_none() && (node.capacity.is_none() || blocks) && !drops(visit.node)
     };
     let admits: Vec<bool> = (0..network.visits.len()).map(admits_all).collect();
-    let is_retried = |visit: usize| !drops(network.visits[visit].node) && comes_back(network, visit, &admits);
+    let is_retried =
+        |visit: usize| !drops(network.visits[visit].node) && comes_back(network, visit, &admits);
     (0..admits.len()).map(|visit| admits[visit] || is_retried(visit)).collect()
 }
 
 /// Whether a job that is not served at `visit` is sure to try again.
 fn comes_back(network: &Checked, visit: usize, admits: &[bool]) -> bool {
-    let is_whole = |hops: &[Hop]| hops.iter().map(|it| it.probability).sum::<f64>() >= 1.0 - ROUNDING;
+    let is_whole =
+        |hops: &[Hop]| hops.iter().map(|it| it.probability).sum::<f64>() >= 1.0 - ROUNDING;
     let (mut pending, mut seen) = (vec![&network.visits[visit].fallback], BTreeSet::from([visit]));
     while let Some(hops) = pending.pop() {
         if !is_whole(hops) {

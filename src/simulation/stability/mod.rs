@@ -8,10 +8,10 @@ mod growth;
 mod loads;
 mod storm;
 
+use super::Monitor;
 use super::experiment::Experiment;
 use super::model::Model;
 use super::plan::Plan;
-use super::Monitor;
 use crate::Result;
 use crate::diagnostic::warning::SimulationWarning;
 use crate::network::Checked;
@@ -46,7 +46,8 @@ impl Stability {
     /// Refuses a network that is unstable by its equations or its graph, or in the probe.
     pub fn check(model: &Model, plan: &Plan, monitor: &dyn Monitor) -> Result<Self> {
         check_stability(model.network)?;
-        let mut stability = Self { loads: Loads::new(model.network)?, probed: Vec::new(), storm: None };
+        let mut stability =
+            Self { loads: Loads::new(model.network)?, probed: Vec::new(), storm: None };
         let budget = (PROBE_EVENTS / model.event_cost) as u64;
         // A long run of several replications shows growth by itself.
         let may_miss_growth = growth::is_possible(model)

@@ -51,7 +51,8 @@ pub(super) fn second_state(probe: &mut Experiment) -> Result<Option<SimulationWa
         (0..=places.network).map(|place| probe.record.queue_length(place)).collect()
     };
     let (calm, begun) = (queues(probe), probe.events);
-    let room = network.nodes.iter().map(|it| it.capacity.or(it.servers).unwrap_or(0) + it.speeds.len());
+    let room =
+        network.nodes.iter().map(|it| it.capacity.or(it.servers).unwrap_or(0) + it.speeds.len());
     let jobs = SURGE * (calm[places.network].value + room.sum::<usize>() as f64);
     let jobs = jobs.clamp(SURGE_LIMITS.0, SURGE_LIMITS.1);
     probe.replications.iter_mut().for_each(|replication| replication.surge(jobs));
@@ -68,7 +69,9 @@ pub(super) fn second_state(probe: &mut Experiment) -> Result<Option<SimulationWa
         let (worst, events) = (worst.filter(|node| excess(node) > 0.0), probe.events - begun);
         match worst {
             _ if probe.must_stop(u64::MAX) => return Ok(None),
-            None if total <= FACTOR * calm[places.network].value || !probe.drifts() => return Ok(None),
+            None if total <= FACTOR * calm[places.network].value || !probe.drifts() => {
+                return Ok(None);
+            }
             Some(node) if events >= LASTING_EVENTS && total >= KEPT * before => {
                 let (calm, crowded) = (calm[node].value, now[node].value);
                 let node = network.nodes[node].name.clone();

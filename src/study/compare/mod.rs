@@ -131,14 +131,10 @@ impl Comparison {
         measures: &Measures,
         log: EventLog,
     ) -> Result<Self> {
-        let seen = log.measure(&OpenNetwork::new(network, &log::SUPPORT)?, network.structure(), measures)?;
+        let seen =
+            log.measure(&OpenNetwork::new(network, &log::SUPPORT)?, network.structure(), measures)?;
         let is_known = |place, figure| seen.knows(place, figure);
-        let comparison = Self::new(
-            seen.reference,
-            analyses,
-            &seen.results,
-            is_known,
-        );
+        let comparison = Self::new(seen.reference, analyses, &seen.results, is_known);
         Ok(Self { inputs: seen.inputs, ..comparison })
     }
 

@@ -151,7 +151,9 @@ fn the_log_holds_whole_journeys_and_marks_lost_jobs() {
 fn a_failed_run_leaves_the_old_log_and_the_network_alone() {
     let scratch = Scratch::with("net.toml", mm1());
     scratch.write("log.csv", "old");
-    scratch.run(&["simulate", "net.toml", "--load", "3", "--trace", "log.csv", "--force"]).fails(3, &[]);
+    scratch
+        .run(&["simulate", "net.toml", "--load", "3", "--trace", "log.csv", "--force"])
+        .fails(3, &[]);
     scratch.run(&["simulate", "net.toml", "--trace", "net.toml"]).fails(2, &["overwritten"]);
     assert_eq!((scratch.read("log.csv"), scratch.read("net.toml")), ("old".to_owned(), mm1()));
 }

@@ -18,7 +18,10 @@ fn controls_narrow_the_interval_round_the_same_value() {
         results.nodes[1].estimate(Figure::MeanQueueLength).unwrap()
     };
     let (with, without) = (queue(true), queue(false));
-    assert!(3.0 * with.half_width().unwrap() < without.half_width().unwrap(), "{with:?} {without:?}");
+    assert!(
+        3.0 * with.half_width().unwrap() < without.half_width().unwrap(),
+        "{with:?} {without:?}"
+    );
     assert_holds(Some(without), with.value);
 }
 
@@ -38,7 +41,11 @@ fn one_seed_makes_a_sweep_smooth() {
 #[test]
 fn the_log_has_the_class_and_the_outcome() {
     let text = source("calls", 2.0, "class = 'vip'\nroutes = { q = 1 }")
-        + &node("q", &exponential(1.0), &format!("capacity = 3\npatience = {{ {} }}", constant(1.0)));
+        + &node(
+            "q",
+            &exponential(1.0),
+            &format!("capacity = 3\npatience = {{ {} }}", constant(1.0)),
+        );
     let scratch = Scratch::with("net.toml", text);
     scratch.run(&["simulate", "net.toml", "--events", "2000", "--trace", "log.csv"]).ok();
     let log = scratch.read("log.csv");
@@ -63,9 +70,12 @@ fn the_log_has_the_class_and_the_outcome() {
 fn only_its_own_log_is_replaced_unasked() {
     let scratch = Scratch::with("net.toml", tandem(1.0));
     let simulate = |more: &[&str]| {
-        scratch.run(&[&["simulate", "net.toml", "--events", "500", "--trace", "log.csv"], more].concat())
+        scratch.run(
+            &[&["simulate", "net.toml", "--events", "500", "--trace", "log.csv"], more].concat(),
+        )
     };
-    let measured = "job,node,arrival,start,departure\n1,q,0.4312837465918273,0.4312837465918273,1.5\n";
+    let measured =
+        "job,node,arrival,start,departure\n1,q,0.4312837465918273,0.4312837465918273,1.5\n";
     scratch.write("log.csv", measured);
     simulate(&[]).fails(2, &["`log.csv`", "--force"]);
     assert_eq!(scratch.read("log.csv"), measured);

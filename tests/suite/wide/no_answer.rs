@@ -17,7 +17,9 @@ fn orbit(back_to: &str) -> String {
 #[test]
 fn overload_counts_batches_speeds_and_breakdowns() {
     let breakdowns = format!("breakdowns = {{ up = {{ {0} }}, down = {{ {0} }} }}", constant(1.0));
-    for (of_source, of_node) in [("batch = 2", ""), ("", "speeds = [2, 0.5]"), ("", &breakdowns[..])] {
+    for (of_source, of_node) in
+        [("batch = 2", ""), ("", "speeds = [2, 0.5]"), ("", &breakdowns[..])]
+    {
         let text = source("s", 0.6, &format!("routes = {{ q = 1 }}\n{of_source}"))
             + &node("q", &exponential(1.0), of_node);
         assert_refused(&text, &["`q` cannot keep up"]);
@@ -43,7 +45,10 @@ fn overload_through_blocking_a_region_or_stragglers() {
             + &node("r", &exponential(1.0), second)
     };
     assert_refused(&pair("", "capacity = 1\nwhen_full = 'block'"), &["pile up", "`q`", "blocked"]);
-    assert_refused(&pair("", "[regions.pool]\nnodes = ['q', 'r']\ncapacity = 2"), &["pile up", "`pool`"]);
+    assert_refused(
+        &pair("", "[regions.pool]\nnodes = ['q', 'r']\ncapacity = 2"),
+        &["pile up", "`pool`"],
+    );
     let text = "[sources.s]\npopulation = 2\nroutes = { f = 1 }\n".to_owned()
         + "[forks.f]\nto = ['fast', 'slow']\nwait_for = 1\n"
         + &node("fast", &exponential(1.0), "")
@@ -75,8 +80,12 @@ fn priorities_can_be_unstable_with_every_load_below_one() {
 }
 
 fn blocking_ring(sources: &str, more: &str) -> String {
-    let blocks = |to: &str| format!("capacity = 20\nwhen_full = 'block'\nroutes = {{ {to} = 0.5 }}");
-    sources.to_owned() + &node("a", &exponential(1.0), &blocks("b")) + &node("b", &exponential(1.0), &blocks("a")) + more
+    let blocks =
+        |to: &str| format!("capacity = 20\nwhen_full = 'block'\nroutes = {{ {to} = 0.5 }}");
+    sources.to_owned()
+        + &node("a", &exponential(1.0), &blocks("b"))
+        + &node("b", &exponential(1.0), &blocks("a"))
+        + more
 }
 
 #[test]
@@ -87,7 +96,12 @@ fn a_deadlock_is_refused_however_rare_unless_it_cannot_happen() {
     assert_holds(run(&held).network.estimate(Figure::Throughput), 0.1);
     let closed = |population: usize| {
         let think = exponential(400.0);
-        blocking_ring(&format!("[sources.s]\npopulation = {population}\nthink = {{ {think} }}\nroutes = {{ a = 1 }}\n"), "")
+        blocking_ring(
+            &format!(
+                "[sources.s]\npopulation = {population}\nthink = {{ {think} }}\nroutes = {{ a = 1 }}\n"
+            ),
+            "",
+        )
     };
     assert_refused(&closed(40), &["deadlock"]);
     assert!(run(&closed(39)).network.throughput > 0.09);
@@ -104,7 +118,8 @@ fn a_run_finds_a_deadlock_that_the_graph_does_not_prove() {
 #[test]
 fn a_job_that_circles_in_no_time() {
     let to = |other: &str| format!("capacity = 30\nfallback = {{ {other} = 1 }}");
-    let text = single(&poisson(0.1), &exponential(1.0), &to("r")) + &node("r", &exponential(1.0), &to("q"));
+    let text = single(&poisson(0.1), &exponential(1.0), &to("r"))
+        + &node("r", &exponential(1.0), &to("q"));
     assert_refused(&text, &["no time", "`q`, `r`"]);
     let text = "[sources.s]\npopulation = 3\nroutes = { q = 1 }\n".to_owned()
         + &node("q", &exponential(1.0), "capacity = 2");

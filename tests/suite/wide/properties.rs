@@ -15,14 +15,22 @@ fn any_node() -> impl Strategy<Value = String> {
     let laws = [exponential(0.6), constant(0.5), "type = 'gamma', mean = 0.4, scv = 2".to_owned()];
     let extras = [
         format!("patience = {{ {} }}", constant(0.5)),
-        format!("breakdowns = {{ up = {{ {} }}, down = {{ {} }} }}", constant(3.0), exponential(0.5)),
+        format!(
+            "breakdowns = {{ up = {{ {} }}, down = {{ {} }} }}",
+            constant(3.0),
+            exponential(0.5)
+        ),
         "speeds = [1, 1.5, 0.9]".to_owned(),
     ];
     let rooms = ["", "capacity = 2", "capacity = 2\nwhen_full = 'block'"];
-    let parts = (0..3usize, 0..6usize, 1..3, 0..3usize, prop::sample::subsequence(extras.to_vec(), 0..=3));
+    let parts =
+        (0..3usize, 0..6usize, 1..3, 0..3usize, prop::sample::subsequence(extras.to_vec(), 0..=3));
     parts.prop_map(move |(law, discipline, servers, room, extras)| {
         let (law, discipline, extras) = (&laws[law], DISCIPLINES[discipline], extras.join("\n"));
-        format!("service = {{ {law} }}\ndiscipline = '{discipline}'\nservers = {servers}\n{}\n{extras}", rooms[room])
+        format!(
+            "service = {{ {law} }}\ndiscipline = '{discipline}'\nservers = {servers}\n{}\n{extras}",
+            rooms[room]
+        )
     })
 }
 

@@ -144,7 +144,9 @@ fn a_server_with_breakdowns_is_m_g_1_of_completion_times() {
     let (mean, square) = (1.4, 2.0 * 1.4 * 1.4 + 0.2 * 4.0);
     for discipline in ["fcfs", "ps"] {
         let (up, down) = (exponential(5.0), constant(2.0));
-        let more = format!("discipline = '{discipline}'\nbreakdowns = {{ up = {{ {up} }}, down = {{ {down} }} }}");
+        let more = format!(
+            "discipline = '{discipline}'\nbreakdowns = {{ up = {{ {up} }}, down = {{ {down} }} }}"
+        );
         let q = run(&single(&poisson(0.5), &exponential(1.0), &more)).nodes.remove(0);
         assert_holds(q.estimate(MeanResponseTime), mean + 0.5 * square / (2.0 * 0.3));
         assert_holds(q.estimate(DownProbability), 0.2);
@@ -177,7 +179,10 @@ fn balancers_split_a_stream_or_pool_their_nodes() {
     assert_holds(balanced("random", "").network.estimate(MeanResponseTime), 1.0 / 0.4);
     // In turn, each node is E₂/M/1.
     let root = (0..500).fold(0.0, |root: f64, _| (1.2 / (2.2 - root)).powi(2));
-    assert_holds(balanced("round_robin", "").network.estimate(MeanResponseTime), 1.0 / (1.0 - root));
+    assert_holds(
+        balanced("round_robin", "").network.estimate(MeanResponseTime),
+        1.0 / (1.0 - root),
+    );
     let erlang_b = birth_death(2, |_| 1.2, |n| n)[2];
     for rule in ["shortest_queue", "two_choices"] {
         let results = balanced(rule, "capacity = 1");
