@@ -21,6 +21,8 @@ pub(super) enum TimeLaw {
         tails: Rc<[f64]>,
     },
     Table(Rc<Curve>),
+    /// The sum of two independent times.
+    Sum(Rc<[Curve; 2]>),
     /// Laws with weights that add up to 1. With none, the time is 0.
     Mixture(Vec<(f64, TimeLaw)>),
 }
@@ -38,6 +40,16 @@ impl TimeLaw {
         Some(if parts.len() == 1 { parts.remove(0).1 } else { Self::Mixture(parts) })
     }
 
+    /// The law of this time and a service that does not depend on it.
+    pub fn then(&self, service: &Distribution) -> Option<Self> {
+        let (service, chance) = (service.curve()?, self.survival(0.0));
+        if chance == 0.0 {
+            return Some(Self::Table(Rc::new(service)));
+        }
+        let first = Curve::of_function(0.0, self.guess(chance / 2.0), |time| self.survival(time))?;
+        Some(Self::Sum(Rc::new([first, service])))
+    }
+
     pub fn survival(&self, time: f64) -> f64 {
         match self {
             Self::Stages { rate, tails } => {
@@ -49,6 +61,7 @@ impl TimeLaw {
                     .min(1.0)
             }
             Self::Table(curve) => curve.survival(time),
+            Self::Sum(terms) => terms[0].survival_of_sum(&terms[1], time),
             Self::Mixture(parts) => {
                 parts.iter().fold(0.0, |sum, (weight, law)| sum + weight * law.survival(time))
             }
@@ -76,6 +89,7 @@ impl TimeLaw {
                 (1 + tails.partition_point(|&it| it > tail)) as f64 / rate
             }
             Self::Table(curve) => curve.time_with_tail(tail),
+            Self::Sum(terms) => terms.iter().map(|term| term.time_with_tail(tail)).sum(),
             Self::Mixture(parts) => {
                 parts.iter().map(|(_, law)| law.guess(tail)).fold(0.0, f64::max)
             }
@@ -131,8 +145,7 @@ pub(super) fn unreached(
         mean_number_waiting: Some(0.0),
         ..NodeResults::default()
     };
-    let response =
-        service.and_then(Distribution::curve).map(|curve| TimeLaw::Table(Rc::new(curve)));
-    add_times(&mut table, Some(&TimeLaw::ZERO), Some(&response.unwrap_or(TimeLaw::ZERO)), measures);
+    let response = service.map_or(Some(TimeLaw::ZERO), |service| TimeLaw::ZERO.then(service));
+    add_times(&mut table, Some(&TimeLaw::ZERO), response.as_ref(), measures);
     table
 }

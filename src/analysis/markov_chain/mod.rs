@@ -1,1 +1,155 @@
-//! The steady state of the reachable states.
+//! The steady state of any network with Markovian laws, from the chain of its reachable states.
+
+mod passage;
+mod size;
+mod steady;
+mod tables;
+mod times;
+mod truncation;
+
+use super::{Method, Options};
+use crate::network::{Feature, Network, Support};
+use crate::results::{Figure, Results};
+use crate::simulation::Monitor;
+use crate::state_space::explore;
+use crate::state_space::network::NetworkSpace;
+use crate::{Error, Fault, Result};
+use steady::Steady;
+use times::Times;
+
+pub(crate) const SUPPORT: Support = Support::new(
+    "markov-chain",
+    &[
+        Feature::Capacity,
+        Feature::Classes,
+        Feature::ClosedWorkload,
+        Feature::Path,
+        Feature::Batches,
+        Feature::ProcessorSharing,
+        Feature::Priority,
+        Feature::Preemption,
+        Feature::Lcfs,
+        Feature::RandomOrder,
+        Feature::Speeds,
+        Feature::Patience,
+        Feature::Breakdowns,
+        Feature::Blocking,
+        Feature::Fallback,
+        Feature::RoundRobin,
+        Feature::ShortestQueue,
+        Feature::TwoChoices,
+        Feature::RandomBalancer,
+        Feature::Fork,
+        Feature::Region,
+    ],
+);
+
+/// The stated limit. A state takes about 500 bytes while it is solved.
+const MOST_STATES: f64 = 3e6;
+/// Predictions have been this many times too high, so a chain is tried up to that.
+const OVERESTIMATE: f64 = 30.0;
+/// Under `auto`, a chain is given up at this many times its prediction.
+const UNDERESTIMATE: f64 = 8.0;
+/// A chain is counted state by state, in some milliseconds, before it is called too large.
+const COUNTED_STATES: usize = 2000;
+/// To build, solve and read a state, for each node or source: from `benches/speed/exact.rs`.
+const SECONDS_PER_STATE: f64 = 2.5e-6;
+/// The queues are cut further out until this relative error is left,
+const NEGLIGIBLE_ERROR: f64 = 1e-10;
+/// at most this many times.
+const MOST_CUTS: usize = 12;
+
+/// How much work goes into what the accuracy does not ask for.
+#[derive(Debug, Clone, Copy)]
+struct Effort {
+    /// The states up to which the queues are cut further out, and those of a tagged job's chain.
+    states: f64,
+    /// The multiplications for the laws of all tagged jobs.
+    passages: f64,
+}
+
+impl Effort {
+    fn of(options: &Options) -> Self {
+        match options.method {
+            // Some seconds for each.
+            Method::Exact => Self { states: 5e5, passages: 3e9 },
+            // A fifth of a second for each.
+            _ => Self { states: 2e4, passages: 2e8 },
+        }
+    }
+}
+
+/// An estimate of the seconds that [`analyze`] takes, or the reason why it gives no answer.
+pub(crate) fn cost(network: &Network, options: &Options) -> Result<f64> {
+    let (space, states) = prepare(network, options)?;
+    let network = space.model.network;
+    Ok(SECONDS_PER_STATE * states * (network.nodes.len() + network.sources.len()) as f64)
+}
+
+pub(crate) fn analyze(network: &Network, options: &Options, monitor: &dyn Monitor) -> Result<Results> {
+    let ((mut space, predicted), effort) = (prepare(network, options)?, Effort::of(options));
+    let limit = match options.method {
+        Method::Exact => MOST_STATES,
+        _ => (UNDERESTIMATE * predicted.max(effort.states)).min(MOST_STATES),
+    };
+    // A first, short chain shows how fast the queues' tails fall.
+    space.model.cut.budget = truncation::FIRST_BUDGET;
+    let mut steady = Steady::new(&mut space, limit, &options.measures, monitor)?;
+    for _ in 1..MOST_CUTS {
+        if steady.largest_error() <= NEGLIGIBLE_ERROR {
+            break;
+        }
+        truncation::check_growth(&space.model, &steady)?;
+        let (solved, last) = (steady.states.len() as f64, space.model.cut.clone());
+        let is_accurate = steady.queue_error() <= options.accuracy * truncation::MARGIN;
+        let room = if is_accurate { effort.states } else { limit / 2.0 };
+        let states = truncation::widen(&mut space.model, &steady, (effort.states, room), options.accuracy);
+        let wider = (states > solved * truncation::LEAST_GAIN || !is_accurate && states > solved || solved < 1e3)
+            .then(|| Steady::new(&mut space, limit, &options.measures, monitor));
+        match wider {
+            Some(Ok(wider)) => steady = wider,
+            Some(Err(error)) if !is_accurate || monitor.interrupted() => return Err(error),
+            _ => {
+                space.model.cut = last;
+                break;
+            }
+        }
+    }
+    if steady.queue_error() > options.accuracy {
+        return Err(too_large(&format!("over {limit:.0} states to hold its queues' tails")));
+    }
+    let network = space.model.network;
+    let mut times = Times::new(space, &steady, effort.states as usize, effort.passages, monitor);
+    let mut results = tables::results(network, &steady.census, Some(&mut times), &options.measures);
+    steady.state_errors(&mut results, &[Figure::MeanQueueLength]);
+    for (node, law) in results.nodes.iter_mut().zip(&steady.node_laws) {
+        node.distribution = law.as_deref().map(super::time_law::distribution);
+    }
+    Ok(results)
+}
+
+/// The network's states, with the queues cut as the accuracy needs, and how many they seem to be.
+fn prepare<'a>(network: &'a Network, options: &Options) -> Result<(NetworkSpace<'a>, f64)> {
+    let checked = SUPPORT.check(network)?;
+    let mut space = NetworkSpace::new(checked)?;
+    crate::simulation::check_stability(checked)?;
+    space.model.cut = truncation::guess(checked, options.accuracy)?;
+    let mut states = size::predict(&space.model);
+    if states > Effort::of(options).states && space.model.cut.queues.is_empty() {
+        let start = space.one_start()?;
+        states = explore(&mut space, &start, COUNTED_STATES).map_or(states, |it| it.states.len() as f64);
+    }
+    if states > MOST_STATES * if options.method == Method::Exact { OVERESTIMATE } else { 1.0 } {
+        let about = if states < size::COUNTLESS { "about" } else { "over" };
+        return Err(too_large(&format!("{about} {:.0e} states", states.min(size::COUNTLESS))));
+    }
+    Ok((space, states))
+}
+
+fn too_large(needs: &str) -> Error {
+    let fault = Fault::new(format!("the Markov chain would need {needs}"));
+    let help = format!(
+        "the limit is {MOST_STATES:.0e}: use fewer phases, classes or places, or `--method simulation`"
+    );
+    Error::Limit(fault.help(help))
+}

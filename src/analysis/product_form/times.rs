@@ -32,8 +32,7 @@ pub(super) fn undisturbed(model: &Model, visit: usize) -> Times {
     if !model.network.nodes[visit.node].speeds.is_empty() {
         return Times::default();
     }
-    let response = visit.service.curve().map(|curve| TimeLaw::Table(Rc::new(curve)));
-    Times { wait: Some(TimeLaw::ZERO), response }
+    Times { wait: Some(TimeLaw::ZERO), response: TimeLaw::ZERO.then(&visit.service) }
 }
 
 /// The times in a line for exponential servers, if an arrival finds n jobs with chance `found[n]`.

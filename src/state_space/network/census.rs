@@ -20,7 +20,7 @@ pub(crate) enum Count {
     TurnedAway,
     Served,
     GaveUp,
-    // By region and class, as in `Census::in_region`.
+    // By region.
     Inside,
     Outside,
     Reached,
@@ -49,18 +49,13 @@ pub(crate) struct Census {
 
 impl Census {
     pub fn new(network: &Checked) -> Self {
-        let in_regions = network.regions.len().max(1) * network.classes.len();
+        let others = network.regions.len().max(network.classes.len());
         Self {
             values: vec![
                 [0.0; COUNTS];
-                in_regions.max(network.visits.len()).max(network.splits.len())
+                others.max(network.visits.len()).max(network.splits.len())
             ],
         }
-    }
-
-    /// The index of the jobs that came to a region in a class.
-    pub fn in_region(network: &Checked, region: usize, class: usize) -> usize {
-        region * network.classes.len() + class
     }
 
     pub fn get(&self, count: Count, index: usize) -> f64 {
@@ -85,7 +80,6 @@ impl Census {
     pub(super) fn add_jobs(&mut self, model: &Model, state: &State, weight: f64) {
         for &Group { store, job, count } in &state.groups {
             let (jobs, visit) = (weight * f64::from(count), usize::from(job.visit));
-            let gate = |region| Self::in_region(model.network, region, job.gate.into());
             match store.kind() {
                 Kind::Waiting if job.is(Job::INTERRUPTED) => {}
                 Kind::Waiting => self.add(Count::Unstarted, visit, jobs),
@@ -96,7 +90,7 @@ impl Census {
                         (store.index(), state.in_service(model, store.index()));
                     self.add(Count::Busy, visit, jobs * model.rules.share(node, serving, servers));
                 }
-                Kind::Outside => self.add(Count::Outside, gate(store.index()), jobs),
+                Kind::Outside => self.add(Count::Outside, store.index(), jobs),
                 Kind::Repair => {
                     let visits = &model.network.nodes[store.index()].visits;
                     visits
@@ -110,7 +104,7 @@ impl Census {
                 self.add(Count::Jobs, visit, jobs);
             }
             if let Some(region) = model.region(job) {
-                self.add(Count::Inside, gate(region), jobs);
+                self.add(Count::Inside, region, jobs);
             }
             if !job.is(Job::TASK) {
                 self.add(Count::InNetwork, job.origin.into(), jobs);

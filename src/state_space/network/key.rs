@@ -13,14 +13,14 @@ const WORDS: usize = 5;
 
 fn words(Group { store, job, count }: Group) -> [u32; WORDS] {
     let pair = |low: u16, high: u16| u32::from(low) | u32::from(high) << 16;
-    let marks = u32::from_le_bytes([job.flags, job.origin, job.gate, 0]);
+    let marks = u32::from_le_bytes([job.flags, job.origin, 0, 0]);
     [pair(store.0, job.visit), job.phase.into(), pair(job.owner, job.extra), marks, count]
 }
 
 fn group(&[place, phase, links, marks, count]: &[u32; WORDS]) -> Group {
-    let [flags, origin, gate, _] = marks.to_le_bytes();
+    let [flags, origin, ..] = marks.to_le_bytes();
     let (visit, owner, extra) = ((place >> 16) as u16, links as u16, (links >> 16) as u16);
-    let job = Job { visit, phase: phase as u16, extra, flags, origin, gate, owner };
+    let job = Job { visit, phase: phase as u16, extra, flags, origin, owner };
     Group { store: Store(place as u16), job, count }
 }
 

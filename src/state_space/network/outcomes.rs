@@ -201,7 +201,7 @@ impl Outcomes {
         for &(count, index) in &self.notes {
             let name = match count {
                 Count::TurnedAway => &network.nodes[network.visits[index].node].name,
-                Count::ShutOut => &network.regions[index / network.classes.len()].name,
+                Count::ShutOut => &network.regions[index].name,
                 _ => continue,
             };
             names.extend((!names.contains(&name.as_str())).then_some(name.as_str()));

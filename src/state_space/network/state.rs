@@ -67,8 +67,6 @@ pub(super) struct Job {
     pub flags: u8,
     /// The class in which it entered the network.
     pub origin: u8,
-    /// The class in which it came to its region.
-    pub gate: u8,
     /// Its join if it is a task, else its source if that is closed.
     pub owner: u16,
 }

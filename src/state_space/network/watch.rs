@@ -7,10 +7,10 @@ pub(crate) enum Watch {
     Wait(usize),
     /// From its arrival for this visit until it leaves the node.
     Response(usize),
-    /// From its coming to a region in a class until it has a place.
-    RegionWait { region: usize, class: usize },
-    /// From its coming to a region in a class until it leaves.
-    RegionResponse { region: usize, class: usize },
+    /// From its coming to this region until it has a place.
+    RegionWait(usize),
+    /// From its coming to this region until it leaves.
+    RegionResponse(usize),
     /// From this split to its join.
     Fork(usize),
     /// From its entry in this class to its exit.

@@ -1,6 +1,6 @@
 //! One way in which an event can go: the world that the network's rules act on.
 
-use super::census::{Census, Count};
+use super::census::Count;
 use super::lines::Lines;
 use super::model::Model;
 use super::script::Script;
@@ -16,7 +16,7 @@ pub(super) struct Branch<'a> {
     pub model: &'a Model<'a>,
     pub state: &'a mut State,
     pub script: &'a mut Script,
-    /// What has happened, with its index in a [`Census`].
+    /// What has happened, with its index in a census.
     pub notes: &'a mut Vec<(Count, usize)>,
     pub lines: Option<&'a mut Lines>,
     /// The class of the last job that a source has routed.
@@ -43,10 +43,6 @@ impl Branch<'_> {
         {
             self.state.fate = if lost { Fate::Lost } else { Fate::Done };
         }
-    }
-
-    fn note_in_region(&mut self, count: Count, job: Job, region: usize) {
-        self.notes.push((count, Census::in_region(self.model.network, region, job.gate.into())));
     }
 
     fn places(&mut self, region: usize) -> &mut u32 {
@@ -237,19 +233,18 @@ impl World for Branch<'_> {
     }
 
     fn reach(&mut self, job: Job, region: usize, visit: usize) -> Job {
-        let class = self.model.network.visits[visit].class;
-        let job = Job { visit: visit as u16, phase: 0, gate: class as u8, ..job };
-        self.note_in_region(Count::Reached, job, region);
+        let job = Job { visit: visit as u16, phase: 0, ..job };
+        self.notes.push((Count::Reached, region));
         self.offer_tag(
             job,
-            [Watch::RegionWait { region, class }, Watch::RegionResponse { region, class }],
+            [Watch::RegionWait(region), Watch::RegionResponse(region)],
         )
     }
 
     fn shut_out(&mut self, job: Job, region: usize) {
-        self.note_in_region(Count::ShutOut, job, region);
+        self.notes.push((Count::ShutOut, region));
         self.end_watch(job, true, |it| {
-            matches!(it, Watch::RegionWait { .. } | Watch::RegionResponse { .. })
+            matches!(it, Watch::RegionWait(_) | Watch::RegionResponse(_))
         });
     }
 
@@ -263,15 +258,15 @@ impl World for Branch<'_> {
 
     fn take_place(&mut self, job: Job, region: usize) -> Job {
         *self.places(region) += 1;
-        self.end_watch(job, false, |watch| matches!(watch, Watch::RegionWait { .. }));
+        self.end_watch(job, false, |watch| matches!(watch, Watch::RegionWait(_)));
         job.with(Job::IN_REGION)
     }
 
     fn leave_place(&mut self, job: Job, region: usize) -> Job {
         *self.places(region) -= 1;
-        self.note_in_region(Count::LeftRegion, job, region);
-        self.end_watch(job, false, |watch| matches!(watch, Watch::RegionResponse { .. }));
-        Job { gate: 0, ..job.without(Job::IN_REGION) }
+        self.notes.push((Count::LeftRegion, region));
+        self.end_watch(job, false, |watch| matches!(watch, Watch::RegionResponse(_)));
+        job.without(Job::IN_REGION)
     }
 
     fn fork(&mut self, job: Job, split: usize, tasks: Tasks) -> u16 {
