@@ -1,6 +1,8 @@
 //! The methods, behind one interface.
 
-use super::{Method, Options, busy_period, product_form, projection, traces, two_moment};
+use super::{
+    Method, Options, busy_period, markov_chain, product_form, projection, traces, two_moment,
+};
 use crate::Result;
 use crate::network::open::OpenNetwork;
 use crate::network::{Network, Support};
@@ -46,9 +48,7 @@ impl Solver {
         let takes = |support: Support| support.check(network).map(|_| 0.0);
         match self {
             Self::ProductForm => product_form::cost(network, options),
-            Self::MarkovChain => {
-                Err(crate::Error::Unsupported(vec![crate::Fault::new("no Markov chain")]))
-            }
+            Self::MarkovChain => markov_chain::cost(network, options),
             Self::Projection => takes(projection::SUPPORT),
             Self::BusyPeriod => takes(busy_period::SUPPORT),
             Self::TwoMoment => takes(two_moment::SUPPORT),
@@ -65,9 +65,7 @@ impl Solver {
         let measures: &Measures = &options.measures;
         let results = match self {
             Self::ProductForm => product_form::analyze(network, options),
-            Self::MarkovChain => {
-                Err(crate::Error::Unsupported(vec![crate::Fault::new("no Markov chain")]))
-            }
+            Self::MarkovChain => markov_chain::analyze(network, options, monitor),
             Self::Projection => {
                 decompose(projection::SUPPORT, &|it| projection::analyze(it, options))
             }

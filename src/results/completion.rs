@@ -77,7 +77,7 @@ impl Results {
     }
 
     /// Changes each node and region, and each class there.
-    fn for_each_queue(&mut self, change: impl Fn(&mut NodeResults)) {
+    pub(crate) fn for_each_queue(&mut self, change: impl Fn(&mut NodeResults)) {
         for node in self.nodes.iter_mut().chain(&mut self.regions) {
             change(node);
             node.classes.iter_mut().for_each(&change);

@@ -9,7 +9,7 @@ mod truncation;
 
 use super::{Method, Options};
 use crate::network::{Feature, Network, Support};
-use crate::results::{Figure, Results};
+use crate::results::Results;
 use crate::simulation::Monitor;
 use crate::state_space::explore;
 use crate::state_space::network::NetworkSpace;
@@ -58,6 +58,8 @@ const SECONDS_PER_STATE: f64 = 2.5e-6;
 const NEGLIGIBLE_ERROR: f64 = 1e-10;
 /// at most this many times.
 const MOST_CUTS: usize = 12;
+/// A chain that is accurate enough is replaced only if its size or its cut grows by this factor.
+const LEAST_GAIN: f64 = 1.05;
 
 /// How much work goes into what the accuracy does not ask for.
 #[derive(Debug, Clone, Copy)]
@@ -86,7 +88,11 @@ pub(crate) fn cost(network: &Network, options: &Options) -> Result<f64> {
     Ok(SECONDS_PER_STATE * states * (network.nodes.len() + network.sources.len()) as f64)
 }
 
-pub(crate) fn analyze(network: &Network, options: &Options, monitor: &dyn Monitor) -> Result<Results> {
+pub(crate) fn analyze(
+    network: &Network,
+    options: &Options,
+    monitor: &dyn Monitor,
+) -> Result<Results> {
     let ((mut space, predicted), effort) = (prepare(network, options)?, Effort::of(options));
     let limit = match options.method {
         Method::Exact => MOST_STATES,
@@ -103,9 +109,11 @@ pub(crate) fn analyze(network: &Network, options: &Options, monitor: &dyn Monito
         let (solved, last) = (steady.states.len() as f64, space.model.cut.clone());
         let is_accurate = steady.queue_error() <= options.accuracy * truncation::MARGIN;
         let room = if is_accurate { effort.states } else { limit / 2.0 };
-        let states = truncation::widen(&mut space.model, &steady, (effort.states, room), options.accuracy);
-        let wider = (states > solved * truncation::LEAST_GAIN || !is_accurate && states > solved || solved < 1e3)
-            .then(|| Steady::new(&mut space, limit, &options.measures, monitor));
+        let states =
+            truncation::widen(&mut space.model, &steady, (effort.states, room), options.accuracy);
+        let gain = if is_accurate { LEAST_GAIN } else { 1.0 };
+        let is_wider = states > gain * solved || space.model.cut.budget > gain * last.budget;
+        let wider = is_wider.then(|| Steady::new(&mut space, limit, &options.measures, monitor));
         match wider {
             Some(Ok(wider)) => steady = wider,
             Some(Err(error)) if !is_accurate || monitor.interrupted() => return Err(error),
@@ -121,7 +129,7 @@ pub(crate) fn analyze(network: &Network, options: &Options, monitor: &dyn Monito
     let network = space.model.network;
     let mut times = Times::new(space, &steady, effort.states as usize, effort.passages, monitor);
     let mut results = tables::results(network, &steady.census, Some(&mut times), &options.measures);
-    steady.state_errors(&mut results, &[Figure::MeanQueueLength]);
+    steady.state_errors(&mut results);
     for (node, law) in results.nodes.iter_mut().zip(&steady.node_laws) {
         node.distribution = law.as_deref().map(super::time_law::distribution);
     }
@@ -132,12 +140,12 @@ pub(crate) fn analyze(network: &Network, options: &Options, monitor: &dyn Monito
 fn prepare<'a>(network: &'a Network, options: &Options) -> Result<(NetworkSpace<'a>, f64)> {
     let checked = SUPPORT.check(network)?;
     let mut space = NetworkSpace::new(checked)?;
-    crate::simulation::check_stability(checked)?;
     space.model.cut = truncation::guess(checked, options.accuracy)?;
     let mut states = size::predict(&space.model);
     if states > Effort::of(options).states && space.model.cut.queues.is_empty() {
         let start = space.one_start()?;
-        states = explore(&mut space, &start, COUNTED_STATES).map_or(states, |it| it.states.len() as f64);
+        states =
+            explore(&mut space, &start, COUNTED_STATES).map_or(states, |it| it.states.len() as f64);
     }
     if states > MOST_STATES * if options.method == Method::Exact { OVERESTIMATE } else { 1.0 } {
         let about = if states < size::COUNTLESS { "about" } else { "over" };

@@ -24,11 +24,17 @@ impl Passage {
 
     /// The time from `start`, which `tagged` was explored from. Each multiplication is taken from
     /// `work`, and there is no answer once that is spent.
-    pub fn new(tagged: &Explored, start: &Moves, work: &mut f64, monitor: &dyn Monitor) -> Option<Self> {
+    pub fn new(
+        tagged: &Explored,
+        start: &Moves,
+        work: &mut f64,
+        monitor: &dyn Monitor,
+    ) -> Option<Self> {
         let Explored { states, chain } = tagged;
         let (done, lost) = (states.find(DONE)?, states.find(LOST));
         let moves = chain.transitions().filter(|(from, to, _)| from != to);
-        let mut moves: Vec<(u32, u32, f64)> = moves.map(|(from, to, rate)| (from as u32, to as u32, rate)).collect();
+        let mut moves: Vec<(u32, u32, f64)> =
+            moves.map(|(from, to, rate)| (from as u32, to as u32, rate)).collect();
         let mut stays = vec![0.0; states.len()];
         moves.iter().for_each(|&(from, _, rate)| stays[from as usize] += rate);
         let rate = stays.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
@@ -57,12 +63,17 @@ impl Passage {
             if *work < 0.0 || ends.len() > MOST_STEPS || monitor.interrupted() {
                 return None;
             }
-            moves.iter().for_each(|&(from, to, chance)| next[to as usize] += chance * now[from as usize]);
+            moves
+                .iter()
+                .for_each(|&(from, to, chance)| next[to as usize] += chance * now[from as usize]);
             std::mem::swap(&mut now, &mut next);
         }
         let total = Some(ends[0] + later).filter(|&total| total > 0.0)?;
         ends.iter_mut().for_each(|share| *share /= total);
         let tails = tails(&ends);
-        Some(Self { mean: tails.iter().rev().sum::<f64>() / rate, law: TimeLaw::Stages { rate, tails: tails.into() } })
+        Some(Self {
+            mean: tails.iter().rev().sum::<f64>() / rate,
+            law: TimeLaw::Stages { rate, tails: tails.into() },
+        })
     }
 }

@@ -25,7 +25,8 @@ pub(super) fn predict(model: &Model) -> f64 {
     let nodes = |reached: &[bool]| -> Vec<Part> {
         (0..network.nodes.len()).filter_map(|node| Part::new(model, node, reached)).collect()
     };
-    let turns = network.balancers.iter().filter(|it| it.rule == Rule::RoundRobin).map(|it| it.to.len());
+    let turns =
+        network.balancers.iter().filter(|it| it.rule == Rule::RoundRobin).map(|it| it.to.len());
     let phases = laws.arrivals.iter().flatten().map(|process| process.order());
     let counters = turns.chain(phases).chain(laws.up.iter().flatten().map(Phases::order));
     let counters: f64 = counters.map(|values| values as f64).product();
@@ -44,11 +45,14 @@ fn of_open_jobs(model: &Model, parts: &[Part], reached: &[bool]) -> f64 {
         let inside = parts.iter().filter(|part| network.nodes[part.node].region == Some(index));
         let by_total = convolved(inside.map(|part| part.up_to(region.capacity)));
         let is_full = region.when_full == RegionWhenFull::Wait;
-        states *= if is_full { at_limit(&by_total, region.capacity) } else { by_total.iter().sum() };
+        states *=
+            if is_full { at_limit(&by_total, region.capacity) } else { by_total.iter().sum() };
     }
     let queues = cut.queues.iter().map(|queue| {
         let states = |jobs: usize| match queue.queue {
-            Queue::Node(node) => parts.iter().find(|it| it.node == node).map_or(1.0, |it| it.states(jobs)),
+            Queue::Node(node) => {
+                parts.iter().find(|it| it.node == node).map_or(1.0, |it| it.states(jobs))
+            }
             Queue::Outside(region) => gates(network, region, reached).powf(jobs as f64),
         };
         binned(queue.longest(cut.budget), BINS, |jobs| queue.cost(jobs) / cut.budget, states)
@@ -58,10 +62,13 @@ fn of_open_jobs(model: &Model, parts: &[Part], reached: &[bool]) -> f64 {
 
 /// The visits by which jobs come into a region.
 fn gates(network: &Checked, region: usize, reached: &[bool]) -> f64 {
-    let is_inside = |at: usize| network.visits.get(at).is_some_and(|it| network.nodes[it.node].region == Some(region));
+    let is_inside = |at: usize| {
+        network.visits.get(at).is_some_and(|it| network.nodes[it.node].region == Some(region))
+    };
     let from_outside = network.edges().filter(|edge| !is_inside(network.position(edge.from)));
     let first = network.sources.iter().flat_map(|source| &source.routes).map(|hop| hop.to);
-    let mut gates: Vec<usize> = from_outside.map(|it| it.to).chain(first).map(|it| network.position(it)).collect();
+    let mut gates: Vec<usize> =
+        from_outside.map(|it| it.to).chain(first).map(|it| network.position(it)).collect();
     gates.retain(|&at| is_inside(at) && reached[at]);
     gates.sort_unstable();
     gates.dedup();
@@ -69,7 +76,8 @@ fn gates(network: &Checked, region: usize, reached: &[bool]) -> f64 {
 }
 
 fn of_closed_jobs(model: &Model, parts: &[Part]) -> f64 {
-    let populations = || model.network.sources.iter().filter_map(|source| source.workload.population());
+    let populations =
+        || model.network.sources.iter().filter_map(|source| source.workload.population());
     let jobs: usize = populations().sum();
     if jobs == 0 {
         return 1.0;
@@ -106,7 +114,8 @@ impl Part {
         let conditions = 1 + laws.down[node].as_ref().map_or(0, Phases::order);
         let mut waiting = vec![0; model.rules.lines_at(node)];
         for visit in visits() {
-            waiting[model.rules.line(visit).rank] += laws.patience[visit].as_ref().map_or(1, Phases::order);
+            waiting[model.rules.line(visit).rank] +=
+                laws.patience[visit].as_ref().map_or(1, Phases::order);
         }
         let region = own.region.map(|region| model.network.regions[region].capacity);
         let shares = own.discipline == Discipline::ProcessorSharing;
@@ -114,7 +123,8 @@ impl Part {
             node,
             servers: if shares { usize::MAX } else { model.servers[node] },
             room: own.capacity.into_iter().chain(region).min().unwrap_or(usize::MAX),
-            serving: visits().map(|it| laws.service[it].order()).sum::<usize>() * if shares { 1 } else { conditions },
+            serving: visits().map(|it| laws.service[it].order()).sum::<usize>()
+                * if shares { 1 } else { conditions },
             lines: waiting.iter().filter(|&&kinds| kinds > 0).count(),
             waiting: waiting.iter().copied().max().unwrap_or(1),
             is_ordered: own.discipline != Discipline::Random,
@@ -147,7 +157,12 @@ fn multisets(kinds: usize, jobs: usize) -> f64 {
 }
 
 /// The states of 0 to `most` jobs, summed by their `share` of a limit in `bins` steps.
-fn binned(most: usize, bins: usize, share: impl Fn(usize) -> f64, states: impl Fn(usize) -> f64) -> Vec<f64> {
+fn binned(
+    most: usize,
+    bins: usize,
+    share: impl Fn(usize) -> f64,
+    states: impl Fn(usize) -> f64,
+) -> Vec<f64> {
     let (mut sums, stride) = (vec![0.0; bins + 1], 1 + most / (8 * BINS));
     for jobs in (0..=most).step_by(stride) {
         let bin = ((share(jobs) * bins as f64).round() as usize).min(bins);
@@ -159,7 +174,8 @@ fn binned(most: usize, bins: usize, share: impl Fn(usize) -> f64, states: impl F
 /// The states of some parts together, by the share of the limit that they take.
 fn convolved(parts: impl Iterator<Item = Vec<f64>>) -> Vec<f64> {
     let both = |ours: Vec<f64>, theirs: Vec<f64>| {
-        let sum = |total: usize| (0..=total).map(|own| ours[own] * theirs[total - own]).sum::<f64>();
+        let sum =
+            |total: usize| (0..=total).map(|own| ours[own] * theirs[total - own]).sum::<f64>();
         (0..ours.len()).map(|total| sum(total).min(COUNTLESS)).collect()
     };
     parts.reduce(both).unwrap_or_else(|| vec![1.0])

@@ -4,7 +4,7 @@ use super::{tables, times};
 use crate::chain::{self, Tolerance};
 use crate::diagnostic::{Error, Fault, Result, listed};
 use crate::network::Checked;
-use crate::results::{Figure, Measures, Results, Scope, Trust, Uncertainty};
+use crate::results::{Figure, Figures, Measures, Results, Scope, Trust, Uncertainty};
 use crate::simulation::Monitor;
 use crate::state_space::network::{Census, Count, Lines, NetworkSpace};
 use crate::state_space::{Explored, Moves, Rules, States, explore};
@@ -46,20 +46,32 @@ impl<R: Rules> Rules for Monitored<'_, R> {
 }
 
 impl Steady {
-    pub fn new(space: &mut NetworkSpace, limit: f64, measures: &Measures, monitor: &dyn Monitor) -> Result<Self> {
+    pub fn new(
+        space: &mut NetworkSpace,
+        limit: f64,
+        measures: &Measures,
+        monitor: &dyn Monitor,
+    ) -> Result<Self> {
         let (network, start) = (space.model.network, space.one_start()?);
-        let Explored { states, chain } = explore(&mut Monitored(space, monitor), &start, limit as usize)?;
+        let Explored { states, chain } =
+            explore(&mut Monitored(space, monitor), &start, limit as usize)?;
         let tolerance = Tolerance::Relative(SOLVER_TOLERANCE);
-        let solution = chain.stationary(&chain::Options { tolerance, ..chain::Options::default() })?;
+        let solution =
+            chain.stationary(&chain::Options { tolerance, ..chain::Options::default() })?;
         drop(chain);
         let cut = space.model.cut.clone();
-        let local = (0..network.visits.len()).map(|it| times::wants_line(&space.model, it, measures));
+        let local =
+            (0..network.visits.len()).map(|it| times::wants_line(&space.model, it, measures));
         let mut steady = Self {
             probabilities: solution.probabilities,
             census: Census::new(network),
             lines: Lines::new(local.collect()),
             queue_laws: vec![Vec::new(); cut.queues.len()],
-            node_laws: network.nodes.iter().map(|it| measures.wants_distribution(&it.name).then(Vec::new)).collect(),
+            node_laws: network
+                .nodes
+                .iter()
+                .map(|it| measures.wants_distribution(&it.name).then(Vec::new))
+                .collect(),
             errors: HashMap::new(),
             solver_error: solution.relative_error,
             states,
@@ -107,7 +119,8 @@ impl Steady {
         results.set_exact();
         results.for_each_table(|scope, table| {
             let errors = self.errors.get(&scope).map_or(&[][..], Vec::as_slice);
-            let largest = errors.iter().map(|&(_, error)| error).fold(0.0, f64::max) + self.solver_error;
+            let largest =
+                errors.iter().map(|&(_, error)| error).fold(0.0, f64::max) + self.solver_error;
             if largest > EXACT {
                 *table.stated_mut() = Uncertainty::all(largest);
                 errors.iter().for_each(|&(figure, error)| table.stated_mut().set(figure, error));
@@ -128,11 +141,14 @@ fn add_at(law: &mut Vec<f64>, jobs: usize, weight: f64) {
 /// A mean's error is judged by how much the rim changes it, and by the share of jobs that are cut off.
 fn errors(network: &Checked, whole: &Census, inner: &Census) -> HashMap<Scope, Vec<(Figure, f64)>> {
     let measures = Measures::means_only();
-    let ended: f64 = (0..network.classes.len()).map(|it| whole.get(Count::Exits, it) + whole.get(Count::Lost, it)).sum();
+    let ended: f64 = (0..network.classes.len())
+        .map(|it| whole.get(Count::Exits, it) + whole.get(Count::Lost, it))
+        .sum();
     let cut_off = whole.get(Count::CutOff, 0) / ended;
-    let [whole, inner] = [whole, inner].map(|census| tables::results(network, census, None, &measures));
+    let [whole, inner] =
+        [whole, inner].map(|census| tables::results(network, census, None, &measures));
     let inner: HashMap<_, _> = inner.tables().collect();
-    let of_table = |(scope, table): (Scope, &dyn crate::results::Figures)| {
+    let of_table = |(scope, table): (Scope, &dyn Figures)| {
         let error = |figure: Figure| {
             let value = table.get(figure)?;
             let without = inner.get(&scope).and_then(|it| it.get(figure)).unwrap_or(0.0);
@@ -150,12 +166,14 @@ fn errors(network: &Checked, whole: &Census, inner: &Census) -> HashMap<Scope, V
 /// Refuses a steady state in which some jobs stay blocked for good.
 fn check_deadlock(network: &Checked, census: &Census) -> Result<()> {
     let stuck = network.nodes.iter().filter(|node| {
-        census.sum(Count::Blocked, &node.visits) > 0.0 && census.sum(Count::Served, &node.visits) == 0.0
+        census.sum(Count::Blocked, &node.visits) > 0.0
+            && census.sum(Count::Served, &node.visits) == 0.0
     });
     let names: Vec<&str> = stuck.map(|node| node.name.as_str()).collect();
     let Some(&first) = names.first() else { return Ok(()) };
     let names = listed(names, MOST_NAMED);
-    let fault = Fault::new(format!("the network can deadlock: jobs at {names} block each other for good"));
+    let fault =
+        Fault::new(format!("the network can deadlock: jobs at {names} block each other for good"));
     let help = "give a node of that cycle more `capacity`, or let it drop jobs";
     Err(Error::Unstable(vec![fault.help(help).under(&["nodes", first])]))
 }

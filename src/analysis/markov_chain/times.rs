@@ -3,10 +3,11 @@
 use super::passage::Passage;
 use super::steady::{Monitored, Steady};
 use crate::analysis::time_law::TimeLaw;
-use crate::network::{Discipline, WhenFull};
+use crate::network::checked::Target;
+use crate::network::{Checked, Discipline, WhenFull};
 use crate::results::Measures;
 use crate::simulation::Monitor;
-use crate::state_space::network::{Count, Model, NetworkSpace, Watch};
+use crate::state_space::network::{Count, DONE, Model, NetworkSpace, Watch};
 use crate::state_space::{Moves, explore};
 
 /// To explore a state takes about as long as this many multiplications.
@@ -24,7 +25,13 @@ pub(super) struct Times<'a> {
 }
 
 impl<'a> Times<'a> {
-    pub fn new(space: NetworkSpace<'a>, steady: &'a Steady, most_states: usize, work: f64, monitor: &'a dyn Monitor) -> Self {
+    pub fn new(
+        space: NetworkSpace<'a>,
+        steady: &'a Steady,
+        most_states: usize,
+        work: f64,
+        monitor: &'a dyn Monitor,
+    ) -> Self {
         Self { space, steady, monitor, most_states, work: [work; 3], known: Vec::new() }
     }
 
@@ -50,7 +57,9 @@ impl<'a> Times<'a> {
         let census = &self.steady.census;
         let passage = match watch {
             Watch::Wait(visit) if census.get(Count::Unstarted, visit) == 0.0 => Some(Passage::ZERO),
-            Watch::RegionWait(region) if census.get(Count::Outside, region) == 0.0 => Some(Passage::ZERO),
+            Watch::RegionWait(region) if census.get(Count::Outside, region) == 0.0 => {
+                Some(Passage::ZERO)
+            }
             Watch::Wait(visit) if is_local(&self.space.model, visit) => self.in_line(visit),
             _ => self.in_network(watch, if is_for_mean { 1 } else { 2 }),
         };
@@ -64,7 +73,7 @@ impl<'a> Times<'a> {
         let mut start = self.steady.lines.starts(visit);
         let admitted = census.get(Count::Arrivals, visit) - census.get(Count::TurnedAway, visit);
         let waiting: f64 = start.iter().map(|(_, rate)| rate).sum();
-        start.push(crate::state_space::network::DONE, admitted - waiting);
+        start.push(DONE, admitted - waiting);
         let mut space = self.space.clone();
         (space.model.watch, space.model.is_isolated) = (Some(Watch::Wait(visit)), true);
         space.model.cut.queues.clear();
@@ -73,7 +82,8 @@ impl<'a> Times<'a> {
 
     fn in_network(&mut self, watch: Watch, purse: usize) -> Option<Passage> {
         let steady = self.steady;
-        let most_states = self.most_states.min((self.work[purse].max(0.0) / WORK_PER_STATE) as usize);
+        let most_states =
+            self.most_states.min((self.work[purse].max(0.0) / WORK_PER_STATE) as usize);
         if steady.states.len() > most_states {
             return None;
         }
@@ -86,8 +96,15 @@ impl<'a> Times<'a> {
         self.follow(space, &start, most_states, purse)
     }
 
-    fn follow(&mut self, mut space: NetworkSpace, rates: &Moves, most_states: usize, purse: usize) -> Option<Passage> {
-        let (total, mut start) = (rates.iter().map(|(_, rate)| rate).sum::<f64>(), Moves::default());
+    fn follow(
+        &mut self,
+        mut space: NetworkSpace,
+        rates: &Moves,
+        most_states: usize,
+        purse: usize,
+    ) -> Option<Passage> {
+        let (total, mut start) =
+            (rates.iter().map(|(_, rate)| rate).sum::<f64>(), Moves::default());
         rates.iter().for_each(|(key, rate)| start.push(key, rate / total));
         let tagged = explore(&mut Monitored(&mut space, self.monitor), &start, most_states).ok();
         let explored = tagged.as_ref().map_or(f64::INFINITY, |it| it.states.len() as f64);
@@ -97,13 +114,15 @@ impl<'a> Times<'a> {
 }
 
 /// Whether a service can take longer or shorter than its law says, with the rest counted as wait.
-pub(super) fn is_stretched(network: &crate::network::Checked, visit: usize) -> bool {
+pub(super) fn is_stretched(network: &Checked, visit: usize) -> bool {
     let node = &network.nodes[network.visits[visit].node];
     let priority = |visit: usize| network.classes[network.visits[visit].class].priority;
     !node.speeds.is_empty()
         || match node.discipline {
             Discipline::ProcessorSharing => true,
-            Discipline::Preemptive => node.visits.iter().any(|&other| priority(other) > priority(visit)),
+            Discipline::Preemptive => {
+                node.visits.iter().any(|&other| priority(other) > priority(visit))
+            }
             _ => false,
         }
 }
@@ -111,7 +130,9 @@ pub(super) fn is_stretched(network: &crate::network::Checked, visit: usize) -> b
 /// Whether a job leaves the node one service time after its wait.
 fn is_served_in_one_go(model: &Model, visit: usize) -> bool {
     let node = model.network.visits[visit].node;
-    !is_stretched(model.network, visit) && model.laws.down[node].is_none() && !can_be_blocked(model, node)
+    !is_stretched(model.network, visit)
+        && model.laws.down[node].is_none()
+        && !can_be_blocked(model, node)
 }
 
 /// Whether a wait depends on nothing but the jobs in service and those ahead in the same line.
@@ -129,13 +150,13 @@ pub(super) fn wants_line(model: &Model, visit: usize, measures: &Measures) -> bo
 }
 
 fn can_be_blocked(model: &Model, node: usize) -> bool {
-    use crate::network::checked::Target;
     let network = model.network;
     let blocks = |&visit: &usize| {
         let next = network.visits[visit].node;
         next != node && network.nodes[next].when_full == WhenFull::Block
     };
-    let mut hops = network.nodes[node].visits.iter().flat_map(|&visit| &network.visits[visit].routes);
+    let mut hops =
+        network.nodes[node].visits.iter().flat_map(|&visit| &network.visits[visit].routes);
     hops.any(|hop| match hop.to {
         Target::Visit(visit) => blocks(&visit),
         Target::Dispatch(dispatch) => network.dispatches[dispatch].visits.iter().any(blocks),

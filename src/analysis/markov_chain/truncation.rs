@@ -4,7 +4,7 @@ use super::size;
 use super::steady::Steady;
 use crate::analysis::time_law::tails;
 use crate::diagnostic::{Error, Fault, Place, Result};
-use crate::network::checked::CheckedNode;
+use crate::network::checked::{CheckedNode, CheckedSource};
 use crate::network::{BatchSize, Checked, RegionWhenFull};
 use crate::state_space::network::{Cut, CutQueue, Model, Queue};
 
@@ -12,8 +12,6 @@ use crate::state_space::network::{Cut, CutQueue, Model, Queue};
 pub(super) const FIRST_BUDGET: f64 = 10.0;
 /// The cut may take up this share of the accuracy.
 pub(super) const MARGIN: f64 = 0.1;
-/// A chain that is accurate enough is replaced only by one this many times as large.
-pub(super) const LEAST_GAIN: f64 = 1.2;
 /// The most that one job costs, so that the first chain holds a few even of a queue seldom used.
 pub(super) const DEAREST_JOB: f64 = 3.0;
 /// A mean's error is about e^(5 − budget): the cut's mass, times the length that it sits at.
@@ -45,14 +43,17 @@ pub(super) fn guess(network: &Checked, accuracy: f64) -> Result<Cut> {
     let mut queues = Vec::new();
     for (index, node) in network.nodes.iter().enumerate() {
         if is_fed(node) && node.capacity.is_none() && node.region.is_none() {
-            queues.push(CutQueue { queue: Queue::Node(index), costs: costs(network, node, &rates) });
+            queues
+                .push(CutQueue { queue: Queue::Node(index), costs: costs(network, node, &rates) });
         }
     }
     for (index, region) in network.regions.iter().enumerate() {
         let nodes = region.nodes.iter().map(|&node| &network.nodes[node]);
         if region.when_full == RegionWhenFull::Wait && nodes.clone().any(is_fed) {
             let last_step = |costs: Vec<f64>| costs[costs.len() - 1] - costs[costs.len() - 2];
-            let step = nodes.map(|it| last_step(costs(network, it, &rates))).fold(-ASSUMED_LOAD.ln(), f64::min);
+            let step = nodes
+                .map(|it| last_step(costs(network, it, &rates)))
+                .fold(-ASSUMED_LOAD.ln(), f64::min);
             queues.push(CutQueue { queue: Queue::Outside(index), costs: vec![0.0, step] });
         }
     }
@@ -66,10 +67,12 @@ fn costs(network: &Checked, node: &CheckedNode, rates: &[f64]) -> Vec<f64> {
     let rate: f64 = visits().map(|(_, rate)| rate).sum();
     let lost_time = node.breakdowns.as_ref().map_or(1.0, |it| 1.0 + it.down.mean() / it.up.mean());
     let work = lost_time * visits().map(|(visit, rate)| rate * visit.service.mean()).sum::<f64>();
-    let leaving = visits().map(|(it, _)| it.patience.as_ref().map_or(0.0, |law| law.mean().recip()));
+    let leaving =
+        visits().map(|(it, _)| it.patience.as_ref().map_or(0.0, |law| law.mean().recip()));
     let leaving = leaving.fold(f64::INFINITY, f64::min) / rate;
-    let size = |source: &crate::network::checked::CheckedSource| source.batch.as_ref().map_or(1.0, BatchSize::mean);
-    let sources = || network.sources.iter().filter_map(|it| Some((size(it), it.workload.arrivals()?.scv())));
+    let size = |source: &CheckedSource| source.batch.as_ref().map_or(1.0, BatchSize::mean);
+    let sources =
+        || network.sources.iter().filter_map(|it| Some((size(it), it.workload.arrivals()?.scv())));
     let bursts = sources().map(|(size, scv)| size * (scv + 1.0) - 1.0).fold(1.0, f64::max);
     let spread = visits().map(|(visit, _)| visit.service.scv()).fold(1.0, f64::max);
     let tasks = network.splits.iter().map(|split| split.tasks.len()).max().unwrap_or(1);
@@ -80,7 +83,8 @@ fn costs(network: &Checked, node: &CheckedNode, rates: &[f64]) -> Vec<f64> {
         let deaths = serving * node.speed(jobs) / work + (jobs as f64 - serving) * leaving;
         let is_last = jobs > servers.max(node.speeds.len()) && leaving == 0.0;
         // Without any offered work the ratio is no number; such a queue takes overflow.
-        let ratio = if rate == 0.0 || is_last && deaths <= 1.0 { ASSUMED_LOAD.recip() } else { deaths };
+        let ratio =
+            if rate == 0.0 || is_last && deaths <= 1.0 { ASSUMED_LOAD.recip() } else { deaths };
         costs.push(costs[jobs - 1] + (ratio.ln() * 2.0 / (bursts + spread)).clamp(0.0, dearest));
         if is_last || costs[jobs] > FULL_BUDGET {
             return costs;
@@ -93,7 +97,8 @@ fn costs(network: &Checked, node: &CheckedNode, rates: &[f64]) -> Vec<f64> {
 /// Fits the costs to the tails of `steady` and raises the budget: as far as `room.0` states allow,
 /// or `room.1` if the accuracy needs them. Gives the states that the new chain should have.
 pub(super) fn widen(model: &mut Model, steady: &Steady, room: (f64, f64), accuracy: f64) -> f64 {
-    let (old, per_predicted) = (model.cut.budget, steady.states.len() as f64 / size::predict(model));
+    let (old, per_predicted) =
+        (model.cut.budget, steady.states.len() as f64 / size::predict(model));
     let mut least_change = f64::INFINITY;
     for (queue, law) in model.cut.queues.iter_mut().zip(&steady.queue_laws) {
         let change = true_over_assumed(queue, law, old);
@@ -157,7 +162,8 @@ pub(super) fn check_growth(model: &Model, steady: &Steady) -> Result<()> {
         let middle = law.len() / 2;
         if middle > from.saturating_add(LONG_QUEUE) && law[middle..].iter().sum::<f64>() > PRESSED {
             let fault = Fault::new(format!("{place} cannot keep up: its queue grows without end"));
-            let help = "give it more room to serve, speed up what holds it back, or send it fewer jobs";
+            let help =
+                "give it more room to serve, speed up what holds it back, or send it fewer jobs";
             return Err(Error::Unstable(vec![fault.help(help).at(&place)]));
         }
     }

@@ -51,10 +51,7 @@ impl Census {
     pub fn new(network: &Checked) -> Self {
         let others = network.regions.len().max(network.classes.len());
         Self {
-            values: vec![
-                [0.0; COUNTS];
-                others.max(network.visits.len()).max(network.splits.len())
-            ],
+            values: vec![[0.0; COUNTS]; others.max(network.visits.len()).max(network.splits.len())],
         }
     }
 

@@ -38,8 +38,7 @@ impl Lines {
         if !self.wanted[usize::from(job.visit)] {
             return;
         }
-        let bare =
-            |job: Job| Job { flags: job.flags & Job::DOWN, origin: 0, owner: 0, ..job };
+        let bare = |job: Job| Job { flags: job.flags & Job::DOWN, origin: 0, owner: 0, ..job };
         let stores = [model.store(line), Kind::Serving.at(line.node), Kind::Wear.at(line.node)];
         let own = state.groups.iter().filter(|group| stores.contains(&group.store));
         let (node, key) = &mut self.scratch;

@@ -17,15 +17,15 @@ mod world;
 pub(crate) use census::{Census, Count};
 pub(crate) use cut::{Cut, CutQueue, Queue};
 pub(crate) use key::{DONE, LOST};
-pub(crate) use laws::{Laws, Phases};
+pub(crate) use laws::Phases;
 pub(crate) use lines::Lines;
+pub(crate) use model::Model;
 pub(crate) use watch::Watch;
 
 use super::{Moves, Rules};
 use crate::Result;
 use crate::network::Checked;
 use events::Event;
-use model::Model;
 use outcomes::{Outcomes, Sink};
 use state::{Fate, Pending, State};
 

@@ -235,10 +235,7 @@ impl World for Branch<'_> {
     fn reach(&mut self, job: Job, region: usize, visit: usize) -> Job {
         let job = Job { visit: visit as u16, phase: 0, ..job };
         self.notes.push((Count::Reached, region));
-        self.offer_tag(
-            job,
-            [Watch::RegionWait(region), Watch::RegionResponse(region)],
-        )
+        self.offer_tag(job, [Watch::RegionWait(region), Watch::RegionResponse(region)])
     }
 
     fn shut_out(&mut self, job: Job, region: usize) {
