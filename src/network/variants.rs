@@ -1,7 +1,7 @@
 //! A network with other laws or counts, and the same structure.
 
 use super::description::Description;
-use super::{Network, Workload, resolve};
+use super::{Network, Servers, Workload, resolve};
 use crate::diagnostic::Faults;
 use crate::law::{Arrivals, Distribution};
 
@@ -79,6 +79,34 @@ impl Network {
     /// 0, and no step has more servers than the node's `capacity`.
     pub(crate) fn with_staffing(self, node: usize, schedule: Vec<(f64, usize)>) -> Self {
         self.changed(|description| description.nodes[node].schedule = schedule)
+    }
+
+    /// The same network as its schedules leave it, unless they leave a node with no server. A source
+    /// that stops for good goes on at the share `idle` of its speed.
+    pub(crate) fn as_schedules_end(self, idle: f64) -> Option<Self> {
+        if self.nodes().iter().any(|node| node.schedule.last().is_some_and(|step| step.1 == 0)) {
+            return None;
+        }
+        let ended = self.changed(|description| {
+            for source in &mut description.sources {
+                let factor = source.schedule.last().map_or(1.0, |step| step.1).max(idle);
+                match &mut source.workload {
+                    Workload::Open(arrivals) if factor == idle => {
+                        *arrivals =
+                            Arrivals::poisson(idle * arrivals.rate()).unwrap_or(arrivals.clone());
+                    }
+                    Workload::Open(arrivals) => *arrivals = arrivals.faster(factor),
+                    Workload::Closed { think, .. } => {
+                        think.iter_mut().for_each(|law| *law = law.stretched(1.0 / factor));
+                    }
+                }
+            }
+            for node in &mut description.nodes {
+                node.servers =
+                    node.schedule.last().map_or(node.servers, |step| Servers::Finite(step.1));
+            }
+        });
+        Some(ended.without_schedules())
     }
 
     /// The same network as a steady state sees it.

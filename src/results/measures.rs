@@ -92,6 +92,11 @@ impl Measures {
         if self.skips_waits { &[] } else { &self.percents }
     }
 
+    /// Whether a percentile or a time to wait over is wanted.
+    pub(crate) fn asks_for_times(&self) -> bool {
+        self.wait_over.is_some() || !self.percents.is_empty()
+    }
+
     pub(crate) fn wants_distribution(&self, node: &str) -> bool {
         self.distributions.iter().any(|name| name == node)
     }

@@ -4,7 +4,8 @@ use super::node_chain::MAX_SERVER_STATES;
 use crate::Result;
 use crate::diagnostic::warning::TransientWarning;
 use crate::fit::{self, Role};
-use crate::law::{Arrivals, Distribution, Map, PhaseType, Stream};
+use crate::law::{Arrivals, Distribution, Map, PhaseType, Shape, Stream};
+use crate::network::Network;
 use crate::network::open::{OpenNetwork, OpenNode};
 use crate::qbd::ServerPhases;
 
@@ -43,8 +44,16 @@ impl<'a> Laws<'a> {
         Ok(laws)
     }
 
-    pub fn are_exact(&self) -> bool {
-        self.warnings.is_empty()
+    /// `network`, of which these are the laws, with them in place of its own.
+    pub fn put_into(&self, network: &Network) -> Network {
+        let arrivals =
+            |source: usize| Arrivals::from_stream(Stream::Markovian(self.sources[source].clone()));
+        let service =
+            |node: usize| Distribution::from_shape(Shape::PhaseType(self.services[node].clone()));
+        network
+            .clone()
+            .with_arrivals(|source, _| arrivals(source))
+            .with_services(|node, _| service(node))
     }
 
     /// The law of a source's phase at time 0.

@@ -15,7 +15,11 @@ const STATES: usize = 3_000_000;
 /// A period's means are integrated over pieces that grow by this factor from both its ends, where
 /// things change quickly. The first is as long as `FIRST_EVENTS` events take.
 const GROWTH: f64 = 4.0;
-const FIRST_EVENTS: f64 = 16.0;
+const FIRST_EVENTS: f64 = 64.0;
+/// A state with less probability is dropped. A period then loses about 10⁻⁸.
+const NEGLIGIBLE: f64 = 1e-14;
+/// A count of events has less than that probability this many standard deviations out.
+const DEVIATIONS: f64 = 10.0;
 
 /// The probability of each occupancy.
 pub(crate) type Law = Vec<(Occupancy, f64)>;
@@ -65,27 +69,49 @@ impl Period {
         wait_over: Option<f64>,
         monitor: &dyn Monitor,
     ) -> Result<Course> {
-        let mut first = Moves::default();
-        start
-            .iter()
-            .for_each(|&(jobs, share)| first.push(&self.settled(jobs.busy, jobs.waiting), share));
-        let mut forward = Unfolding::start(self, &first, Budget::new(WORK, STATES, monitor))?;
         let points = self.quadrature(wait_over);
-        let offsets: Vec<f64> = points.iter().map(|point| point.0).chain([self.length]).collect();
-        let (mut laws, mut known) = (Vec::new(), Vec::<Occupancy>::new());
-        forward.advance(&offsets, self.length, |unfolding, law| {
-            let mut key = Vec::new();
+        let times: Vec<f64> = points.iter().map(|point| point.0).collect();
+        // Servers that are off duty and still busy make many states, which are forgotten once empty.
+        let excess = start.iter().map(|(jobs, _)| jobs.busy.saturating_sub(self.servers)).max();
+        let excess = excess.unwrap_or(0) as f64;
+        let events = if excess > 0.0 { excess + DEVIATIONS * (excess.sqrt() + 1.0) } else { 0.0 };
+        let gone = (events / (self.servers as f64 * self.station.service_rate)).min(self.length);
+        let (early, late) = times.split_at(times.partition_point(|&time| time < gone));
+        let (mut laws, then) = self.laws(start, early.iter().copied(), gone, monitor)?;
+        let late = late.iter().map(|time| time - gone);
+        let (later, end) = self.laws(&then, late, self.length - gone, monitor)?;
+        laws.extend(later);
+        let looks = points.into_iter().zip(laws).map(|((time, share), law)| (time, share, law));
+        Ok(Course { period: self, looks: looks.collect(), end })
+    }
+
+    /// The laws at `offsets` after `start`, and that at `length`.
+    fn laws(
+        self,
+        start: &Law,
+        offsets: impl Iterator<Item = f64>,
+        length: f64,
+        monitor: &dyn Monitor,
+    ) -> Result<(Vec<Law>, Law)> {
+        let mut first = Moves::default();
+        for &(jobs, share) in start {
+            first.push(&self.settled(jobs.busy, jobs.waiting), share);
+        }
+        let budget = Budget::new(WORK, STATES, monitor);
+        let mut forward = Unfolding::start(self, &first, budget)?.with_floor(NEGLIGIBLE);
+        let offsets: Vec<f64> = offsets.chain([length]).collect();
+        let (mut laws, mut known, mut key) = (Vec::new(), Vec::new(), Vec::new());
+        forward.advance(&offsets, length, |unfolding, law| {
             for state in known.len()..law.len() {
                 unfolding.search.tangible.read(state, &mut key);
                 known.push(occupancy(&key));
             }
             let pairs = known.iter().copied().zip(law.iter().copied());
-            laws.push(pairs.filter(|&(_, share)| share > 0.0).collect::<Law>());
+            laws.push(pairs.filter(|&(_, share)| share > NEGLIGIBLE).collect::<Law>());
             Ok(())
         })?;
         let end = laws.pop().unwrap_or_default();
-        let looks = points.into_iter().zip(laws).map(|((time, share), law)| (time, share, law));
-        Ok(Course { period: self, looks: looks.collect(), end })
+        Ok((laws, end))
     }
 
     /// Rising times, with the share of the period that each stands for.
@@ -126,8 +152,10 @@ impl Rules for Period {
 }
 
 impl Counted for Period {
-    fn jobs(&mut self, state: &[u32]) -> u32 {
-        state[0] + state[1]
+    const MOVE_COST: f64 = 60.0;
+
+    fn expand(&mut self, _: usize, key: &[u32], moves: &mut Moves) -> Result<u32> {
+        self.moves(key, moves).map(|()| key[0] + key[1])
     }
 }
 

@@ -3,12 +3,11 @@
 //! The steady state is that of `analyze` where that is exact. Elsewhere it is the curve's own
 //! limit, so that a difference between two approximations does not pass for a slow approach.
 
-use super::timeline::Timeline;
-use crate::analysis::{Options, analyze};
-use crate::diagnostic::warning::TransientWarning;
-use crate::law::Arrivals;
+use crate::analysis::{Options, analyze_with};
 use crate::network::Network;
-use crate::results::{Settling, TimePoint, Trust};
+use crate::network::checked::CheckedNode;
+use crate::results::{Measures, NodeResults, Settling, TimePoint, Trust};
+use crate::simulation::Monitor;
 
 const BAND: f64 = 0.05;
 /// A curve is at its limit if it moved less than this over the last quarter of its time.
@@ -31,20 +30,22 @@ impl Target {
 }
 
 impl Steady {
-    /// The steady state under the schedules' last factors, or why there is none.
-    pub fn new(network: &Network) -> Result<Self, String> {
+    /// The steady state under the schedules' last steps, or why there is none.
+    pub fn new(network: &Network, monitor: &dyn Monitor) -> Result<Self, String> {
         const IDLE: f64 = 1e-13;
-        let factor =
-            |source: usize| network.sources()[source].schedule.last().map_or(1.0, |step| step.1);
-        let last = network.clone().with_arrivals(|source, arrivals| match factor(source) {
-            0.0 => Arrivals::poisson(IDLE * arrivals.rate()).unwrap_or_else(|_| arrivals.clone()),
-            factor => arrivals.faster(factor),
-        });
-        let results = analyze(&last, &Options::default())
+        let last = network.clone().as_schedules_end(IDLE).ok_or("a node has no servers")?;
+        let options = Options { measures: Measures::means_only(), ..Options::default() };
+        let results = analyze_with(&last, &options, monitor)
             .map_err(|error| error.faults()[0].message.clone())?;
-        let target = |(found, node): (&crate::results::NodeResults, &crate::network::Node)| {
-            let waiting = found.throughput * found.mean_waiting_time;
-            let servers = node.server_count().map_or(f64::INFINITY, |servers| servers as f64);
+        let last = last.structure();
+        let target = |(found, node): (&NodeResults, &CheckedNode)| {
+            let waiting = found.mean_number_waiting.unwrap_or(0.0);
+            let servers = node.servers.map_or(f64::INFINITY, |servers| servers as f64);
+            let service = node
+                .visits
+                .iter()
+                .map(|&visit| last.visits[visit].service.mean())
+                .fold(0.0, f64::max);
             Target {
                 length: if found.mean_queue_length > 1e4 * IDLE {
                     found.mean_queue_length
@@ -52,11 +53,46 @@ impl Steady {
                     0.0
                 },
                 exact: found.trust == Trust::Exact,
-                least_time: node.service().mean()
-                    * (2.0 + (1.0 + waiting).powi(2).min(100.0) / servers),
+                least_time: service * (2.0 + (1.0 + waiting).powi(2).min(100.0) / servers),
             }
         };
-        Ok(Self(results.nodes.iter().zip(network.nodes()).map(target).collect()))
+        Ok(Self(results.nodes.iter().zip(&last.nodes).map(target).collect()))
+    }
+
+    /// A time in which some node can hardly have settled.
+    pub fn least_time(&self) -> f64 {
+        self.0.iter().map(|target| target.least_time).fold(0.0, f64::max)
+    }
+
+    /// When each node of a simulated `curve` settles, and whether a longer one would tell more.
+    ///
+    /// A point is outside the band only if its interval leans out. Where intervals are as wide as
+    /// the band, nothing can be told.
+    pub fn settle_simulated(&self, curve: &[TimePoint], since: f64) -> (Vec<Settling>, bool) {
+        let (recent, mut is_short) = (last_quarter(curve, since), false);
+        let settle = |(node, target): (usize, &Target)| {
+            let band = BAND * Target::scale(target.length);
+            let noise = |point: &TimePoint| {
+                point.nodes[node].half_widths.map_or(0.0, |it| it.mean_queue_length)
+            };
+            let is_outside = |point: &TimePoint| {
+                (point.nodes[node].mean_queue_length - target.length).abs()
+                    > band + noise(point) / 2.0
+            };
+            let time = match curve.iter().rposition(is_outside) {
+                _ if recent.iter().any(is_outside) => {
+                    is_short = true;
+                    None
+                }
+                _ if recent.iter().any(|point| noise(point) > band) => None,
+                None => Some(0.0),
+                Some(at) => {
+                    last_entry(&curve[at..at + 2], node, target.length).or(Some(curve[at + 1].time))
+                }
+            };
+            Settling { steady_queue_length: Some(target.length), time }
+        };
+        (self.0.iter().enumerate().map(settle).collect(), is_short)
     }
 
     /// Whether `curve`, whose rates last changed at `since`, has gone far enough.
@@ -80,14 +116,9 @@ impl Steady {
         (flat && last > expected / 5.0 && last < expected * 5.0).then_some(last)
     }
 
-    pub fn settle(
-        &self,
-        curve: &[TimePoint],
-        timeline: &Timeline,
-        network: &Network,
-        warnings: &mut Vec<TransientWarning>,
-    ) -> Vec<Settling> {
-        let (since, end) = (timeline.last_change(), curve[curve.len() - 1].time);
+    /// When each node of a solved `curve`, whose rates last changed at `since`, settles.
+    pub fn settle(&self, curve: &[TimePoint], since: f64) -> Vec<Settling> {
+        let end = curve[curve.len() - 1].time;
         let recent = last_quarter(curve, since);
         let settle = |(node, target): (usize, &Target)| {
             let differs = |own: &f64| {
@@ -95,12 +126,6 @@ impl Steady {
             };
             let length = self.own_limit(recent, node).filter(differs).unwrap_or(target.length);
             let time = last_entry(curve, node, length).filter(|_| end > since);
-            if time.is_none() {
-                warnings.push(TransientWarning::Unsettled {
-                    node: network.nodes()[node].name().into(),
-                    time: end,
-                });
-            }
             Settling { steady_queue_length: Some(length), time }
         };
         self.0.iter().enumerate().map(settle).collect()

@@ -1,7 +1,7 @@
 //! The times at which a network is looked at, and the stretches in which its rates are constant.
 
-use super::laws::Laws;
-use crate::results::{NodeAtTime, TimePoint};
+use crate::network::Checked;
+use crate::results::TimePoint;
 
 /// The even steps from 0 to the last time that was asked for.
 const GRID: usize = 200;
@@ -16,18 +16,30 @@ pub(super) trait Evolution {
     /// Why it could not go on.
     type Stop;
 
-    /// Moves on by `length` with the sources' speeds times `factors`. Returns the nodes' figures
-    /// at each of `offsets`, which rise from 0 to `length` at most.
+    /// Moves on from `now` to `end` under `regime`, and gives the points at `times`, which rise
+    /// between the two.
     fn advance(
         &mut self,
-        factors: &[f64],
-        offsets: &[f64],
-        length: f64,
-    ) -> Result<Vec<Vec<NodeAtTime>>, Self::Stop>;
+        regime: &Regime,
+        now: f64,
+        times: &[f64],
+        end: f64,
+    ) -> Result<Vec<TimePoint>, Self::Stop>;
+}
+
+/// What the schedules say for a stretch of time.
+#[derive(Debug, Clone, PartialEq)]
+pub(super) struct Regime {
+    /// What each source's speed is multiplied by.
+    pub factors: Vec<f64>,
+    /// The servers on duty at each node; `usize::MAX` at a delay.
+    pub servers: Vec<usize>,
 }
 
 pub(super) struct Timeline {
-    schedules: Vec<Vec<(f64, f64)>>,
+    /// Each source's factors and each node's servers, with a step from before time 0.
+    factors: Vec<Vec<(f64, f64)>>,
+    servers: Vec<Vec<(f64, usize)>>,
     /// The times at which some rate changes, rising from 0.
     changes: Vec<f64>,
     asked: Vec<f64>,
@@ -37,14 +49,46 @@ pub(super) struct Timeline {
 }
 
 impl Timeline {
-    pub fn new(laws: &Laws, times: &[f64]) -> Self {
-        let schedules: Vec<_> =
-            laws.network.sources().iter().map(|source| source.schedule.clone()).collect();
-        let changes =
-            sorted(schedules.iter().flatten().map(|&(from, _)| from).chain([0.0]).collect());
+    pub fn new(network: &Checked, times: &[f64]) -> Self {
+        let factors = network.sources.iter().map(|it| [&[(-1.0, 1.0)], &it.schedule[..]].concat());
+        let servers = network
+            .nodes
+            .iter()
+            .map(|it| [&[(-1.0, it.servers.unwrap_or(usize::MAX))], &it.schedule[..]].concat());
+        let (factors, servers): (Vec<_>, Vec<_>) = (factors.collect(), servers.collect());
+        let changes = factors
+            .iter()
+            .flatten()
+            .map(|step| step.0)
+            .chain(servers.iter().flatten().map(|step| step.0));
+        let changes = sorted(changes.map(|from| from.max(0.0)).collect());
         let soonest =
-            laws.services.iter().map(|law| law.mean() / 20.0).fold(f64::INFINITY, f64::min);
-        Self { schedules, changes, asked: times.to_vec(), horizon: times[times.len() - 1], soonest }
+            network.visits.iter().map(|it| it.service.mean() / 20.0).fold(f64::INFINITY, f64::min);
+        Self {
+            factors,
+            servers,
+            changes,
+            asked: times.to_vec(),
+            horizon: times[times.len() - 1],
+            soonest,
+        }
+    }
+
+    pub fn is_asked(&self, time: f64) -> bool {
+        self.asked.binary_search_by(|asked| asked.total_cmp(&time)).is_ok()
+    }
+
+    /// The changes after time 0, up to the horizon.
+    pub fn changes(&self) -> &[f64] {
+        &self.changes[1..self.stretches(self.horizon)]
+    }
+
+    /// The servers of `node` from each time after `time` on, the first being 0.
+    pub fn staffing_after(&self, node: usize, time: f64) -> Vec<(f64, usize)> {
+        from(&self.servers[node], time)
+            .iter()
+            .map(|&(from, servers)| ((from - time).max(0.0), servers))
+            .collect()
     }
 
     pub fn last_change(&self) -> f64 {
@@ -52,18 +96,15 @@ impl Timeline {
     }
 
     /// The number of stretches of constant rates that begin by `time`.
-    pub fn stretches(&self, time: f64) -> usize {
+    fn stretches(&self, time: f64) -> usize {
         self.changes.partition_point(|&change| change <= time)
     }
 
-    /// Each source's factor at `time`.
-    pub fn factors(&self, time: f64) -> Vec<f64> {
-        let factor = |schedule: &Vec<(f64, f64)>| {
-            schedule[..schedule.partition_point(|&(from, _)| from <= time)]
-                .last()
-                .map_or(1.0, |step| step.1)
-        };
-        self.schedules.iter().map(factor).collect()
+    fn regime(&self, time: f64) -> Regime {
+        Regime {
+            factors: self.factors.iter().map(|steps| from(steps, time)[0].1).collect(),
+            servers: self.servers.iter().map(|steps| from(steps, time)[0].1).collect(),
+        }
     }
 
     /// The points from time 0 to the horizon, among them those that were asked for.
@@ -132,18 +173,19 @@ impl Timeline {
             let next = self.changes.get(stretch + 1).copied().unwrap_or(f64::INFINITY);
             let place = |limit: f64| wanted.partition_point(|&time| time < limit);
             let times = &wanted[place(now)..place(next)];
-            let offsets: Vec<f64> = times.iter().map(|time| time - now).collect();
-            let figures = state.advance(&self.factors(now), &offsets, next.min(end) - now)?;
-            curve.extend(
-                times.iter().zip(figures).map(|(&time, nodes)| TimePoint::new(time, nodes)),
-            );
+            curve.extend(state.advance(&self.regime(now), now, times, next.min(end))?);
             now = next;
         }
         Ok(())
     }
 }
 
-fn sorted(mut times: Vec<f64>) -> Vec<f64> {
+/// The step that holds at `time`, and those after it.
+fn from<T>(steps: &[(f64, T)], time: f64) -> &[(f64, T)] {
+    &steps[steps.partition_point(|step| step.0 <= time) - 1..]
+}
+
+pub(super) fn sorted(mut times: Vec<f64>) -> Vec<f64> {
     times.sort_by(f64::total_cmp);
     times.dedup();
     times

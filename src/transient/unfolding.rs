@@ -10,8 +10,11 @@ const WORK_BETWEEN_CHECKS: f64 = 1e7;
 
 /// Rules whose states hold jobs.
 pub(super) trait Counted: Rules {
-    /// The jobs at all nodes together.
-    fn jobs(&mut self, state: &[u32]) -> u32;
+    /// What it takes to find, number and store one move, in multiplications.
+    const MOVE_COST: f64;
+
+    /// Adds the moves out of the state with this index and key, and gives its jobs at all nodes.
+    fn expand(&mut self, index: usize, key: &[u32], moves: &mut Moves) -> Result<u32>;
 }
 
 /// What a computation may still take. Work counts multiplications, of which a core does about a
@@ -48,7 +51,7 @@ impl<'a> Budget<'a> {
     }
 }
 
-pub(super) fn interrupted() -> Error {
+pub(crate) fn interrupted() -> Error {
     Error::NoConvergence(Fault::new("interrupted before the last time was reached"))
 }
 
@@ -88,13 +91,12 @@ impl<R: Counted> Generator for Unfolding<'_, R> {
     fn moves(&mut self, state: usize, moves: &mut Vec<(u32, f64)>) -> Result<()> {
         self.search.tangible.read(state, &mut self.key);
         self.levels.resize(self.levels.len().max(state + 1), 0);
-        self.levels[state] = self.search.rules.jobs(&self.key);
         self.moves.clear();
-        self.search.rules.moves(&self.key, &mut self.moves)?;
+        self.levels[state] = self.search.rules.expand(state, &self.key, &mut self.moves)?;
         for (to, rate) in self.moves.iter() {
             self.search.follow(to, rate, |to, rate| moves.push((to, rate)))?;
         }
-        Ok(())
+        self.budget.spend(R::MOVE_COST * moves.len() as f64)
     }
 
     fn level(&self, state: usize) -> u32 {

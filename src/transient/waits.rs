@@ -4,17 +4,26 @@
 //! takes. That chain counts the jobs ahead of it, and the servers that finish a job after their
 //! duty. It is randomized over each stretch of constant staffing.
 
-use crate::law::{Distribution, Shape};
-use crate::network::Checked;
+use crate::law::Distribution;
+use crate::network::{Checked, Feature};
 use crate::numeric::dense::axpy;
 use crate::numeric::poisson::Poisson;
 use crate::numeric::roots::bracketed;
-use crate::results::Figure;
+use crate::results::{Dimension, Figure};
 
 /// A share of the arrivals that is too small to follow.
 const NEGLIGIBLE: f64 = 1e-14;
 /// The relative error of a percentile.
 const PRECISION: f64 = 1e-10;
+
+/// What a network may use if the waits at its nodes are to be found so.
+pub(crate) const FEATURES: [Feature; 4] =
+    [Feature::Capacity, Feature::Patience, Feature::SourceSchedule, Feature::NodeSchedule];
+
+/// Whether `figure` is a time of arriving jobs, or the share of them within one.
+pub(crate) fn is_of_a_wait(figure: Figure) -> bool {
+    figure.dimension() == Dimension::Time || figure.needs_wait_over()
+}
 
 /// A node as its waiting jobs see it.
 #[derive(Debug, Clone, Copy)]
@@ -28,10 +37,7 @@ pub(crate) struct Station {
 impl Station {
     /// The node that is visited in one way only, if its times are exponential.
     pub fn of(network: &Checked, node: usize) -> Option<Self> {
-        let rate = |law: &Distribution| match law.shape() {
-            Shape::Exponential { mean } => Some(1.0 / mean),
-            _ => None,
-        };
+        let rate = |law: &Distribution| law.is_exponential().then(|| 1.0 / law.mean());
         let &[visit] = &network.nodes[node].visits[..] else { return None };
         let visit = &network.visits[visit];
         Some(Self {
@@ -51,12 +57,7 @@ impl Station {
             Figure::ServiceLevel => wait_over.unwrap_or(0.0),
             Figure::WaitOverProbability if self.abandon_rate == 0.0 => wait_over.unwrap_or(0.0),
             Figure::AbandonProbability if self.abandon_rate == 0.0 => 0.0,
-            Figure::WaitOverProbability
-            | Figure::AbandonProbability
-            | Figure::MeanWaitingTime
-            | Figure::MeanResponseTime
-            | Figure::WaitingTimePercentile(_)
-            | Figure::ResponseTimePercentile(_) => f64::INFINITY,
+            _ if is_of_a_wait(figure) || figure == Figure::AbandonProbability => f64::INFINITY,
             _ => 0.0,
         }
     }

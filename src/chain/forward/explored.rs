@@ -1,9 +1,7 @@
 //! The rows of a chain's generator, each asked for when it is first needed.
 
 use crate::Result;
-
-/// Asking for a move takes as long as this many multiplications: it is found, hashed and stored.
-const MOVE_COST: f64 = 200.0;
+use crate::chain::kernel::Rows;
 
 /// A chain whose states are numbered from 0 as they become known.
 pub(crate) trait Generator {
@@ -55,19 +53,17 @@ impl<G: Generator> Explored<G> {
     }
 
     #[inline(always)]
-    pub fn moves(&self, row: Row) -> impl ExactSizeIterator<Item = (usize, f64)> + '_ {
-        let range = row.begin as usize..row.end as usize;
-        let both = self.targets[range.clone()].iter().zip(&self.rates[range]);
-        both.map(|(&to, &rate)| (to as usize, rate))
+    pub fn moves(&self, row: Row) -> (&[u32], &[f64]) {
+        let (begin, end) = (row.begin as usize, row.end as usize);
+        (&self.targets[begin..end], &self.rates[begin..end])
     }
 
     #[cold]
     fn ask(&mut self, state: usize) -> Result<Row> {
         self.moves.clear();
         self.generator.moves(state, &mut self.moves)?;
-        self.generator.spend(MOVE_COST * self.moves.len() as f64)?;
         self.moves.retain(|&(to, _)| to as usize != state);
-        crate::chain::kernel::Rows::merge(&mut self.moves, |_| ());
+        Rows::merge(&mut self.moves, |_| ());
         let begin = self.targets.len() as u32;
         self.targets.extend(self.moves.iter().map(|&(to, _)| to));
         self.rates.extend(self.moves.iter().map(|&(_, rate)| rate));

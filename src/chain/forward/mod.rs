@@ -27,6 +27,8 @@ pub(crate) struct Forward<G> {
     chain: Explored<G>,
     law: Vec<f64>,
     lost: f64,
+    /// A probability that is negligible in a chain of any size.
+    floor: f64,
     elapsed: f64,
     /// The rate of randomization, which no state with any probability passes.
     rate: f64,
@@ -38,7 +40,21 @@ impl<G: Generator> Forward<G> {
     /// Starts with these probabilities of the states that `generator` knows.
     pub fn new(generator: G, law: Vec<f64>) -> Self {
         let (chain, control) = (Explored::new(generator), Control::default());
-        Self { chain, law, lost: 0.0, elapsed: 0.0, rate: 0.0, is_steady: false, control }
+        Self {
+            chain,
+            law,
+            lost: 0.0,
+            floor: 0.0,
+            elapsed: 0.0,
+            rate: 0.0,
+            is_steady: false,
+            control,
+        }
+    }
+
+    /// Drops every state below `floor`, which saves work where fewer digits will do.
+    pub fn with_floor(self, floor: f64) -> Self {
+        Self { floor, ..self }
     }
 
     pub fn generator(&self) -> &G {
@@ -60,13 +76,16 @@ impl<G: Generator> Forward<G> {
     }
 
     /// Moves on by `length`, and shows `look` the distribution at each of `offsets`, which rise
-    /// from 0 to `length` at most.
+    /// from 0 to `length` at most. The moves of every state that counts in it have been asked for.
     pub fn advance(
         &mut self,
         mut offsets: &[f64],
         length: f64,
         mut look: impl FnMut(&mut G, &[f64]) -> Result<()>,
     ) -> Result<()> {
+        if self.rate == 0.0 {
+            self.rate = self.first_rate()?;
+        }
         let mut now = 0.0;
         loop {
             while let [first, rest @ ..] = offsets
@@ -93,8 +112,8 @@ impl<G: Generator> Forward<G> {
             } else {
                 let most = (SLICE_NUMBERS / self.law.len().max(1)).clamp(1, SLICE_LOOKS);
                 let latest = offsets.get(most - 1).copied().unwrap_or(length);
-                let reach = self.slice_length()?;
-                end = latest.min(now + reach);
+                let steps = (self.rate * self.elapsed).clamp(SLICE_STEPS.0, SLICE_STEPS.1);
+                end = latest.min(now + steps / self.rate);
                 let Some(laws) = self.randomize(&due(end).collect::<Vec<_>>(), end - now)? else {
                     continue;
                 };
@@ -104,13 +123,5 @@ impl<G: Generator> Forward<G> {
             self.elapsed += end - now;
             now = end;
         }
-    }
-
-    /// How far the next slice of randomization may go.
-    fn slice_length(&mut self) -> Result<f64> {
-        if self.rate == 0.0 {
-            self.rate = randomization::first_rate(&mut self.chain, &self.law)?;
-        }
-        Ok((self.rate * self.elapsed).clamp(SLICE_STEPS.0, SLICE_STEPS.1) / self.rate)
     }
 }

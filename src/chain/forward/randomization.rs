@@ -1,7 +1,7 @@
 //! A slice of time by randomization: x(t) = Σₖ P(N = k) x (I + Q/Λ)ᵏ, with N Poisson of mean Λt.
 
 use super::Forward;
-use super::explored::{Explored, Generator};
+use super::explored::Generator;
 use crate::Result;
 use crate::chain::standard::APERIODIC;
 use crate::numeric::dense::axpy;
@@ -17,21 +17,21 @@ const TAIL: f64 = 1e4;
 /// When a state turns out faster than Λ, the slice starts again with a Λ this much above it.
 const HEADROOM: f64 = 1.2;
 
-/// A rate of randomization for the states that have any probability now.
-pub(super) fn first_rate<G: Generator>(chain: &mut Explored<G>, law: &[f64]) -> Result<f64> {
-    let mut fastest = 1e-100_f64;
-    let least = negligible(law.len());
-    for state in (0..law.len()).filter(|&state| law[state] > least) {
-        fastest = fastest.max(chain.row(state)?.exit);
-    }
-    Ok(APERIODIC * fastest)
-}
-
-fn negligible(states: usize) -> f64 {
-    (NEGLIGIBLE.0 * (states as f64 / SMALL).powi(3)).clamp(NEGLIGIBLE.0, NEGLIGIBLE.1)
-}
-
 impl<G: Generator> Forward<G> {
+    /// A rate of randomization for the states that have any probability now.
+    pub(super) fn first_rate(&mut self) -> Result<f64> {
+        let (mut fastest, least) = (1e-100_f64, self.negligible(self.law.len()));
+        for state in (0..self.law.len()).filter(|&state| self.law[state] > least) {
+            fastest = fastest.max(self.chain.row(state)?.exit);
+        }
+        Ok(APERIODIC * fastest)
+    }
+
+    fn negligible(&self, states: usize) -> f64 {
+        let by_size = NEGLIGIBLE.0 * (states as f64 / SMALL).powi(3);
+        by_size.clamp(NEGLIGIBLE.0, NEGLIGIBLE.1).max(self.floor)
+    }
+
     /// Moves on by `length`, and gives the distributions at `offsets`. If the rate proves too low,
     /// it is raised and nothing else happens.
     pub(super) fn randomize(
@@ -45,7 +45,7 @@ impl<G: Generator> Forward<G> {
         let mut laws = vec![Vec::new(); counts.len()];
         let (mut x, mut y, mut lost) = (self.law.clone(), Vec::new(), 0.0);
         for step in 0.. {
-            let least = negligible(x.len());
+            let least = self.negligible(x.len());
             let Some(dropped) = self.step(&mut x, &mut y, least)? else { return Ok(None) };
             lost += dropped * whole.at_least(step);
             let is_last = whole.at_least(step + 1) <= TAIL * least;
@@ -92,10 +92,12 @@ impl<G: Generator> Forward<G> {
             if y.len() < self.chain.states() {
                 y.resize(self.chain.states(), 0.0);
             }
-            let (moves, flow) = (self.chain.moves(row), *share * time);
-            work += moves.len() + 3;
+            let ((targets, rates), flow) = (self.chain.moves(row), *share * time);
+            work += targets.len() + 3;
             y[state] += *share - flow * row.exit;
-            moves.for_each(|(to, rate)| y[to] += flow * rate);
+            for at in 0..targets.len() {
+                y[targets[at] as usize] += flow * rates[at];
+            }
         }
         self.chain.generator.spend(work as f64)?;
         Ok(Some(dropped))

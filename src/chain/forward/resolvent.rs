@@ -7,16 +7,16 @@
 use super::Forward;
 use super::explored::Generator;
 use crate::Result;
-use crate::chain::kernel::{Rows, dot};
+use crate::chain::kernel::{Rows, Sparse, dot};
 use crate::chain::linear::{Banded, Block};
 use crate::numeric::dense::axpy;
 
 /// A slice is this many τ long. No Lₖ then passes e⁶, so rounding costs under three digits.
 const SPAN: f64 = 12.0;
-/// The error that a slice may make, as the first term left out estimates it.
-const TOLERANCE: f64 = 1e-12;
 /// A state with less probability is dropped. Rounding leaves about this much where there is none.
 const NEGLIGIBLE: f64 = 1e-17;
+/// The error that a slice may make beside that, as the first term left out estimates it.
+const TOLERANCE: f64 = 1e5;
 /// The next slice is longer after fewer terms than the first, and shorter after more than the
 /// second. At the third, the slice is given up.
 const TERMS: [usize; 3] = [26, 38, 48];
@@ -46,7 +46,7 @@ impl Default for Control {
 /// The states of a slice in the order of their levels, and the rates among them.
 struct Window {
     states: Vec<usize>,
-    rates: crate::chain::kernel::Sparse,
+    rates: Sparse,
     /// The rate from each state to those outside.
     leaks: Vec<f64>,
 }
@@ -75,7 +75,7 @@ impl<G: Generator> Forward<G> {
                 planned = length / 2.0;
                 continue;
             };
-            if series.leaked(length).abs() > TOLERANCE {
+            if series.leaked(length).abs() > TOLERANCE * self.least() {
                 self.control.margin *= 2;
                 continue;
             }
@@ -90,10 +90,14 @@ impl<G: Generator> Forward<G> {
         Ok(None)
     }
 
+    fn least(&self) -> f64 {
+        self.floor.max(NEGLIGIBLE)
+    }
+
     fn window(&mut self) -> Result<Window> {
         const OUTSIDE: usize = usize::MAX;
         let mut states: Vec<usize> =
-            (0..self.law.len()).filter(|&state| self.law[state] > NEGLIGIBLE).collect();
+            (0..self.law.len()).filter(|&state| self.law[state] > self.least()).collect();
         let mut places = vec![OUTSIDE; self.law.len()];
         states.iter().for_each(|&state| places[state] = 0);
         // A margin that holds many times the states within it is no longer worth having.
@@ -103,7 +107,7 @@ impl<G: Generator> Forward<G> {
             for at in std::mem::replace(&mut next, states.len())..states.len() {
                 let row = self.chain.row(states[at])?;
                 places.resize(places.len().max(self.chain.states()), OUTSIDE);
-                for (to, _) in self.chain.moves(row).filter(|_| grows) {
+                for to in self.chain.moves(row).0.iter().map(|&to| to as usize).filter(|_| grows) {
                     if std::mem::replace(&mut places[to], 0) == OUTSIDE {
                         states.push(to);
                     }
@@ -115,7 +119,8 @@ impl<G: Generator> Forward<G> {
         let (mut rows, mut leaks) = (Rows::new(), vec![0.0; states.len()]);
         for (&state, leak) in states.iter().zip(&mut leaks) {
             let row = self.chain.row(state)?;
-            for (to, rate) in self.chain.moves(row) {
+            let (targets, rates) = self.chain.moves(row);
+            for (to, &rate) in targets.iter().map(|&to| to as usize).zip(rates) {
                 if places[to] == OUTSIDE { *leak += rate } else { rows.add(places[to], rate) }
             }
             rows.end_row();
@@ -152,10 +157,10 @@ impl<G: Generator> Forward<G> {
             (times, leaked)
         };
         let share =
-            |&state: &usize| self.law.get(state).copied().filter(|&share| share > NEGLIGIBLE);
+            |&state: &usize| self.law.get(state).copied().filter(|&share| share > self.least());
         let start: Vec<f64> =
             window.states.iter().map(|state| share(state).unwrap_or(0.0)).collect();
-        let dropped: f64 = self.law.iter().filter(|&&share| share <= NEGLIGIBLE).sum();
+        let dropped: f64 = self.law.iter().filter(|&&share| share <= self.least()).sum();
         let mut terms = vec![resolved(&start)];
         while terms.len() <= TERMS[2] {
             let last = &terms[terms.len() - 1].0;
@@ -164,7 +169,7 @@ impl<G: Generator> Forward<G> {
             let size = next.iter().map(|share| share.abs()).sum::<f64>() + leaked.abs();
             terms.push((next, -leaked));
             let error = size * (SPAN / 2.0).exp();
-            if error <= TOLERANCE {
+            if error <= TOLERANCE * self.least() {
                 let (states, known) = (window.states, self.chain.states());
                 return Some(Series { length, states, known, terms, error: error + dropped });
             }

@@ -136,7 +136,16 @@ impl MeasureArgs {
 
     /// The measures for a model whose times are in `unit`.
     pub fn measures_in(&self, unit: Option<TimeUnit>) -> Result<Measures, Failure> {
-        let measures = self.percents().try_fold(Measures::default(), Measures::percentile)?;
+        self.added_to(Measures::default(), unit)
+    }
+
+    /// The same, with the percentiles of `measures` in place of the usual ones.
+    pub fn added_to(
+        &self,
+        measures: Measures,
+        unit: Option<TimeUnit>,
+    ) -> Result<Measures, Failure> {
+        let measures = self.percents().try_fold(measures, Measures::percentile)?;
         if self.percentiles.iter().any(|given| !given.is_plain && given.percent < 1.0) {
             warn(measures.doubts());
         }

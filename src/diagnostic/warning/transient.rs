@@ -6,22 +6,24 @@ use crate::digits::brief;
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub(crate) enum TransientWarning {
     #[error(
-        "the joint chain is too large, so each node is solved on its own and the results are \
-         approximate; `simulate --at` checks them"
+        "each node is solved on its own, so the results are approximate, and were up to 12 % of the \
+         longest queue off on test networks; `--method simulation` gives their error"
     )]
     Decomposed,
     #[error(
         "the law of {owner} is replaced by a phase-type fit of order {order}, so the results are \
-         approximate; `simulate --at` uses the law itself"
+         approximate; `--method simulation` uses the law itself"
     )]
     Fitted { owner: String, order: usize },
-    #[error("the settling times lie beyond the joint chain's reach, and are approximate")]
+    #[error("the settling times lie beyond the joint chain's reach, and are simulated")]
     ApproximateSettling,
+    #[error("this method does not give the waits at node `{node}`; `--method simulation` does")]
+    NoWaits { node: String },
     #[error("there are no settling times, because under the last rates {reason}")]
     NoSteadyState { reason: String },
     #[error(
-        "node `{node}` had not settled by time {}, where the search stopped; ask for a later time \
-         to follow it further",
+        "node `{node}` was not seen to settle by time {}, where the search stopped; `--at` with later \
+         times follows it further",
         brief(*time)
     )]
     Unsettled { node: String, time: f64 },
@@ -33,6 +35,7 @@ impl Concern for TransientWarning {
             Self::Decomposed { .. } => ("decomposed", None),
             Self::Fitted { .. } => ("fitted-law", None),
             Self::ApproximateSettling { .. } => ("approximate-settling", None),
+            Self::NoWaits { node } => ("no-waits", Some(Place::Node(node.clone()))),
             Self::NoSteadyState { .. } => ("no-steady-state", None),
             Self::Unsettled { node, .. } => ("unsettled", Some(Place::Node(node.clone()))),
         }

@@ -69,7 +69,7 @@ impl Census {
         pairs.for_each(|(ours, theirs)| *ours += weight * theirs);
     }
 
-    pub(super) fn add(&mut self, count: Count, index: usize, amount: f64) {
+    pub fn add(&mut self, count: Count, index: usize, amount: f64) {
         self.values[index][count as usize] += amount;
     }
 

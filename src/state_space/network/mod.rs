@@ -87,6 +87,13 @@ impl<'a> NetworkSpace<'a> {
         self.follow_all(weight, &mut Sink { moves: None, census: Some(census), lines })
     }
 
+    /// Adds a state's moves, and counts it with a weight of 1, in one pass over its events.
+    pub fn expand(&mut self, key: &[u32], moves: &mut Moves, census: &mut Census) -> Result<()> {
+        self.read(key, Fate::Untagged);
+        census.add_jobs(&self.model, &self.state, 1.0);
+        self.follow_all(1.0, &mut Sink { moves: Some(moves), census: Some(census), lines: None })
+    }
+
     /// The jobs at each node of a state, and the length of each queue that is cut.
     pub fn lengths(
         &mut self,

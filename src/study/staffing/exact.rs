@@ -6,29 +6,26 @@
 
 use super::day::{Day, Plan};
 use crate::Result;
-use crate::law::{Shape, Stream};
-use crate::network::Feature;
-use crate::network::checked::Target as Destination;
+use crate::law::Stream;
+use crate::network::checked::{CheckedSource, Target as Destination};
 use crate::results::{Estimate, Figure, FigurePath, Part};
 use crate::simulation::Monitor;
 use crate::transient::pool::{Course, Law, Period};
-use crate::transient::waits::{Occupancy, Station};
+use crate::transient::waits::{FEATURES, Occupancy, Station};
 use rayon::prelude::*;
 
 /// What the integration over a step and the states that are dropped may cost: a share of any
 /// figure, and an amount. Finer pieces change the figures of the tests by under a tenth of that.
-const ERROR: (f64, f64) = (1e-5, 1e-9);
-const FEATURES: [Feature; 4] =
-    [Feature::Capacity, Feature::Patience, Feature::SourceSchedule, Feature::NodeSchedule];
+const ERROR: (f64, f64) = (1e-5, 1e-6);
 
 /// Why the day's node is no such pool, if it is not.
 pub(super) fn obstacle(day: &Day) -> Option<&'static str> {
     let network = day.network.structure();
     let is_node =
         |to| matches!(to, Destination::Visit(visit) if network.visits[visit].node == day.node);
-    let is_poisson = |source: &crate::network::checked::CheckedSource| {
+    let is_poisson = |source: &CheckedSource| {
         let stream = source.workload.arrivals().map(|arrivals| arrivals.stream());
-        matches!(stream, Some(Stream::Renewal(gap)) if matches!(gap.shape(), Shape::Exponential { .. }))
+        matches!(stream, Some(Stream::Renewal(gap)) if gap.is_exponential())
     };
     if day.network.features().iter().any(|(feature, _)| !FEATURES.contains(feature)) {
         Some("the model has more than one open class at first-come, first-served nodes")
@@ -130,7 +127,13 @@ impl<'a> Pool<'a> {
             let (servers, course) = least(first, (fewest, most), |servers| {
                 let (station, length) = (self.station, day.length(step));
                 let period = Period { station, arrival_rate: day.rates[step], servers, length };
-                let course = period.follow(&law, day.measures.wait_over, self.monitor)?;
+                // For a first answer, the servers that go off duty put their jobs back.
+                let put_back = |&(Occupancy { busy, waiting }, share): &(Occupancy, f64)| {
+                    let excess = if known.is_some() { 0 } else { busy.saturating_sub(servers) };
+                    (Occupancy { busy: busy - excess, waiting: waiting + excess }, share)
+                };
+                let start = law.iter().map(put_back).collect();
+                let course = period.follow(&start, day.measures.wait_over, self.monitor)?;
                 let values = course.figures(&kinds, day.measures.wait_over, &later);
                 let mut pairs = self.targets.iter().zip(values);
                 Ok((

@@ -4,19 +4,19 @@
 const TAILS: [f64; 3] = [1e-2, 1e-4, 1e-7];
 
 /// What a run saw up to the last time that was asked for, and up to its end.
-pub(in crate::transient) struct Survey {
+pub(super) struct Survey {
     pub asked: Reach,
     pub whole: Reach,
 }
 
 #[derive(Debug, Clone)]
-pub(in crate::transient) struct Reach {
+pub(super) struct Reach {
     /// For each node and tail, the highest level that was ever reached with more than that chance.
     levels: Vec<[usize; 3]>,
     /// The time that was covered, and the part of it in which the state still changed.
     pub end: f64,
     pub moving_time: f64,
-    steps: f64,
+    pub steps: f64,
     pub(super) work: f64,
 }
 

@@ -1,94 +1,61 @@
-//! The Markov chain of the whole network, with each unlimited queue cut off at a top level.
-//!
-//! An arrival at a top level leaves the chain, and that flow is added up. It bounds the probability
-//! that the truncation left out. If it is too large, the tops that leaked are raised.
+//! The Markov chain of the whole network, followed wherever its probability goes.
 
+mod figures;
+mod observed;
 mod run;
-mod space;
 
-use super::decomposition::{Reach, Survey};
-use super::{Method, Study};
-use crate::results::OverTime;
-use crate::{Error, Fault, Result};
-use run::{Run, Stop};
-use space::Space;
+use super::settling::Steady;
+use super::timeline::Timeline;
+use super::unfolding::Budget;
+use crate::Result;
+use crate::network::Network;
+use crate::results::{Measures, OverTime};
+use figures::Figures;
+use run::Run;
 
-/// The lost mass to aim for, each with the cost up to which it is worth having. Costs count
-/// multiplications, of which a core does about a billion a second.
-const TIERS: [(f64, f64); 3] = [(1e-12, 5e8), (1e-9, 5e9), (1e-6, f64::INFINITY)];
-/// The lost mass that is good enough for settling times.
-const SETTLING_LOSS: f64 = 1e-4;
-/// What settling times may cost in any case.
-const SETTLING_COST: f64 = 6e9;
-const ATTEMPTS: usize = 8;
+/// The name in results.
+pub(super) const NAME: &str = "joint-chain";
+/// What the search for settling times may take in any case, beside twice the rest: three seconds.
+const SETTLING_WORK: f64 = 3e9;
+/// The lost probability at which figures are no longer called exact, and at which the search ends.
+const MOST_LOST: (f64, f64) = (1e-5, 1e-3);
 
-/// The results, and whether their curve goes on until the nodes have settled.
-pub(super) fn solve(study: Study, survey: &Survey, method: Method) -> Result<(OverTime, bool)> {
-    let budget = match method {
-        Method::JointChain => 1e13,
-        _ if study.laws.are_exact() => 6e10,
-        _ => 5e9,
-    };
-    let mut least = vec![0; study.laws.jobs.len()];
-    for _ in 0..ATTEMPTS {
-        let Some(plan) = Plan::new(study, survey, &least, budget) else { break };
-        let mut run = Run::new(&plan.space, plan.loss, 3.0 * budget);
-        let mut curve = match study.timeline.follow(&mut run) {
-            Ok(curve) => curve,
-            Err(Stop::Work) => break,
-            Err(Stop::Leak) => {
-                least = run.raised_tops();
-                continue;
-            }
-        };
-        let lost_mass = Some(run.lost());
-        let settled = study.steady.is_none_or(|steady| {
-            run.allow(SETTLING_LOSS, plan.settling_cost);
-            study
-                .timeline
-                .follow_until_settled(&mut run, &mut curve, |curve, since| {
-                    steady.is_reached(curve, since)
-                })
-                .is_ok()
-        });
-        let (method, exact, states) =
-            (Method::JointChain.name(), study.laws.are_exact(), Some(plan.space.states));
-        return Ok((
-            OverTime { method, exact, curve, states, lost_mass, ..OverTime::default() },
-            settled,
-        ));
+/// A question that the joint chain can take.
+pub(super) struct Joint<'a> {
+    figures: Figures<'a>,
+    jobs: &'a [usize],
+    timeline: &'a Timeline,
+}
+
+impl<'a> Joint<'a> {
+    /// Fails if a law is not Markovian.
+    pub fn new(
+        network: &'a Network,
+        jobs: &'a [usize],
+        timeline: &'a Timeline,
+        measures: &'a Measures,
+    ) -> Result<Self> {
+        Ok(Self { figures: Figures::new(network, timeline, measures)?, jobs, timeline })
     }
-    let fault = Fault::new(format!(
-        "the joint chain is too large: the limit is {} states, and fewer over a long time",
-        space::MAX_STATES
-    ));
-    Err(Error::Limit(fault.help("ask for earlier times, or use decomposition")))
-}
 
-struct Plan<'a> {
-    space: Space<'a>,
-    loss: f64,
-    /// The work that may go into settling times.
-    settling_cost: f64,
-}
+    /// A node whose waits are wanted, and are beyond this method.
+    pub fn lacks_waits(&self) -> Option<&str> {
+        self.figures.lacks_waits()
+    }
 
-impl<'a> Plan<'a> {
-    /// The most precise chain that is worth its cost, with tops of `least` or more.
-    fn new(study: Study<'a>, survey: &Survey, least: &[usize], budget: f64) -> Option<Self> {
-        let tops = |reach: &Reach, loss: f64, least: &[usize]| -> Vec<usize> {
-            reach.tops(loss).into_iter().zip(least).map(|(top, &least)| top.max(least)).collect()
-        };
-        let cost =
-            |space: &Space, reach: &Reach| space.cost(study.timeline, reach.end, reach.moving_time);
-        let (space, loss) = TIERS.into_iter().find_map(|(loss, worth)| {
-            let space = Space::new(study.laws, &tops(&survey.asked, loss, least))?;
-            (cost(&space, &survey.asked) <= worth.min(budget)).then_some((space, loss))
-        })?;
-        let allowed = SETTLING_COST.max(2.0 * cost(&space, &survey.asked));
-        let wider = Space::new(study.laws, &tops(&survey.whole, SETTLING_LOSS / 10.0, &space.tops));
-        Some(match wider.filter(|wider| cost(wider, &survey.whole) <= allowed) {
-            Some(space) => Self { space, loss, settling_cost: 2.0 * allowed },
-            None => Self { space, loss, settling_cost: 0.0 },
-        })
+    /// The results, and whether their curve goes on until the nodes are near `steady`.
+    pub fn solve(&self, steady: Option<&Steady>, budget: Budget<'a>) -> Result<(OverTime, bool)> {
+        let mut run = Run::new(&self.figures, self.jobs, budget, MOST_LOST.0);
+        let curve = self.timeline.follow(&mut run)?;
+        let (states, lost_mass) = (Some(run.states()), Some(run.lost()));
+        let mut results =
+            OverTime { method: NAME, exact: true, curve, states, lost_mass, ..OverTime::default() };
+        let spent = budget.work - run.budget().work;
+        run.allow(SETTLING_WORK.max(2.0 * spent), MOST_LOST.1);
+        let settled = steady.is_none_or(|steady| {
+            let is_reached = |curve: &[_], since| steady.is_reached(curve, since);
+            self.timeline.follow_until_settled(&mut run, &mut results.curve, is_reached).is_ok()
+        });
+        Ok((results, settled))
     }
 }
