@@ -47,7 +47,7 @@ impl<'a> Figures<'a> {
                 columns.add(&[Count::Arrivals, Count::TurnedAway], index);
             }
         }
-        for index in 0..network.regions.len() * network.classes.len() {
+        for index in 0..network.regions.len() {
             columns.add(&[Count::Inside, Count::Outside, Count::Reached, Count::ShutOut], index);
         }
         (0..network.splits.len()).for_each(|index| columns.add(&[Count::Forked], index));
@@ -121,11 +121,8 @@ impl<'a> Figures<'a> {
     fn of_regions_and_forks(&self, census: &Census, add: &mut impl FnMut(&Scope, Figure, f64)) {
         let network = self.network;
         for (index, region) in network.regions.iter().enumerate() {
-            let gates: Vec<usize> = (0..network.classes.len())
-                .map(|class| Census::in_region(network, index, class))
-                .collect();
             let (scope, sum) =
-                (Part::Region(region.name.clone()).into(), |count| census.sum(count, &gates));
+                (Part::Region(region.name.clone()).into(), |count| census.get(count, index));
             add(&scope, Figure::MeanQueueLength, sum(Count::Inside) + sum(Count::Outside));
             add(&scope, Figure::Utilization, sum(Count::Inside) / region.capacity as f64);
             add(&scope, Figure::LossProbability, share(sum(Count::ShutOut), sum(Count::Reached)));
