@@ -130,7 +130,7 @@ fn fit_once(trace: &Trace, role: Role) -> Result<Arc<Fit>> {
     fits.push_front((key, Arc::clone(&slot)));
     fits.truncate(REMEMBERED);
     drop(fits);
-    let options = fit::Options { role, order: None };
+    let options = fit::Options { role, ..fit::Options::default() };
     slot.get_or_init(|| fit::fit(trace.samples(), &options).map(Arc::new)).clone()
 }
 

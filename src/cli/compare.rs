@@ -96,7 +96,7 @@ pub fn run(args: Args) -> Outcome {
     let inputs: Vec<PathBuf> = model.inputs().into_iter().chain(args.trace.clone()).collect();
     let out = args.output.open(&inputs)?;
     let options = args.analyses(&measures)?;
-    let log = args.trace.as_ref().map(|path| args.log.read(path, &model)).transpose()?;
+    let log = args.log.read(args.trace.as_deref(), &model)?;
     let (mut analyses, mut failure) = (Vec::new(), None);
     for options in &options {
         match analyze_with(&model.network, options, &Progress::new()) {

@@ -53,7 +53,7 @@ pub fn run(args: Args) -> Outcome {
     }
     let inputs: Vec<PathBuf> = model.inputs().into_iter().chain(args.trace.clone()).collect();
     let file = OutputFile::create(&args.output, &inputs)?;
-    let log = args.trace.as_ref().map(|path| args.log.read(path, &model)).transpose()?;
+    let log = args.log.read(args.trace.as_deref(), &model)?;
 
     let overview = overview_with(&model.network, &options, &Progress::counting("analyses"));
     let overview = overview.map_err(|error| model.failure(error))?;

@@ -4,6 +4,7 @@
 
 use super::Role;
 use crate::diagnostic::warning::FitWarning;
+use crate::units::TimeUnit;
 use std::f64::consts::TAU;
 
 /// Eight bins to the shortest cycle that is looked for.
@@ -16,17 +17,25 @@ const DEPTH: f64 = 0.15;
 /// Fewer samples than this show no pattern for sure.
 const FEWEST: usize = 100;
 
-/// The trend or cycle in `durations`, which have mean 1. `unit` is their true mean.
-pub(super) fn find(durations: &[f64], role: Role, unit: f64) -> Option<FitWarning> {
+/// The fewest samples in a cycle.
+const SHORTEST_CYCLE: usize = 8;
+
+/// The trend or cycle in `durations`, which have mean 1. `mean` is their true one.
+pub(super) fn find(
+    durations: &[f64],
+    role: Role,
+    mean: f64,
+    unit: Option<TimeUnit>,
+) -> Option<FitWarning> {
     if durations.len() < FEWEST {
         return None;
     }
     let levels = levels(durations, role);
     let what = if role == Role::Arrivals { "arrival rate" } else { "mean service time" };
-    let cycle = cycle(&levels).map(|cycles| {
+    let cycle = cycle(&levels, durations.len()).map(|cycles| {
         let length = durations.len() as f64 / cycles;
         match role {
-            Role::Arrivals => FitWarning::Cycle { period: length * unit },
+            Role::Arrivals => FitWarning::Cycle { period: length * mean, unit },
             Role::Service => FitWarning::ServiceCycle { jobs: length.round() as usize },
         }
     });
@@ -40,9 +49,19 @@ fn levels(durations: &[f64], role: Role) -> Vec<f64> {
     let (mut levels, mut now) = (vec![0.0; BINS], 0.0);
     let scale = BINS as f64 / durations.len() as f64;
     for &duration in durations {
-        let (step, amount) = if role == Role::Arrivals { (duration, 1.0) } else { (1.0, duration) };
-        levels[((now * scale) as usize).min(BINS - 1)] += amount * scale;
-        now += step;
+        if role == Role::Arrivals {
+            levels[(now as usize).min(BINS - 1)] += scale;
+            now += duration * scale;
+            continue;
+        }
+        // A job fills its share of the bins; leaving some empty would make a cycle of its own.
+        let (from, to) = (now, now + scale);
+        for (bin, level) in
+            levels.iter_mut().enumerate().take(to.ceil() as usize).skip(from as usize)
+        {
+            *level += duration * (to.min(bin as f64 + 1.0) - from.max(bin as f64));
+        }
+        now = to;
     }
     levels
 }
@@ -63,7 +82,7 @@ fn trend(levels: &[f64]) -> Option<(f64, f64)> {
 
 /// How often the strongest wave repeats, if it is deep and either holds much of all the variation
 /// or is far above the spectrum round it.
-fn cycle(levels: &[f64]) -> Option<f64> {
+fn cycle(levels: &[f64], samples: usize) -> Option<f64> {
     // The squared amplitude at every quarter of a cycle, up to 128 cycles.
     let power = |quarters: usize| {
         let (sin, cos) = (TAU * quarters as f64 / (4 * BINS) as f64).sin_cos();
@@ -73,7 +92,8 @@ fn cycle(levels: &[f64]) -> Option<f64> {
         (2.0 * x.hypot(y) / BINS as f64).powi(2)
     };
     let spectrum: Vec<f64> = (0..=BINS / 2).map(power).collect();
-    let peak = (3..spectrum.len()).max_by(|&a, &b| spectrum[a].total_cmp(&spectrum[b]))?;
+    let peak = (3..spectrum.len().min(4 * samples / SHORTEST_CYCLE))
+        .max_by(|&a, &b| spectrum[a].total_cmp(&spectrum[b]))?;
     let near = peak / 3..(3 * peak).clamp(48, spectrum.len());
     let mut round = Vec::from_iter(near.filter(|at| at % 4 == 0 && *at > 0).map(|at| spectrum[at]));
     round.sort_by(f64::total_cmp);

@@ -46,9 +46,13 @@ impl<P: Problem> Descent<P> {
     pub fn advance(&mut self, problem: &P, mut trials: usize) {
         while trials > 0 && self.idle < IDLE_STEPS {
             let Some(gradients) = problem.gradients(&self.point) else { return };
-            // With more parameters than residuals, the step is J' (J J' + λ I)⁻¹ r.
-            let jacobian = gradients.transpose();
-            let gram = product_transposed(&jacobian, &jacobian);
+            // The step is (J' J + λ I)⁻¹ J' r, and also J' (J J' + λ I)⁻¹ r: take the smaller system.
+            let gram = if gradients.nrows() < gradients.ncols() {
+                product_transposed(&gradients, &gradients)
+            } else {
+                let jacobian = gradients.transpose();
+                product_transposed(&jacobian, &jacobian)
+            };
             while trials > 0 && self.idle < IDLE_STEPS {
                 trials -= 1;
                 if self.try_step(problem, &gradients, &gram) {
@@ -81,7 +85,10 @@ impl<P: Problem> Descent<P> {
         let residuals = P::residuals(&self.point);
         for _ in 0..40 {
             let damped = gram + Matrix::identity(gram.nrows(), gram.nrows()) * self.damping;
-            let step = damped.cholesky().map(|factors| -(gradients * factors.solve(residuals)));
+            let step = damped.cholesky().map(|factors| match gram.nrows() < residuals.len() {
+                true => -factors.solve(&(gradients * residuals)),
+                false => -(gradients * factors.solve(residuals)),
+            });
             match step {
                 Some(step) if step.amax() <= LONGEST_STEP => return Some(step),
                 _ => self.damping *= 2.5,

@@ -16,6 +16,8 @@
 
 mod arrivals;
 mod checks;
+mod counts;
+mod discrete;
 mod drift;
 mod least_squares;
 mod replay;
@@ -23,12 +25,15 @@ mod service;
 mod summary;
 
 pub(crate) use checks::Checks;
+pub use counts::Counts;
+pub use discrete::{DiscreteFit, fit_discrete};
 pub(crate) use replay::LOADS;
 pub(crate) use summary::{LAGS, PERCENTS, Summary};
 
 use crate::diagnostic::Warning;
 use crate::diagnostic::warning::FitWarning;
 use crate::law::{Arrivals, Distribution, Map, PhaseType, Shape, Stream, Trace};
+use crate::units::TimeUnit;
 use crate::{Error, Fault, Result};
 use replay::{CLOSE, TestLaw, USUAL_LOAD};
 
@@ -63,6 +68,25 @@ pub struct Options {
     pub role: Role,
     /// The number of phases, up to [`MAX_ORDER`]. By default, the fewest that fit well.
     pub order: Option<usize>,
+    /// Whether [`Measurements::fit`](crate::input::measurements::Measurements::fit) gives a law
+    /// from [`fit_discrete`].
+    pub discrete: bool,
+    /// The step of a law from [`fit_discrete`]. By default, the one that fits best.
+    pub scale_factor: Option<f64>,
+    /// The unit of the measurements, for tables and warnings.
+    pub time_unit: Option<TimeUnit>,
+}
+
+/// Whatever can be fitted to a log.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Fitted {
+    /// A MAP or a phase-type law.
+    Law(Fit),
+    /// A discrete phase-type law.
+    Discrete(DiscreteFit),
+    /// A rate for each interval.
+    Schedule(Counts),
 }
 
 /// A law of mean 1.
@@ -81,6 +105,7 @@ pub struct Fit {
     pub(crate) data: Summary,
     pub(crate) fitted: Summary,
     pub(crate) checks: Checks,
+    pub(crate) unit: Option<TimeUnit>,
     warnings: Vec<Warning>,
 }
 
@@ -146,23 +171,29 @@ impl Fit {
 
 /// Fits a law to `durations`: gaps between arrivals, or service times, in their order.
 pub fn fit(durations: &[f64], options: &Options) -> Result<Fit> {
+    let (samples, mean) = at_mean_one(durations, options)?;
+    let (law, checks, fitted) = fit_at_mean_one(&samples, options).ok_or_else(|| {
+        let fault = Fault::new("no law could be fitted to these measurements");
+        Error::NoConvergence(fault.help("try a lower order, or look for a value far out of line"))
+    })?;
+    let drift = drift::find(&samples, options.role, mean, options.time_unit);
+    let data = Summary::of_samples(samples);
+    let mut fit =
+        Fit { law, mean, data, fitted, checks, unit: options.time_unit, warnings: Vec::new() };
+    fit.warnings =
+        drift.into_iter().chain(fit.cautions(durations.len())).map(Warning::new).collect();
+    Ok(fit)
+}
+
+/// Valid `durations` over their mean, and that mean.
+fn at_mean_one(durations: &[f64], options: &Options) -> Result<(Vec<f64>, f64)> {
     if let Some(order) = options.order.filter(|order| !(1..=MAX_ORDER).contains(order)) {
         let fault = Fault::new(format!("a fit cannot have order {order}"));
         return Err(fault.help(format!("give an order from 1 to {MAX_ORDER}")).into());
     }
     Trace::check(durations)?;
     let mean = durations.iter().sum::<f64>() / durations.len() as f64;
-    let samples: Vec<f64> = durations.iter().map(|duration| duration / mean).collect();
-    let (law, checks, fitted) = fit_at_mean_one(&samples, options).ok_or_else(|| {
-        let fault = Fault::new("no law could be fitted to these measurements");
-        Error::NoConvergence(fault.help("try a lower order, or look for a value far out of line"))
-    })?;
-    let drift = drift::find(&samples, options.role, mean);
-    let data = Summary::of_samples(samples);
-    let mut fit = Fit { law, mean, data, fitted, checks, warnings: Vec::new() };
-    fit.warnings =
-        drift.into_iter().chain(fit.cautions(durations.len())).map(Warning::new).collect();
-    Ok(fit)
+    Ok((durations.iter().map(|duration| duration / mean).collect(), mean))
 }
 
 fn fit_at_mean_one(samples: &[f64], options: &Options) -> Option<(Law, Checks, Summary)> {

@@ -3,7 +3,7 @@
 pub mod chain;
 pub mod event_log;
 mod jmt;
-mod log;
+pub mod log;
 pub mod measurements;
 pub mod network;
 pub mod petri;

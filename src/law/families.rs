@@ -38,6 +38,13 @@ impl Distribution {
         generators::mixture(probabilities, rates).map(Shape::PhaseType).map(Self::from_shape)
     }
 
+    /// With each probability, an Erlang law of those phases and that mean.
+    pub fn hyper_erlang(probabilities: &[f64], phases: &[usize], means: &[f64]) -> Result<Self> {
+        generators::hyper_erlang(probabilities, phases, means)
+            .map(Shape::PhaseType)
+            .map(Self::from_shape)
+    }
+
     /// Exponential phases in a row: after phase i a job goes on with probability `go_on[i]`, and
     /// else finishes. `go_on` is one shorter than `rates`.
     pub fn coxian(rates: &[f64], go_on: &[f64]) -> Result<Self> {

@@ -23,6 +23,25 @@ pub(super) fn mixture(probabilities: &[f64], rates: &[f64]) -> Result<PhaseType>
     Ok(trimmed(PhaseType::hyperexponential(probabilities, rates)))
 }
 
+pub(super) fn hyper_erlang(
+    probabilities: &[f64],
+    phases: &[usize],
+    means: &[f64],
+) -> Result<PhaseType> {
+    check::all([
+        check::length("probabilities", probabilities.len(), means.len(), "one for each mean"),
+        check::length("phases", phases.len(), means.len(), "one for each mean"),
+        check::shares("probabilities", probabilities),
+        check::each("means", means, check::positive),
+        check::all(phases.iter().map(|&count| check::phases("phases", count))),
+    ])?;
+    check::phases("phases", phases.iter().sum())?;
+    let branches = probabilities.iter().zip(phases).zip(means);
+    Ok(trimmed(PhaseType::hyper_erlang(
+        branches.map(|((&share, &phases), &mean)| (share, phases, mean)),
+    )))
+}
+
 pub(super) fn coxian(rates: &[f64], go_on: &[f64]) -> Result<PhaseType> {
     let order = rates.len();
     check::phases("rates", order)?;

@@ -26,6 +26,21 @@ impl PhaseType {
         Self { alpha: Row::from_fn(phases, |_, j| f64::from(j == 0)), t }
     }
 
+    /// A mixture of Erlang laws, each given by its probability, its phases and its mean.
+    pub fn hyper_erlang(branches: impl Iterator<Item = (f64, usize, f64)> + Clone) -> Self {
+        let order = branches.clone().map(|(_, phases, _)| phases).sum();
+        let (mut law, mut first) =
+            (Self { alpha: Row::zeros(order), t: Matrix::zeros(order, order) }, 0);
+        for (probability, phases, mean) in branches {
+            law.alpha[first] = probability;
+            law.t
+                .view_mut((first, first), (phases, phases))
+                .copy_from(&Self::erlang(phases, mean).t);
+            first += phases;
+        }
+        law
+    }
+
     pub fn hyperexponential(probabilities: &[f64], rates: &[f64]) -> Self {
         let t = -Matrix::from_diagonal(&Column::from_column_slice(rates));
         Self { alpha: Row::from_row_slice(probabilities), t }

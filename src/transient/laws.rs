@@ -88,8 +88,10 @@ fn process(arrivals: &Arrivals) -> Result<(Map, bool)> {
             (Map::renewal(&gap), given)
         }
         Stream::Trace(trace) => {
-            let fit =
-                fit::fit(trace.samples(), &fit::Options { role: Role::Arrivals, order: None })?;
+            let fit = fit::fit(
+                trace.samples(),
+                &fit::Options { role: Role::Arrivals, ..fit::Options::default() },
+            )?;
             (process(&fit.arrivals().faster(1.0 / trace.scale()))?.0, false)
         }
     })

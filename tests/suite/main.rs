@@ -10,6 +10,7 @@ mod extended;
 mod fit;
 mod import;
 mod model;
+mod logs;
 mod petri;
 mod planning;
 mod projection;

@@ -2,6 +2,7 @@
 
 use super::{Concern, Place};
 use crate::digits::short;
+use crate::units::TimeUnit;
 
 const WINDOW: &str = "a steady state would mislead, so fit one stretch with `--from` and `--to`";
 
@@ -9,6 +10,18 @@ const WINDOW: &str = "a steady state would mislead, so fit one stretch with `--f
 pub(crate) enum FitWarning {
     #[error("in {input}, {note}")]
     Reading { input: String, note: String },
+    #[error(
+        "the times of `{file}` were read in {unit}, so the model's bare numbers count as {unit} too; \
+         say what they are in with a first line such as `time_unit = \"{}\"`",
+        unit.symbol()
+    )]
+    UnitOfLog { file: String, unit: TimeUnit },
+    #[error(
+        "the law's mean is {:+.1}% off the samples', as the least distance does not keep it, and so \
+         is the load that it gives; a higher order or a smaller scale factor brings it closer",
+        100.0 * error
+    )]
+    OtherMean { error: f64 },
     #[error("{count} samples are too few to trust the queues of their law; measure for longer")]
     FewSamples { count: usize },
     #[error(
@@ -19,10 +32,11 @@ pub(crate) enum FitWarning {
     )]
     Trend { what: &'static str, first: f64, last: f64 },
     #[error(
-        "the arrival rate follows a cycle, such as a daily one, of about {} units of time; {WINDOW}",
-        short(*period, 3)
+        "the arrival rate follows a cycle, such as a daily one, of about {} {}; {WINDOW}",
+        short(*period, 3),
+        unit.map_or("units of time".into(), |unit| unit.to_string())
     )]
-    Cycle { period: f64 },
+    Cycle { period: f64, unit: Option<TimeUnit> },
     #[error("the mean service time follows a cycle of about {jobs} jobs; {WINDOW}")]
     ServiceCycle { jobs: usize },
     #[error(
@@ -58,6 +72,8 @@ impl Concern for FitWarning {
     fn identify(&self) -> (&'static str, Option<Place>) {
         match self {
             Self::Reading { .. } => ("log-reading", None),
+            Self::UnitOfLog { .. } => ("unit-of-log", None),
+            Self::OtherMean { .. } => ("other-mean", None),
             Self::FewSamples { .. } => ("few-samples", None),
             Self::Trend { .. } => ("trend", None),
             Self::Cycle { .. } => ("cycle", None),

@@ -2,7 +2,6 @@
 
 use super::histogram::Bin;
 use crate::law::PhaseType;
-use crate::numeric::{Matrix, Row};
 use statrs::function::factorial::ln_factorial;
 
 /// Rounds of expectation and maximisation. They only give the descent its start, so need not settle.
@@ -146,16 +145,8 @@ impl Mixture {
     }
 
     pub fn phase_type(&self) -> PhaseType {
-        let (order, mut branches) = (self.order(), self.0.clone());
+        let mut branches = self.0.clone();
         branches.sort_by(|a, b| a.mean.total_cmp(&b.mean));
-        let mut law = PhaseType { alpha: Row::zeros(order), t: Matrix::zeros(order, order) };
-        let mut first = 0;
-        for Branch { weight, mean, phases } in branches {
-            law.alpha[first] = weight;
-            let mut block = law.t.view_mut((first, first), (phases, phases));
-            block.copy_from(&PhaseType::erlang(phases, mean).t);
-            first += phases;
-        }
-        law
+        PhaseType::hyper_erlang(branches.iter().map(|it| (it.weight, it.phases, it.mean)))
     }
 }

@@ -1,38 +1,28 @@
 //! An event log: a row for each visit of a job to a node.
 //!
-//! The columns are `job`, `node`, `arrival`, `start` and `departure`, in any order and among any
-//! others. `job` and `start` are optional, and so is `node` for a network of one node.
+//! Its plain columns are `job`, `node`, `arrival`, `start`, `departure`, `class` and `outcome`, in
+//! any order and among any others. Only an arrival and a departure are needed, and `node` in a
+//! network of several. Other programs' logs are read by their [layouts](super::log).
 
-mod columns;
 mod names;
+mod rows;
 mod times;
 
-use super::table::{Row, Table, TimeUnit};
+pub use super::log::Options;
+
+use super::log::{Log, Shape};
 use super::text;
 use crate::network::Network;
 use crate::study::compare::{Entry, EventLog};
 use crate::{Error, Fault, Result};
-use columns::Columns;
-use names::{Names, job_key};
+use rows::Rows;
 use std::io::Read;
 use std::path::Path;
-use times::Clock;
 
-/// The most rows of a log. They take 40 bytes each.
+/// The most rows of a log. They take 48 bytes each.
 pub const MAX_ROWS: usize = 50_000_000;
 /// Reading stops at this many faults.
 const MAX_FAULTS: usize = 10;
-
-/// How to read a log. Start from `Options::default()` and set what differs.
-#[derive(Debug, Clone, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub struct Options {
-    /// Headers for the columns that are named otherwise, each as `arrival=NAME`.
-    pub columns: Vec<String>,
-    /// The model's unit of time, in which dates and times with a unit are expressed: seconds if
-    /// `None`. Bare numbers are taken to be in it already.
-    pub time_unit: Option<TimeUnit>,
-}
 
 /// The log of `network` in the file at `path`.
 pub fn read(path: &Path, network: &Network, options: &Options) -> Result<EventLog> {
@@ -48,81 +38,56 @@ pub fn from_reader(
     network: &Network,
     options: &Options,
 ) -> Result<EventLog> {
-    let mut table = Table::read(bytes, name)?;
-    let columns = Columns::find(&table, network, &options.columns)?;
-    let clock = Clock::new(&table, &columns, options.time_unit)?;
-    let mut reader = Reader { columns, clock, names: Names::new(network) };
-    let (mut entries, mut faults) = (Vec::new(), Vec::<Fault>::new());
-    while faults.len() < MAX_FAULTS {
-        match table.next_row() {
-            Ok(None) => break,
-            Ok(Some(_)) if entries.len() == MAX_ROWS => return Err(too_long(name)),
-            Ok(Some(row)) => match reader.entry(row) {
-                Ok(entry) => entries.extend(entry),
-                Err(error) => faults.extend_from_slice(error.faults()),
-            },
-            Err(error) if faults.is_empty() => return Err(error),
-            Err(_) => break,
-        }
+    let mut options = options.clone();
+    options.time_unit = network.time_unit().or(options.time_unit);
+    // A column with no part is refused, with the advice to give it one.
+    options.columns.extend(options.column.take());
+    let mut log = Log::open(bytes, name, &options, network.nodes().len() > 1)?;
+    if log.schema.shape != Shape::Visit {
+        let title = log.schema.title.unwrap_or_default();
+        let fault =
+            Fault::new(format!("{name} holds {title}, and no single visits to compare with"));
+        return Err(fault.help("make a law of it with `queuenet fit`").into());
     }
-    if faults.is_empty() && !entries.iter().any(|entry: &Entry| entry.departure.is_finite()) {
-        faults.push(Fault::new("no job departs").help("check the `departure` column"));
+    let mut rows = Rows::new(&mut log, network)?;
+    let (mut entries, mut faults) = (Vec::new(), Vec::<Fault>::new());
+    let scanned = log.scan(|row, outcome| {
+        if entries.len() == MAX_ROWS {
+            return Err(too_long(name));
+        }
+        match rows.entry(row, outcome) {
+            Ok(entry) => entries.extend(entry),
+            Err(error) if faults.len() + 1 == MAX_FAULTS => return Err(error),
+            Err(error) => faults.extend_from_slice(error.faults()),
+        }
+        Ok(())
+    });
+    match scanned {
+        Err(error) if faults.is_empty() => return Err(error),
+        Err(error) => faults.extend_from_slice(error.faults()),
+        Ok(()) => {}
+    }
+    if faults.is_empty() {
+        times::settle(&mut log, &mut rows.arrivals, &mut entries, rows.job.is_some())?;
+    }
+    if faults.is_empty() && !entries.iter().any(Entry::departed) {
+        let help = "check the `departure` column, and any window between `--from` and `--to`";
+        faults.push(Fault::new("no job departs").help(help));
     }
     if !faults.is_empty() {
         faults.iter_mut().for_each(|fault| fault.message = format!("{name}: {}", fault.message));
         return Err(Error::Invalid(faults));
     }
-    let Reader { columns, clock, .. } = reader;
-    let mut notes = [columns.notes.clone(), clock.notes].concat();
-    notes.extend(table.notes(&columns.times().collect::<Vec<_>>()));
-    Ok(EventLog { entries, nodes: network.nodes().len(), has_jobs: columns.job.is_some(), notes })
-}
-
-struct Reader<'a> {
-    columns: Columns,
-    clock: Clock,
-    names: Names<'a>,
-}
-
-impl Reader<'_> {
-    /// The row's entry, or `None` if its node is unknown and was reported before.
-    fn entry(&mut self, row: Row) -> Result<Option<Entry>> {
-        let Columns { job, node, arrival, start, departure, .. } = self.columns;
-        let node = match node {
-            Some(column) => self.names.node(row, column)?,
-            None => Some(0),
-        };
-        let Some(node) = node else { return Ok(None) };
-        let entry = Entry {
-            job: job.map_or(Ok(0), |column| job_key(row, column))?,
-            node,
-            arrival: self.clock.time(row, arrival)?,
-            start: start.map_or(Ok(f64::NAN), |column| self.clock.time(row, column))?,
-            departure: self.clock.time(row, departure)?,
-            line: u32::try_from(row.line()).unwrap_or(u32::MAX),
-        };
-        if entry.arrival.is_nan() {
-            let fault = Fault::new(format!("line {}: the arrival is missing", row.line()));
-            return Err(fault.help("fill it in, or remove the row").into());
-        }
-        let disorder = |later: &str, column: usize, earlier: &str, other: usize| {
-            let what = format!("is a {later} before its {earlier}, {}", row.text(other));
-            let help = "check the row, and that all its times come from one clock";
-            Err(row.fault(column, &what).help(help).into())
-        };
-        match start {
-            _ if entry.departure < entry.arrival => {
-                disorder("departure", departure, "arrival", arrival)
-            }
-            Some(start) if entry.start < entry.arrival => {
-                disorder("start", start, "arrival", arrival)
-            }
-            Some(start) if entry.departure < entry.start => {
-                disorder("departure", departure, "start", start)
-            }
-            _ => Ok(Some(entry)),
-        }
-    }
+    let description = rows.finish(&mut log, entries.len());
+    let (has_jobs, has_classes) = (rows.job.is_some(), rows.class.is_some());
+    Ok(EventLog {
+        entries,
+        nodes: network.nodes().len(),
+        has_jobs,
+        has_classes,
+        description,
+        notes: log.notes,
+    })
 }
 
 fn too_long(name: &str) -> Error {

@@ -1,93 +1,76 @@
-//! Measured times from a log: which column holds them, and what its values mean.
+//! Measured times from a log: gaps between arrivals, or service times.
 
-mod choice;
-mod filter;
-mod scan;
-mod series;
-mod window;
+mod buckets;
+mod intervals;
+mod rows;
+mod sample;
 
-pub use super::table::TimeUnit;
-pub use filter::Filter;
+pub use super::log::{Filter, Options, Values};
+pub use crate::units::TimeUnit;
 
-use super::table::{Table, quoted};
+use super::log::{Log, Shape};
 use super::text;
+use crate::Result;
 use crate::diagnostic::Warning;
 use crate::diagnostic::warning::FitWarning;
-use crate::fit::Role;
-use crate::law::{Arrivals, Distribution, Shape, Stream, Trace};
-use crate::{Error, Fault, Result};
-use choice::Source;
-use scan::Scan;
-use series::Series;
+use crate::fit::{self, Counts, Fitted, Role};
+use crate::law::{self, Arrivals, Distribution, Stream, Trace};
+use sample::Sample;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
-use std::str::FromStr;
-use window::Window;
-
-/// What a column's values are.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Values {
-    /// The moments at which things happened, in any order.
-    Timestamps,
-    /// Lengths of time: gaps between arrivals, or service times.
-    Durations,
-}
-
-impl FromStr for Values {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        match name.trim().to_lowercase().as_str() {
-            "timestamps" => Ok(Self::Timestamps),
-            "durations" => Ok(Self::Durations),
-            _ => {
-                let fault = Fault::new(format!("values cannot be {}", quoted(name)));
-                Err(fault.help("use `timestamps` or `durations`").into())
-            }
-        }
-    }
-}
-
-/// How to read a log. What is left at `None` is found from the log itself.
-#[derive(Debug, Clone, PartialEq, Default)]
-#[non_exhaustive]
-pub struct Options {
-    /// What the times are wanted for.
-    pub role: Role,
-    /// A column's name, its number from 1, or `DATE+CLOCK` for two columns.
-    pub column: Option<String>,
-    /// What the column's values are.
-    pub values: Option<Values>,
-    /// The model's unit. Dates and epoch times are converted to it (seconds by default), and so
-    /// are numbers under a name such as `latency_ms`. Other numbers are taken as they stand.
-    pub time_unit: Option<TimeUnit>,
-    /// Which rows to keep.
-    pub filters: Vec<Filter>,
-    /// The start of a window: a timestamp, a time since the first one, or a time of each day.
-    pub from: Option<String>,
-    /// The end of the window, which is not part of it.
-    pub to: Option<String>,
-    /// The timestamps that the window applies to, where the values are durations.
-    pub time_column: Option<String>,
-}
 
 /// Gaps between arrivals, or service times, and how they were read.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Measurements {
     trace: Trace,
+    role: Role,
+    unit: Option<TimeUnit>,
+    counts: Option<Counts>,
     description: String,
     warnings: Vec<Warning>,
 }
 
 impl Measurements {
+    /// Takes durations or timestamps as if a file held them, one on each line.
+    pub fn from_values(values: &[f64], options: &Options) -> Result<Self> {
+        let lines: String = values.iter().map(|value| format!("{value:?}\n")).collect();
+        read(lines.as_bytes(), "the values", options)
+    }
+
+    /// A law in the role and the unit that they were read for, whatever `options` say of those.
+    /// Counts by interval give a schedule.
+    pub fn fit(&self, options: &fit::Options) -> Result<Fitted> {
+        let time_unit = self.unit.or(options.time_unit);
+        let options = fit::Options { role: self.role, time_unit, ..options.clone() };
+        Ok(match &self.counts {
+            _ if options.discrete => {
+                Fitted::Discrete(fit::fit_discrete(self.durations(), &options)?)
+            }
+            Some(counts) => Fitted::Schedule(counts.clone()),
+            None => Fitted::Law(fit::fit(self.durations(), &options)?),
+        })
+    }
+
     /// The lengths of time in their order. None is negative, and their mean is positive.
+    ///
+    /// A histogram and counts by interval hold no single times, and give a sample that has their
+    /// buckets or their rates.
     pub fn durations(&self) -> &[f64] {
         self.trace.samples()
     }
 
-    /// Which column was taken, and how it was read.
+    /// The unit of the durations, unless they are bare numbers of the log.
+    pub fn time_unit(&self) -> Option<TimeUnit> {
+        self.unit
+    }
+
+    /// The arrivals in each interval, if the log counts them so.
+    pub fn counts(&self) -> Option<&Counts> {
+        self.counts.as_ref()
+    }
+
+    /// Which layout, column and rows were taken, and how they were read.
     pub fn description(&self) -> &str {
         &self.description
     }
@@ -104,7 +87,7 @@ impl Measurements {
 
     /// The measurements as a node's service times.
     pub fn service(&self) -> Distribution {
-        Distribution::from_shape(Shape::Trace(self.trace.clone()))
+        Distribution::from_shape(law::Shape::Trace(self.trace.clone()))
     }
 }
 
@@ -114,74 +97,29 @@ pub fn read_file(path: &Path, options: &Options) -> Result<Measurements> {
     read(File::open(path).map_err(|error| text::unreadable(&name, &error))?, &name, options)
 }
 
-/// Reads one number a line, a delimited table or JSON lines. Messages call the input `name`.
+/// Reads a log in any layout and encoding. Messages call the input `name`.
 pub fn read(bytes: impl Read, name: &str, options: &Options) -> Result<Measurements> {
-    let mut table = Table::read(bytes, name)?;
-    let source = Source::choose(&table, options.role, options.column.as_deref())?;
-    let clock = window::clock_for(&table, &source, options)?;
-    let Scan { mut series, times, mut notes } = Scan::of(&mut table, source, clock, options)?;
-    let values = match options.values {
-        Some(values) => values,
-        None => series.source.infer_values(&table, options.role, &series.numbers)?,
+    let mut log = Log::open(bytes, name, options, false)?;
+    let Sample { durations, conversion, counts, what } = match log.schema.shape {
+        Shape::Visit => rows::read(&mut log)?,
+        Shape::Interval => intervals::read(&mut log)?,
+        Shape::Bucket => buckets::read(&mut log)?,
     };
-    let mut description = format!("{}: ", series.source.title(&table));
-    let unit = series.source.unit(&table, values, options.time_unit);
-    let durations = if values == Values::Timestamps {
-        let was_sorted = series.sort(&mut notes);
-        let window = Window::new(&table, &series, unit.factor, options)?;
-        let gaps = window.gaps(series);
-        let order = if was_sorted { "" } else { ", sorted first" };
-        description += &format!("{} gaps between timestamps{order}", gaps.len());
-        gaps
-    } else {
-        let durations = durations_within(&table, series, times, unit.factor, options)?;
-        description += &format!("{} durations", durations.len());
-        durations
-    };
-    let trace = Trace::checked(durations.into_iter().map(|time| time * unit.factor).collect());
-    let note = |note| Warning::new(FitWarning::Reading { input: name.to_owned(), note });
-    Ok(Measurements {
-        trace: trace.map_err(|fault| advised(fault, options))?,
-        description: format!("{description}, {}", unit.description),
-        warnings: notes.into_iter().map(note).collect(),
-    })
-}
-
-/// The durations whose times lie in the window. Without a column of times, each is a gap.
-fn durations_within(
-    table: &Table,
-    series: Series,
-    times: Option<Series>,
-    factor: f64,
-    options: &Options,
-) -> Result<Vec<f64>> {
-    if let Some(fault) = series.negative {
-        return Err(fault.into());
-    }
-    if series.source.has_dates() {
-        let fault = Fault::new(format!("{} holds dates", series.source.title(table)));
-        return Err(fault.help("choose a column of durations, or read it as `timestamps`").into());
-    }
-    let mut durations = series.numbers;
-    durations.iter_mut().for_each(|duration| *duration += series.origin.get());
-    if let Some(times) = times {
-        let factor = times.source.unit(table, Values::Timestamps, options.time_unit).factor;
-        let window = Window::new(table, &times, factor, options)?;
-        let mut times = times.numbers.iter();
-        durations.retain(|_| times.next().is_some_and(|&time| window.holds(time)));
-    } else {
-        let (window, mut now) = (Window::since_start(factor, options)?, 0.0);
-        durations.retain(|gap| {
-            now += gap;
-            window.holds(now)
-        });
-    }
-    Ok(durations)
-}
-
-fn advised(fault: Fault, options: &Options) -> Fault {
-    match options.from.is_some() || options.to.is_some() {
+    let trace =
+        Trace::checked(durations.into_iter().map(|time| time * conversion.factor).collect());
+    let trace = trace.map_err(|fault| match options.has_window() {
         true => fault.help("widen the window between `--from` and `--to`"),
         false => fault.help("check the column, and whether it holds timestamps or durations"),
-    }
+    })?;
+    let description = log.describe(&format!("{what}, {}", conversion.description));
+    let note = |note| Warning::new(FitWarning::Reading { input: name.to_owned(), note });
+    let warnings = log.notes.into_iter().map(note).collect();
+    Ok(Measurements {
+        trace,
+        role: options.role,
+        unit: conversion.unit,
+        counts,
+        description,
+        warnings,
+    })
 }

@@ -40,6 +40,7 @@ pub(super) const FAMILIES: &[Family] = &[
         &["mean", "scv", "cv", "std_dev", "probabilities", "rates"],
         hyperexponential,
     ),
+    time("hyper_erlang", &["probabilities", "phases", "means"], hyper_erlang),
     time("coxian", &["rates", "continue"], |law| {
         lists(law, ["rates", "continue"], Distribution::coxian)
     }),
@@ -259,6 +260,15 @@ fn hyperexponential(law: &mut Fields<'_, '_>) -> Option<Distribution> {
     } else {
         spread::mean_and_scv(law, Distribution::hyperexponential)
     }
+}
+
+fn hyper_erlang(law: &mut Fields<'_, '_>) -> Option<Distribution> {
+    let [probabilities, phases, means] =
+        ["probabilities", "phases", "means"].map(|key| law.list(key));
+    // A number that is not whole is refused as 0 is.
+    let phases: Vec<usize> =
+        phases?.iter().map(|&it| if it.fract() == 0.0 { it as usize } else { 0 }).collect();
+    law.keep(Distribution::hyper_erlang(&probabilities?, &phases, &means?))
 }
 
 fn triangular(law: &mut Fields<'_, '_>) -> Option<Distribution> {

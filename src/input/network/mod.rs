@@ -212,7 +212,7 @@ impl NetworkFile {
             Origin::Toml => Vec::new(),
             Origin::Jmt(warnings) => warnings.clone(),
         };
-        Traces { files: &self.shared.traces, warnings }
+        Traces { files: &self.shared.traces, warnings, first_unit: None }
     }
 
     pub(super) fn tree(&self) -> Result<&Value> {

@@ -2,9 +2,10 @@
 
 use super::fields::{Fields, as_whole};
 use super::traces::Traces;
-use super::tree::Kind;
+use super::tree::{Kind, Value};
 use super::{laws, routes, schedule};
 use crate::Fault;
+use crate::fit::Counts;
 use crate::law::Arrivals;
 use crate::network::{BatchSize, Source};
 
@@ -18,19 +19,25 @@ pub(super) fn read(
     traces: &mut Traces<'_>,
 ) -> (Source, bool) {
     fields.allow("a source", KEYS);
+    let is_counted = fields.get("schedule").is_some_and(|it| matches!(it.kind, Kind::Table(_)));
+    let counts = is_counted.then(|| traces.counts(&mut fields.table("schedule", "")?)).flatten();
     let mut source = if fields.has("population") && !fields.has("arrivals") {
         let think = laws::time_at(fields, "think", traces).flatten();
         Source::closed(name, fields.whole("population").unwrap_or(1), think)
     } else {
-        Source::new(
-            name,
-            arrivals(fields, traces).unwrap_or_else(|| Arrivals::renewal(laws::stand_in())),
-        )
+        let law = match is_counted {
+            true => counted_arrivals(fields, traces, counts.as_ref()),
+            false => arrivals(fields, traces),
+        };
+        Source::new(name, law.unwrap_or_else(|| Arrivals::renewal(laws::stand_in())))
     };
     source.class = fields.optional("class", Fields::text).flatten().map(str::to_owned);
     source.batch = batch(fields);
     let example = "`schedule = [{ from = 0, factor = 1 }, { from = 60, factor = 2.5 }]`";
-    source.schedule = schedule::steps(fields, "factor", example, |step, key| step.number(key));
+    source.schedule = match is_counted {
+        true => counts.map(|counts| counts.schedule()).unwrap_or_default(),
+        false => schedule::steps(fields, "factor", example, |step, key| step.number(key)),
+    };
     let (routes, path) = (routes::read(fields, "routes"), fields.optional("path", Fields::names));
     let Some((routes, path)) = routes.zip(path) else { return (source, false) };
     (source.routes(routes.unwrap_or_default()).path(path.unwrap_or_default()), true)
@@ -46,6 +53,29 @@ fn arrivals(fields: &mut Fields<'_, '_>, traces: &mut Traces<'_>) -> Option<Arri
         fields.report(fault.help(help).under(&[key]));
     }
     laws::arrivals(&mut fields.table("arrivals", example)?, traces)
+}
+
+/// Arrivals at the mean rate of `counts`, unless a setting gives another. They are Poisson unless
+/// the source has a law with parameters of its own.
+fn counted_arrivals(
+    fields: &mut Fields<'_, '_>,
+    traces: &mut Traces<'_>,
+    counts: Option<&Counts>,
+) -> Option<Arrivals> {
+    let entries = match fields.get("arrivals").map(|law| &law.kind) {
+        Some(Kind::Table(entries)) => &entries[..],
+        Some(_) => return arrivals(fields, traces),
+        None => &[],
+    };
+    let is_poisson = |it: &(String, Value)| matches!(&it.1.kind, Kind::Text(name) if it.0 == "type" && name == "poisson");
+    if entries.iter().all(is_poisson) {
+        return fields.keep(Arrivals::poisson(counts?.rate()));
+    }
+    let law = arrivals(fields, traces)?;
+    let is_set = |it: &(String, Value)| {
+        ["rate", "mean", laws::RESCALE].contains(&it.0.as_str()) && it.1.is_from_setting()
+    };
+    if entries.iter().any(is_set) { Some(law) } else { fields.keep(law.with_rate(counts?.rate())) }
 }
 
 fn batch(fields: &mut Fields<'_, '_>) -> Option<BatchSize> {

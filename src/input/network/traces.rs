@@ -1,17 +1,35 @@
-//! Laws of `type = "trace"`, and the files that they name.
+//! Laws of `type = "trace"`, schedules from counts, and the files that they name.
 
 use super::fields::Fields;
 use super::tree::{Kind, Value};
 use crate::diagnostic::Warning;
-use crate::fit::Role;
+use crate::diagnostic::warning::FitWarning;
+use crate::fit::{Counts, Role};
 use crate::input::measurements::{self, Filter, Measurements, Options};
-use crate::{Error, Fault, Result};
+use crate::units::TimeUnit;
+use crate::{Fault, Result};
 use std::path::PathBuf;
-use std::str::FromStr;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-pub(in crate::input) const KEYS: &[&str] =
-    &["file", "column", "values", "time_unit", "where", "from", "to", "time_column", "rate"];
+/// `file`, the [`Options::KEYS`], the two tables of options, and last what only a law takes.
+pub(in crate::input) const KEYS: &[&str] = &[
+    "file",
+    "column",
+    "values",
+    "time_unit",
+    "log_unit",
+    "from",
+    "to",
+    "time_column",
+    "layout",
+    "ties",
+    "decimal",
+    "dates",
+    "days",
+    "where",
+    "columns",
+    "rate",
+];
 
 /// The measurements that a network file names. Each is read once for all its variants.
 #[derive(Debug)]
@@ -56,19 +74,53 @@ impl TraceFiles {
 pub(in crate::input) struct Traces<'a> {
     pub files: &'a TraceFiles,
     pub warnings: Vec<Warning>,
+    /// In a network with no unit, that of its first log, to which the others are converted.
+    pub first_unit: Option<TimeUnit>,
 }
 
 impl Traces<'_> {
     pub fn read(&mut self, law: &mut Fields<'_, '_>, role: Role) -> Option<Measurements> {
-        let (file, options) = law.text("file").zip(options(law, role))?;
-        let outcome = self.files.measurements(file, options);
-        let measurements = law.keep(outcome.map_err(|error| error.map_faults(at_file_key)))?;
-        for warning in measurements.warnings() {
-            if !self.warnings.contains(warning) {
-                self.warnings.push(warning.clone());
-            }
+        let (file, mut options) = law.text("file").zip(options(law, role))?;
+        let stated = law.time_unit().or(options.time_unit);
+        let written = std::mem::replace(&mut options.time_unit, stated.or(self.first_unit));
+        let mut outcome = self.files.measurements(file, options.clone());
+        // A law's own `time_unit` says what the log's bare numbers are in.
+        if written.is_some()
+            && written != stated
+            && outcome.as_ref().is_ok_and(|it| it.time_unit().is_none())
+        {
+            options.log_unit = written;
+            outcome = self.files.measurements(file, options);
         }
+        let measurements = law.keep(outcome.map_err(|error| error.map_faults(at_file_key)))?;
+        let unit = measurements.time_unit();
+        let is_unusual = unit != Some(TimeUnit::Seconds) || measurements.counts().is_some();
+        if let Some(unit) = unit.filter(|_| is_unusual && stated.or(self.first_unit).is_none()) {
+            self.warn(Warning::new(FitWarning::UnitOfLog { file: file.to_owned(), unit }));
+        }
+        self.first_unit = self.first_unit.or(stated).or(unit);
+        measurements.warnings().iter().for_each(|warning| self.warn(warning.clone()));
         Some(measurements)
+    }
+
+    /// The counts that a source's `schedule = { file = … }` names.
+    pub fn counts(&mut self, schedule: &mut Fields<'_, '_>) -> Option<Counts> {
+        schedule.allow("a schedule from a file", &KEYS[..KEYS.len() - 1]);
+        let counts = self.read(schedule, Role::Arrivals)?.counts().cloned();
+        if counts.is_none() {
+            let help = "give evenly spaced times and a column of counts, and name it with \
+                        `columns = { count = \"NAME\" }`; for a row per arrival, use a `trace` law";
+            schedule.report(
+                Fault::new("the file holds no counts by interval").help(help).under(&["file"]),
+            );
+        }
+        counts
+    }
+
+    fn warn(&mut self, warning: Warning) {
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
     }
 }
 
@@ -81,20 +133,22 @@ fn at_file_key(mut fault: Fault) -> Fault {
 }
 
 fn options(law: &mut Fields<'_, '_>, role: Role) -> Option<Options> {
-    let [column, from, to, time_column] =
-        ["column", "from", "to", "time_column"].map(|key| law.optional(key, word));
-    let (values, time_unit) = (law.optional("values", parsed), law.optional("time_unit", parsed));
-    let filters = law.optional("where", filters)?.unwrap_or_default();
-    Some(Options {
-        role,
-        column: column?,
-        values: values?,
-        time_unit: time_unit?,
-        filters,
-        from: from?,
-        to: to?,
-        time_column: time_column?,
-    })
+    let mut options = Options { role, ..Options::default() };
+    let mut is_sound = true;
+    for key in Options::KEYS {
+        if law.get(key).is_some() {
+            let outcome = word(law, key).map(|text| options.set(key, &text));
+            let placed =
+                outcome.map(|it| it.map_err(|error| error.map_faults(|fault| fault.under(&[key]))));
+            is_sound &= placed.and_then(|outcome| law.keep(outcome)).is_some();
+        }
+    }
+    let [tests, columns] = ["where", "columns"].map(|key| law.optional(key, pairs));
+    options
+        .filters
+        .extend(tests?.iter().flatten().map(|(column, value)| Filter::equals(column, value)));
+    options.columns.extend(columns?.iter().flatten().map(|(part, name)| format!("{part}={name}")));
+    is_sound.then_some(options)
 }
 
 /// Text, or a number as text.
@@ -105,13 +159,13 @@ fn word(fields: &mut Fields<'_, '_>, key: &str) -> Option<String> {
     }
 }
 
-fn parsed<T: FromStr<Err = Error>>(law: &mut Fields<'_, '_>, key: &str) -> Option<T> {
-    let outcome = law.text(key)?.parse::<T>();
-    law.keep(outcome.map_err(|error| error.map_faults(|fault| fault.under(&[key]))))
-}
-
-fn filters(law: &mut Fields<'_, '_>, key: &str) -> Option<Vec<Filter>> {
-    let mut table = law.table(key, "`where = { COLUMN = \"VALUE\" }`")?;
-    let columns = table.entries().iter().map(|(column, _)| column);
-    columns.map(|column| Some(Filter::equals(column, &word(&mut table, column)?))).collect()
+fn pairs(law: &mut Fields<'_, '_>, key: &str) -> Option<Vec<(String, String)>> {
+    let example = if key == "where" {
+        "`where = { status = \"200\" }`"
+    } else {
+        "`columns = { arrival = \"Time\" }`"
+    };
+    let mut table = law.table(key, example)?;
+    let names = table.entries().iter().map(|(name, _)| name);
+    names.map(|name| Some((name.clone(), word(&mut table, name)?))).collect()
 }

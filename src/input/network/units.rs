@@ -44,7 +44,7 @@ impl Measure {
             (
                 _,
                 "mean" | "min" | "mode" | "max" | "std_dev" | "scale" | "scale_factor" | "values"
-                | "edges",
+                | "edges" | "means",
             ) if in_law => Self::Time,
             (_, key) if in_law && percent_of(key).is_some() => Self::Time,
             (_, "rate" | "rates" | "generator" | "switching" | "d0" | "d1") if in_law => Self::Rate,

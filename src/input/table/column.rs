@@ -1,9 +1,10 @@
 //! A column's name, and how its numbers are written.
 
-use super::TimeUnit;
 use super::number::Decimal;
-use super::record::{Record, Separator};
+use super::record::Record;
+use super::syntax::Heading;
 use super::value::{Kind, Value, is_missing};
+use crate::units::TimeUnit;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Column {
@@ -12,29 +13,40 @@ pub(crate) struct Column {
     /// What most of its first cells hold; `None` for text, or if they are all missing.
     pub kind: Option<Kind>,
     pub(super) decimal: Decimal,
-    /// Whether nothing settles if its `1,234` has a decimal comma.
-    pub(super) unclear: bool,
+    /// The mark in its `1,234` or `1.234`, if nothing proves what that means.
+    pub(super) unclear: Option<char>,
+    /// The unit in a row below the header.
+    unit_below: Option<TimeUnit>,
 }
 
 impl Column {
-    /// The columns with these names, as their first rows show them.
-    pub(super) fn learn(names: Vec<String>, rows: &[Record], separator: Separator) -> Vec<Self> {
+    /// The columns, as their first rows show them.
+    pub(super) fn learn(heading: Heading, rows: &[Record], given: Option<Decimal>) -> Vec<Self> {
+        let Heading { names, units, semicolons } = heading;
         let cells = |at| rows.iter().map(move |row| row.cell(at)).filter(|cell| !is_missing(cell));
         let proven: Vec<_> = (0..names.len()).map(|at| proven_mark(cells(at))).collect();
         let in_table = proven.iter().flatten().next().copied();
         let column = |(at, name): (usize, String)| {
             let has = |mark| cells(at).any(|cell| cell.contains(mark));
             let kind = usual_kind(cells(at));
-            let known = proven[at].or(in_table.filter(|_| !has('.') || !has(',')));
-            // Fixed decimals leave no cell without a comma, and grouping leaves the small ones.
+            let known = given.or(proven[at]).or(in_table.filter(|_| !has('.') || !has(',')));
+            // Fixed decimals leave no cell without a mark, and grouping leaves the small ones.
             let all_commas = has(',') && cells(at).all(|cell| cell.contains(','));
-            let guess = all_commas || separator == Separator::Byte(b';') && !has('.');
+            let grouped = groups_with_points(cells(at));
+            let guess = all_commas || grouped || semicolons && !has('.');
             let decimal = known.unwrap_or(if guess { Decimal::Comma } else { Decimal::Point });
-            let unclear = known.is_none() && has(',') && kind == Some(Kind::Number);
+            let doubtful = |&mark: &char| has(mark) && (mark == ',' || grouped || semicolons);
+            let unclear = [',', '.'].into_iter().find(doubtful);
+            let unclear = unclear.filter(|_| known.is_none() && kind == Some(Kind::Number));
             let name = if name.is_empty() { (at + 1).to_string() } else { name };
-            Self { name, kind, decimal, unclear }
+            Self { name, kind, decimal, unclear, unit_below: units.get(at).copied().flatten() }
         };
         names.into_iter().enumerate().map(column).collect()
+    }
+
+    /// Whether its name is more than a number.
+    pub fn is_named(&self) -> bool {
+        self.name.parse::<usize>().is_err()
     }
 
     /// The words of the name in lower case: `ArrivalTime (ms)` has `arrival`, `time` and `ms`.
@@ -42,14 +54,14 @@ impl Column {
         words(&self.name)
     }
 
-    /// The unit that ends the name, as in `latency_ms`.
+    /// The unit that ends the name, as in `latency_ms`, or that stands below it.
     pub fn unit(&self) -> Option<TimeUnit> {
         match self.words().as_slice() {
             // `min` and `m` as often mean a minimum and metres.
             [_, .., last] if last != "m" && (last != "min" || !self.name.ends_with("min")) => {
-                TimeUnit::named(last)
+                TimeUnit::named(last).or(self.unit_below)
             }
-            _ => None,
+            _ => self.unit_below,
         }
     }
 }
@@ -74,6 +86,18 @@ fn proven_mark<'a>(cells: impl Iterator<Item = &'a str>) -> Option<Decimal> {
     let proofs: Vec<Decimal> = numbers.filter_map(Decimal::proven_by).collect();
     let commas = proofs.iter().filter(|&&mark| mark == Decimal::Comma).count();
     proofs.first().map(|_| if 2 * commas > proofs.len() { Decimal::Comma } else { Decimal::Point })
+}
+
+/// Whether cells such as 620 stand among cells such as 6.950. Had a program dropped the zeros of
+/// 620.000, it would have dropped those of 6.950, and few numbers would be whole.
+fn groups_with_points<'a>(cells: impl Iterator<Item = &'a str>) -> bool {
+    let (pointed, whole): (Vec<&str>, Vec<&str>) = cells.partition(|cell| cell.contains('.'));
+    let whole: Vec<&str> = whole.into_iter().filter(|&cell| cell != "0").collect();
+    let is_small = |cell: &&str| cell.len() <= 3 && cell.bytes().all(|byte| byte.is_ascii_digit());
+    let has_zeros = pointed.iter().any(|cell| cell.ends_with('0'));
+    whole.iter().all(is_small)
+        && whole.iter().any(|cell| cell.len() == 3)
+        && (has_zeros || pointed.len() >= 3 && 20 * whole.len() > pointed.len())
 }
 
 fn usual_kind<'a>(cells: impl Iterator<Item = &'a str>) -> Option<Kind> {

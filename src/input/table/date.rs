@@ -1,120 +1,101 @@
-//! Dates and clock times.
+//! Dates as they are written.
 
-use super::number::{Precise, fractional, integer, split_digits};
-use std::cell::Cell;
+use super::clock::{Clock, DAY, Fields, clock, small};
+use super::number::{Precise, integer, split_digits};
 
-pub(crate) const DAY: i64 = 86_400;
 const MONTHS: [&str; 12] =
     ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
+const WEEKDAYS: [&str; 7] = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
 
-/// A date as it is written.
+/// The order of the fields in a date such as 01/02/03.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DateOrder {
+    /// `mdy`.
+    MonthFirst,
+    /// `dmy`.
+    DayFirst,
+    /// `ymd`.
+    YearFirst,
+}
+
+use DateOrder::{DayFirst, MonthFirst, YearFirst};
+
+/// A date's three numbers as they stand, and the orders that they may be in, the likeliest first.
 #[derive(Debug, Clone, Copy, PartialEq)]
-enum Written {
-    /// Year, month and day.
-    Clear([u64; 3]),
-    /// Such as 01/02/2024: the year, then the two other fields as they stand.
-    Unclear([u64; 3]),
+pub(super) struct Written {
+    fields: [u64; 3],
+    pub orders: &'static [DateOrder],
 }
 
-/// Turns dates into seconds since 1970, and learns from them whether the day or the month is first.
-#[derive(Debug, Default)]
-pub(super) struct Calendar {
-    day_first: Cell<Option<bool>>,
-    guessed: Cell<bool>,
-    /// The only unclear date so far. It was read with the month first.
-    provisional: Cell<Option<[u64; 3]>>,
-    /// Days added to every date, so that later ones agree with how that one was read.
-    shift: Cell<i64>,
-    latest: Cell<Option<(Written, i64)>>,
-}
-
-impl Calendar {
-    /// A calendar that knows what `cells` prove about the order of day and month.
-    pub fn learn<'a>(cells: impl Iterator<Item = &'a str>) -> Self {
-        let mut proofs = cells.filter_map(|cell| match date(cell.as_bytes())?.0 {
-            Written::Unclear([_, first, second]) if first.max(second) > 12 => Some(first > 12),
-            _ => None,
-        });
-        Self { day_first: Cell::new(proofs.next()), ..Self::default() }
+impl Written {
+    fn clear(fields: [u64; 3]) -> Self {
+        Self { fields, orders: &[YearFirst] }
     }
 
-    /// The order that was taken without proof, if one was.
-    pub fn guess(&self) -> Option<&'static str> {
-        let day_first = self.day_first.get().filter(|_| self.guessed.get())?;
-        Some(if day_first { "day/month/year" } else { "month/day/year" })
-    }
-
-    /// Seconds since 1970, and whether `text` has a time of day. No offset means UTC.
-    pub fn parse(&self, text: &str) -> Option<(Precise, bool)> {
-        let (written, rest) = date(text.as_bytes())?;
-        let time = match rest {
-            [] => None,
-            [b'T' | b't' | b' ' | b':' | b'_' | b',', rest @ ..] => {
-                Some(clock(rest.trim_ascii_start()).filter(|time| time.get() < 2.0 * DAY as f64)?)
-            }
-            _ => return None,
+    /// Days since 1970, if it is a date in this order.
+    pub fn days(self, order: DateOrder) -> Option<i64> {
+        let [a, b, c] = self.fields;
+        let [year, month, day] = match order {
+            MonthFirst => [c, a, b],
+            DayFirst => [c, b, a],
+            YearFirst => [a, b, c],
         };
-        let midnight = Precise::new(self.days(written)? * DAY, 0.0);
-        Some((midnight.plus(time.unwrap_or_default()), time.is_some()))
+        // POSIX puts the years 69 to 99 in the twentieth century.
+        let year = year + [2000, 1900, 0][usize::from(year >= 69) + usize::from(year >= 100)];
+        let (year, month, day) =
+            (year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?);
+        let date = jiff::civil::Date::new(year, month, day)
+            .ok()
+            .filter(|_| self.orders.contains(&order))?;
+        Some(date.duration_since(jiff::civil::date(1970, 1, 1)).as_secs() / DAY)
     }
-
-    fn days(&self, written: Written) -> Option<i64> {
-        if let Some((_, days)) = self.latest.get().filter(|(latest, _)| *latest == written) {
-            return Some(days);
-        }
-        let days = match written {
-            Written::Clear(fields) => days_since_1970(fields, false)?,
-            Written::Unclear(fields) => days_since_1970(fields, self.order_for(fields))?,
-        } + self.shift.get();
-        self.latest.set(Some((written, days)));
-        Some(days)
-    }
-
-    /// The order matters only once a second date appears. Then it is the one that brings the two
-    /// closer: a log goes on to the next day, not to the same day of the next month.
-    fn order_for(&self, fields: [u64; 3]) -> bool {
-        if let Some(day_first) = self.day_first.get() {
-            return day_first;
-        }
-        let first = self.provisional.get().unwrap_or(fields);
-        if first == fields && fields[1] <= 12 {
-            self.provisional.set(Some(fields));
-            return false;
-        }
-        let apart = |day_first| {
-            Some((days_since_1970(fields, day_first)? - days_since_1970(first, day_first)?).abs())
-        };
-        let (by_day, by_month) = (apart(true), apart(false));
-        let day_first = by_day.unwrap_or(i64::MAX) < by_month.unwrap_or(i64::MAX);
-        self.day_first.set(Some(day_first));
-        self.guessed.set(by_day.is_some() && by_month.is_some());
-        let read = days_since_1970(first, false).zip(days_since_1970(first, day_first));
-        self.shift.set(read.map_or(0, |(as_read, meant)| as_read - meant));
-        day_first
-    }
-}
-
-fn days_since_1970([year, first, second]: [u64; 3], day_first: bool) -> Option<i64> {
-    let (month, day) = if day_first { (second, first) } else { (first, second) };
-    let (year, month, day) = (year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?);
-    let date = jiff::civil::Date::new(year, month, day).ok()?;
-    Some(date.duration_since(jiff::civil::date(1970, 1, 1)).as_secs() / DAY)
 }
 
 /// Seconds since 1970 of a date without separators: 19990201 or 990201.
 pub(crate) fn compact_date(text: &str) -> Option<Precise> {
     let (digits @ [_, _, .., _, _, _, _], []) = split_digits(text.as_bytes()) else { return None };
-    let (year, rest) = digits.split_at(digits.len() - 4);
-    let fields = [full_year(year)?, integer(&rest[..2]), integer(&rest[2..])];
-    Some(Precise::new(days_since_1970(fields, false)? * DAY, 0.0))
+    let (start, rest) = digits.split_at(digits.len() - 4);
+    let written = Written::clear([year(start)?, integer(&rest[..2]), integer(&rest[2..])]);
+    Some(Precise::new(written.days(YearFirst)? * DAY, 0.0))
 }
 
-fn full_year(digits: &[u8]) -> Option<u64> {
-    match digits.len() {
-        4 => Some(integer(digits)),
-        2 => Some(integer(digits) + if integer(digits) < 69 { 2000 } else { 1900 }),
-        _ => None,
-    }
+/// A date, and the time of day if one follows. A weekday may come first.
+pub(super) fn date_and_time(text: &[u8]) -> Option<(Written, Option<Clock>)> {
+    let text = match field(text) {
+        (name, rest) if position(&WEEKDAYS, name).is_some() => {
+            rest.strip_prefix(b",").unwrap_or(rest).trim_ascii_start()
+        }
+        _ => text,
+    };
+    let Some((written, rest)) = date(text) else { return with_year_last(text) };
+    let rest = match rest {
+        [] => return Some((written, None)),
+        [b' ', b'@', rest @ ..] | [b' ', b'a', b't', rest @ ..] => rest,
+        [b'T' | b't' | b' ' | b':' | b'_' | b',', rest @ ..] => rest,
+        _ => return None,
+    };
+    Some((written, Some(time_of_day(rest.trim_ascii_start())?)))
+}
+
+fn time_of_day(text: &[u8]) -> Option<Clock> {
+    clock(text)
+        .filter(|it| it.seconds.get() < 2.0 * DAY as f64 && it.fields != Fields::TwoAndFraction)
+}
+
+/// `May  2 09:00:14 2024`, as C's `ctime` and `date` write it.
+fn with_year_last(text: &[u8]) -> Option<(Written, Option<Clock>)> {
+    let (month, rest) = field(text);
+    let month = position(&MONTHS, month)?;
+    let (day, rest) = split_digits(rest.trim_ascii_start());
+    let (time, last) = rest.split_at(rest.iter().rposition(|&byte| byte == b' ')?);
+    let (digits @ [_, _, _, _], []) = split_digits(&last[1..]) else { return None };
+    let written = Written::clear([integer(digits), month, small(day)?]);
+    Some((written, Some(time_of_day(time.trim_ascii_start())?)))
+}
+
+fn year(digits: &[u8]) -> Option<u64> {
+    (matches!(digits.len(), 2 | 4) && digits[0].is_ascii_digit()).then(|| integer(digits))
 }
 
 /// A run of digits or of letters, and what follows it.
@@ -125,143 +106,43 @@ fn field(text: &[u8]) -> (&[u8], &[u8]) {
     }
 }
 
-fn small(digits: &[u8]) -> Option<u64> {
-    (matches!(digits.len(), 1 | 2) && digits[0].is_ascii_digit()).then(|| integer(digits))
-}
-
-fn month_named(name: &[u8]) -> Option<u64> {
-    let start = name.get(..3)?;
-    Some(MONTHS.iter().position(|month| start.eq_ignore_ascii_case(month.as_bytes()))? as u64 + 1)
+/// The number, from 1, of the name that `word` starts with.
+fn position(names: &[&str], word: &[u8]) -> Option<u64> {
+    let start = word.get(..3).filter(|start| start[0].is_ascii_alphabetic())?;
+    Some(names.iter().position(|name| start.eq_ignore_ascii_case(name.as_bytes()))? as u64 + 1)
 }
 
 /// The date at the start of `text`, and what follows it.
 fn date(text: &[u8]) -> Option<(Written, &[u8])> {
     let (a, rest) = field(text);
     if a.len() == 8 && a[0].is_ascii_digit() && rest.first() == Some(&b'T') {
-        return Some((Written::Clear([&a[..4], &a[4..6], &a[6..]].map(integer)), rest));
+        return Some((Written::clear([&a[..4], &a[4..6], &a[6..]].map(integer)), rest));
     }
     let [separator @ (b'-' | b'/' | b'.' | b' '), rest @ ..] = rest else { return None };
     let (b, rest) = field(rest);
     let rest = rest.strip_prefix(b", ").or_else(|| rest.strip_prefix(&[*separator]))?;
     let (c, rest) = split_digits(rest);
     let written = if a.len() == 4 && a[0].is_ascii_digit() && *separator != b' ' {
-        Written::Clear([integer(a), small(b).or_else(|| month_named(b))?, small(c)?])
-    } else if let Some(month) = month_named(b) {
-        Written::Clear([full_year(c)?, month, small(a)?])
-    } else if let Some(month) = month_named(a) {
-        Written::Clear([full_year(c)?, month, small(b)?])
-    } else if *separator == b'.' {
-        Written::Clear([full_year(c)?, small(b)?, small(a)?])
-    } else if *separator == b'/' || *separator == b'-' && c.len() == 4 {
-        Written::Unclear([full_year(c)?, small(a)?, small(b)?])
+        Written::clear([integer(a), small(b).or_else(|| position(&MONTHS, b))?, small(c)?])
+    } else if let Some(month) = position(&MONTHS, b) {
+        Written::clear([year(c)?, month, small(a)?])
+    } else if let Some(month) = position(&MONTHS, a) {
+        // In `May 02 09:00:14 2024`, 09 is no year.
+        Written::clear([
+            year(c).filter(|_| c.len() == 4 || rest.first() != Some(&b':'))?,
+            month,
+            small(b)?,
+        ])
     } else {
-        return None;
+        let orders: &[_] = match (separator, c.len()) {
+            (b'.', 4) => &[DayFirst],
+            (b'.', _) => &[DayFirst, YearFirst],
+            (b'/' | b'-', 4) => &[MonthFirst, DayFirst],
+            (b'/', _) => &[MonthFirst, DayFirst, YearFirst],
+            (b'-', _) => &[YearFirst, DayFirst, MonthFirst],
+            _ => return None,
+        };
+        Written { fields: [small(a)?, small(b)?, year(c)?], orders }
     };
     Some((written, rest))
-}
-
-/// Seconds since midnight UTC of `7:02`, `07:02:47.5`, `7:02:47 PM` or `07:02:47+05:30`.
-pub(super) fn clock(text: &[u8]) -> Option<Precise> {
-    let (hours, rest) = split_digits(text);
-    let (hours, minutes, seconds, rest) = match rest {
-        [b':', rest @ ..] if (1..=6).contains(&hours.len()) => {
-            let (minutes, rest) = split_digits(rest);
-            match rest.strip_prefix(b":").map(split_digits) {
-                Some((seconds, rest)) => (hours, minutes, seconds, rest),
-                // 17:03.9 is a spreadsheet's minutes and seconds, with the hour lost.
-                None if matches!(rest, [b'.' | b',', ..]) => return None,
-                None => (hours, minutes, &b"0"[..], rest),
-            }
-        }
-        _ if hours.len() == 6 => (&hours[..2], &hours[2..4], &hours[4..], rest),
-        _ => return None,
-    };
-    let (fraction, rest) = match rest {
-        [b'.' | b',', rest @ ..] => split_digits(rest),
-        _ => (&[][..], rest),
-    };
-    let (hours, rest) = on_a_24_hour_clock(integer(hours), rest);
-    let minutes = small(minutes).filter(|&minutes| minutes < 60)?;
-    let seconds = small(seconds).filter(|&seconds| seconds <= 60)?;
-    let whole = (hours * 3600 + minutes * 60 + seconds) as i64;
-    Some(Precise::new(whole - offset(rest.trim_ascii_start())?, fractional(fraction)))
-}
-
-fn on_a_24_hour_clock(hours: u64, text: &[u8]) -> (u64, &[u8]) {
-    match text.strip_prefix("\u{202f}".as_bytes()).unwrap_or(text.trim_ascii_start()) {
-        [b'a' | b'A', b'm' | b'M', rest @ ..] => (hours % 12, rest),
-        [b'p' | b'P', b'm' | b'M', rest @ ..] => (hours % 12 + 12, rest),
-        _ => (hours, text),
-    }
-}
-
-/// Seconds east of UTC. A zone's name may follow a numeric offset.
-fn offset(text: &[u8]) -> Option<i64> {
-    let text = text.strip_prefix(b"UTC").or_else(|| text.strip_prefix(b"GMT")).unwrap_or(text);
-    let (sign, rest) = match text {
-        [] | [b'Z' | b'z'] => return Some(0),
-        [b'+', rest @ ..] => (1, rest),
-        [b'-', rest @ ..] => (-1, rest),
-        _ => return None,
-    };
-    let (hours, minutes, rest) = match split_digits(rest) {
-        (digits, rest) if digits.len() == 4 => (&digits[..2], &digits[2..], rest),
-        (hours, [b':', rest @ ..]) => (hours, split_digits(rest).0, split_digits(rest).1),
-        (hours, rest) => (hours, &b"0"[..], rest),
-    };
-    let east = (small(hours)? * 3600 + small(minutes)? * 60) as i64;
-    matches!(rest, [] | [b'[', .., b']'] | [b' ', b'A'..=b'Z', ..]).then_some(sign * east)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn seconds(calendar: &Calendar, text: &str) -> Option<f64> {
-        calendar.parse(text).map(|(time, _)| time.get())
-    }
-
-    #[test]
-    fn spellings_of_one_instant_agree() {
-        for text in [
-            "2023-11-14T22:13:20Z",
-            "2023-11-14 22:13:20.000",
-            "2023-11-15T03:43:20+05:30",
-            "2023-11-14T17:13:20-0500",
-            "2023-11-14T23:13:20+01:00[Europe/Paris]",
-            "20231114T221320Z",
-            "2023/11/14 22:13:20 UTC",
-            "14.11.2023 22:13:20,0",
-            "14/11/2023 22:13:20",
-            "11/14/2023 10:13:20 PM",
-            "14/Nov/2023:15:13:20 -0700",
-            "Nov 14, 2023 22:13:20",
-        ] {
-            assert_eq!(seconds(&Calendar::default(), text), Some(1.7e9), "{text}");
-        }
-    }
-
-    #[test]
-    fn impossible_dates_are_refused() {
-        for text in ["2023-02-30", "2023-11-14 22:61:00", "2023-11-14 22:13 soon", "10.0.0.1"] {
-            assert_eq!(seconds(&Calendar::default(), text), None, "{text}");
-        }
-    }
-
-    #[test]
-    fn unclear_dates_follow_one_another() {
-        for next in ["04/02/2024 00:00:01", "03/03/2024 00:00:01"] {
-            let calendar = Calendar::default();
-            let first = seconds(&calendar, "03/02/2024 23:59:59").unwrap();
-            assert_eq!(seconds(&calendar, next), Some(first + 2.0));
-            assert!(calendar.guess().is_some());
-        }
-    }
-
-    #[test]
-    fn compact_dates_take_either_length() {
-        assert_eq!(compact_date("990201").map(Precise::get), Some(917_827_200.0));
-        assert_eq!(compact_date("19990201"), compact_date("990201"));
-        assert_eq!(compact_date("991301"), None);
-    }
 }

@@ -1,76 +1,86 @@
 //! Tables as people export them, read a row at a time.
 //!
-//! A table is delimited text (commas, semicolons, tabs, bars or blanks) or JSON lines. Its first
-//! lines show its separator, its header and how its numbers and dates are written. Titles,
-//! comments, empty rows, a row of units, repeated headers and a last row of totals are left out.
+//! [`syntax`] turns the text into rows. The first of them show how each column's numbers and dates
+//! are written.
 
+mod calendar;
+mod clock;
 mod column;
 mod date;
-mod json;
-mod layout;
 mod lines;
 mod number;
 mod record;
+mod span;
+mod syntax;
 #[cfg(test)]
 mod tests;
 mod value;
 
-pub use crate::units::TimeUnit;
+pub(crate) use clock::{DAY, Fields, is_afternoon};
 pub(crate) use column::Column;
-pub(crate) use date::{DAY, compact_date};
+pub use date::DateOrder;
+pub(crate) use date::compact_date;
+pub use number::Decimal;
 pub(crate) use number::Precise;
-pub(crate) use value::{Kind, Value};
+pub(crate) use value::{Kind, Value, is_missing};
 
-use crate::{Fault, Result};
-use date::Calendar;
-use json::JsonRows;
-use layout::Layout;
-use lines::Lines;
-use number::Decimal;
-use record::{Record, Separator};
+use crate::{Error, Fault, Result};
+use calendar::Calendar;
+use lines::{Lines, ROW_LIMIT};
+use record::Record;
 use std::io::Read;
+use syntax::{PREVIEW_ROWS, Syntax};
 
-/// The lines that the layout is learnt from.
-const PREVIEW_LINES: usize = 2000;
+/// How numbers and dates are written, where the user has said so.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Notation {
+    pub decimal: Option<Decimal>,
+    pub dates: Option<DateOrder>,
+    /// Whether every word is a value of one column.
+    pub every_word: bool,
+}
 
 pub(crate) struct Table<'a> {
-    rows: Rows<'a>,
+    lines: Lines<'a>,
+    syntax: Box<dyn Syntax>,
     record: Record,
     first_rows: Vec<Record>,
+    /// How many of the first rows have been given out, and the error that cut them short.
+    given: usize,
+    pending: Option<Error>,
     columns: Vec<Column>,
     calendar: Calendar,
 }
 
 impl<'a> Table<'a> {
     /// Starts to read `bytes`, in any encoding. Errors call the input `name`.
-    pub fn read(bytes: impl Read + 'a, name: &str) -> Result<Self> {
+    pub fn read(bytes: impl Read + 'a, name: &str, notation: Notation) -> Result<Self> {
         let mut lines = Lines::new(bytes, name);
-        let preview = lines.preview(PREVIEW_LINES)?;
-        let syntax = match JsonRows::begin(&preview)? {
-            true => Syntax::Json(JsonRows::learning()),
-            false => Syntax::Delimited(Layout::detect(&preview)),
-        };
-        let mut trial = Rows { lines: preview, syntax, totals: None };
+        lines.look_ahead(PREVIEW_ROWS)?;
+        let mut syntax = syntax::detect(&lines, notation.every_word);
         let (mut record, mut first_rows) = (Record::default(), Vec::new());
-        // A fault in these rows is met again when they are read, unless it is the preview's end.
-        let fault = loop {
-            match trial.next(&mut record) {
+        let (mut size, mut pending) = (0, None);
+        while first_rows.len() < syntax.preview_rows() && size < ROW_LIMIT {
+            match syntax.read(&mut lines, &mut record) {
                 Ok(true) => first_rows.push(record.clone()),
-                outcome => break outcome.err(),
+                outcome => {
+                    pending = outcome.err();
+                    break;
+                }
             }
-        };
-        if first_rows.is_empty() {
-            let empty = Fault::new(format!("{name} has no rows with numbers or times"));
-            return Err(fault.unwrap_or(empty.help("check that the export is complete").into()));
+            size += record.text.len();
         }
-        let (names, separator) = trial.syntax.settle();
-        Ok(Self {
-            columns: Column::learn(names, &first_rows, separator),
-            calendar: Calendar::learn(first_rows.iter().flat_map(Record::iter)),
-            rows: Rows { lines, syntax: trial.syntax, totals: None },
-            record,
-            first_rows,
-        })
+        let heading = syntax.settle();
+        if first_rows.is_empty() || heading.names.is_empty() {
+            let empty = Fault::new(format!("{name} has no rows with numbers or times"));
+            return Err(pending.unwrap_or(empty.help("check that the export is complete").into()));
+        }
+        let columns = Column::learn(heading, &first_rows, notation.decimal);
+        let is_dated = |&at: &usize| columns[at].kind.is_some_and(|it| it.agrees_with(Kind::Date));
+        let dated: Vec<usize> = (0..columns.len()).filter(is_dated).collect();
+        let dates = first_rows.iter().flat_map(|row| dated.iter().map(|&at| row.cell(at)));
+        let calendar = Calendar::learn(dates, notation.dates);
+        Ok(Self { lines, syntax, record, first_rows, given: 0, pending, columns, calendar })
     }
 
     pub fn columns(&self) -> &[Column] {
@@ -78,7 +88,7 @@ impl<'a> Table<'a> {
     }
 
     pub fn has_header(&self) -> bool {
-        !matches!(self.rows.syntax, Syntax::Delimited(Layout { header: None, .. }))
+        self.columns.iter().any(Column::is_named)
     }
 
     /// The column with this name, whatever its letter case, blanks and punctuation.
@@ -89,10 +99,22 @@ impl<'a> Table<'a> {
         exact.or_else(|| self.columns.iter().position(alike))
     }
 
-    /// The column with this name, or with this number from 1. The fault lists the columns.
+    /// The column of the first of these names that there is.
+    pub fn find_any(&self, names: &[&str]) -> Option<usize> {
+        names.iter().find_map(|name| self.find(name))
+    }
+
+    /// The column with this name, this number from 1, or this part of a name such as
+    /// `tags.status`. The fault lists the columns.
     pub fn require(&self, name: &str) -> Result<usize> {
         let numbered = || name.parse::<usize>().ok()?.checked_sub(1);
+        let by_part = || {
+            let has_part = |&at: &usize| self.columns[at].name.split('.').any(|part| part == name);
+            let mut found = (0..self.columns.len()).filter(has_part);
+            found.next().filter(|_| found.next().is_none())
+        };
         let found = self.find(name).or_else(|| numbered().filter(|&at| at < self.columns.len()));
+        let found = found.or_else(by_part);
         found.ok_or_else(|| {
             let fault = Fault::new(format!("there is no column {}", quoted(name)));
             fault.help(format!("the columns are {}", self.list(0..self.columns.len()))).into()
@@ -111,27 +133,41 @@ impl<'a> Table<'a> {
     }
 
     pub fn next_row(&mut self) -> Result<Option<Row<'_>>> {
-        Ok(self.rows.next(&mut self.record)?.then(|| self.row(&self.record)))
+        if let Some(record) = self.first_rows.get(self.given) {
+            self.given += 1;
+            return Ok(Some(self.row(record)));
+        }
+        self.pending.take().map_or(Ok(()), Err)?;
+        Ok(self.syntax.read(&mut self.lines, &mut self.record)?.then(|| self.row(&self.record)))
     }
 
-    /// Reads `text` as a cell of `column` would be read.
+    /// Reads an option's `text` with the decimal mark and the dates of `column`.
     pub fn parse(&self, column: usize, text: &str) -> Option<Value> {
-        Value::parse(text.trim(), self.columns[column].decimal, &self.calendar)
+        let (text, decimal) = (text.trim(), self.columns[column].decimal);
+        let number = number::parse(text, decimal).map(|amount| Value::new(Kind::Number, amount));
+        number.or_else(|| Value::time(text, decimal, &self.calendar))
     }
 
     /// What had to be guessed or left out in reading these columns. Ask after the last row.
     pub fn notes(&self, used: &[usize]) -> Vec<String> {
-        let unclear = used.iter().map(|&at| &self.columns[at]).filter(|column| column.unclear);
-        let commas = unclear.map(|column| {
-            let role = match column.decimal {
-                Decimal::Comma => "a decimal mark",
-                Decimal::Point => "a mark between thousands",
+        let columns = || used.iter().map(|&at| &self.columns[at]);
+        let marks = columns().filter_map(|column| {
+            let mark = if column.unclear? == ',' { "comma" } else { "point" };
+            let (role, other) = match column.decimal {
+                Decimal::Comma => (mark == "comma", "point"),
+                Decimal::Point => (mark == "point", "comma"),
             };
-            format!("read the comma in column {} as {role}", quoted(&column.name))
+            let role = if role { "a decimal mark" } else { "a mark between thousands" };
+            let name = quoted(&column.name);
+            Some(format!(
+                "read the {mark} in column {name} as {role}; if not, give `--decimal {other}`"
+            ))
         });
-        let dates = self.calendar.guess().map(|order| format!("read the dates as {order}"));
-        let totals = self.rows.totals.map(|line| format!("left out the totals on line {line}"));
-        commas.chain(dates).chain(totals).collect()
+        let dates = self
+            .calendar
+            .guess()
+            .map(|order| format!("read the dates as {order}; `--dates` sets another order"));
+        marks.chain(dates).chain(self.syntax.notes()).collect()
     }
 
     fn row<'t>(&'t self, record: &'t Record) -> Row<'t> {
@@ -162,9 +198,20 @@ impl<'t> Row<'t> {
     /// fault, and so is a value of another kind than its column's.
     pub fn value(self, column: usize) -> Result<Option<Value>> {
         let (text, Column { kind, decimal, .. }) = (self.text(column), &self.columns[column]);
+        // Dates are slow to rule out as numbers, and one with seconds is no interval.
+        if *kind == Some(Kind::Instant)
+            && let Some(value) =
+                Value::dated(text, self.calendar).filter(|it| it.fields == Fields::Three)
+        {
+            return Ok(Some(value));
+        }
         match Value::parse(text, *decimal, self.calendar) {
             Some(value) if kind.is_none_or(|kind| kind.agrees_with(value.kind)) => Ok(Some(value)),
-            None if value::is_missing(text) => Ok(None),
+            // Zero needs no unit.
+            Some(value) if *kind == Some(Kind::Span) && value.amount.get() == 0.0 => {
+                Ok(Some(value))
+            }
+            None if is_missing(text) => Ok(None),
             _ => {
                 let wanted = kind.map_or("a number or a time", Kind::describe);
                 let help = match kind {
@@ -188,51 +235,4 @@ pub(crate) fn quoted(text: &str) -> String {
     let safe = |letter: char| if letter.is_control() { '\u{fffd}' } else { letter };
     let shown: String = text.chars().take(60).map(safe).collect();
     format!("`{shown}{}`", if text.chars().nth(60).is_some() { "…" } else { "" })
-}
-
-enum Syntax {
-    Delimited(Layout),
-    Json(JsonRows),
-}
-
-impl Syntax {
-    /// Fixes the columns, and gives their names and what separates them.
-    fn settle(&mut self) -> (Vec<String>, Separator) {
-        match self {
-            Self::Json(rows) => (rows.settle(), Separator::Absent),
-            Self::Delimited(Layout { header: Some(header), separator, .. }) => {
-                (header.iter().map(str::to_owned).collect(), *separator)
-            }
-            Self::Delimited(layout) => (vec![String::new(); layout.width], layout.separator),
-        }
-    }
-}
-
-/// The rows that hold data.
-struct Rows<'a> {
-    lines: Lines<'a>,
-    syntax: Syntax,
-    /// The line of a last row of totals.
-    totals: Option<u64>,
-}
-
-impl Rows<'_> {
-    fn next(&mut self, record: &mut Record) -> Result<bool> {
-        let layout = match &mut self.syntax {
-            Syntax::Json(rows) => return rows.read(&mut self.lines, record),
-            Syntax::Delimited(layout) => layout,
-        };
-        while record.read(&mut self.lines, layout.separator)? {
-            if !layout.is_row(record)? {
-                continue;
-            }
-            let is_first_cell = |word: &&str| word.eq_ignore_ascii_case(record.cell(0));
-            let sums = ["total", "totals", "total:", "grand total"].iter().any(is_first_cell);
-            if !(sums && self.lines.nearly_over()?) {
-                return Ok(true);
-            }
-            self.totals = Some(record.line);
-        }
-        Ok(false)
-    }
 }

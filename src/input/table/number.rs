@@ -30,8 +30,11 @@ impl Precise {
 
 /// The mark between a number's whole part and its fraction.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Decimal {
+#[non_exhaustive]
+pub enum Decimal {
+    /// `1,234.5`.
     Point,
+    /// `1.234,5`.
     Comma,
 }
 
@@ -45,7 +48,7 @@ impl Decimal {
     }
 
     /// The mark that `text` must use, if it is a number under only one of the two.
-    pub fn proven_by(text: &str) -> Option<Self> {
+    pub(super) fn proven_by(text: &str) -> Option<Self> {
         match (strictly(text, Self::Point), strictly(text, Self::Comma)) {
             (Some(_), None) => Some(Self::Point),
             (None, Some(_)) => Some(Self::Comma),

@@ -4,6 +4,7 @@
 //! runs of blanks as the separator, and the bracketed times of web server logs.
 
 use super::lines::{Lines, ROW_LIMIT};
+use super::value::Value;
 use crate::{Fault, Result};
 use std::ops::Range;
 
@@ -65,13 +66,42 @@ impl Record {
         self.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
     }
 
-    /// A remark or a Markdown fence. `#42,web` and `#DIV/0!` are rows.
+    /// A remark or a Markdown fence. `#42,web`, `#DIV/0!` and `//cdn/a.js,66` are rows.
     pub fn is_comment(&self) -> bool {
         match self.text.as_bytes() {
-            [b'#'] | [b'#', b' ' | b'#', ..] | [b'/', b'/', ..] | [b'`', b'`', b'`', ..] => true,
+            [b'#'] | [b'#', b' ' | b'#', ..] | [b'/', b'/', b' ', ..] | [b'`', b'`', b'`', ..] => {
+                true
+            }
+            [b'/', b'/', ..] => !self.holds_value(),
             [b'#', .., last] => self.cells.len() == 1 && !matches!(last, b'!' | b'?' | b'A'),
             _ => false,
         }
+    }
+
+    /// Whether any cell is a number or a time.
+    pub fn holds_value(&self) -> bool {
+        self.iter().any(|cell| Value::kind_of(cell).is_some())
+    }
+
+    /// Empties the cells, for a row on `line` whose cells come in any order.
+    pub fn begin(&mut self, line: u64, columns: usize) {
+        self.cells.clear();
+        self.cells.resize(columns, 0..0);
+        self.line = line;
+    }
+
+    /// Makes this part of the text the cell at `column`.
+    pub fn set(&mut self, column: usize, cell: Range<usize>) {
+        if self.cells.len() <= column {
+            self.cells.resize(column + 1, 0..0);
+        }
+        self.cells[column] = self.trimmed(cell);
+    }
+
+    /// Makes `text`, which is not part of the line, the cell at `column`.
+    pub fn set_text(&mut self, column: usize, text: &str) {
+        self.text.push_str(text);
+        self.set(column, self.text.len() - text.len()..self.text.len());
     }
 
     /// Reads the next row, which a quoted cell may stretch over several lines. False at the end.
@@ -118,13 +148,20 @@ impl Record {
         end
     }
 
-    fn push_trimmed(&mut self, mut cell: Range<usize>) {
-        let text = &self.text[cell.clone()];
-        if !matches!(text.as_bytes(), [] | [b'!'..=b'~'] | [b'!'..=b'~', .., b'!'..=b'~']) {
-            cell.start += text.len() - text.trim_start().len();
-            cell.end = cell.start + text.trim().len();
+    fn push_trimmed(&mut self, cell: Range<usize>) {
+        self.cells.push(self.trimmed(cell));
+    }
+
+    #[inline]
+    fn trimmed(&self, cell: Range<usize>) -> Range<usize> {
+        if let [] | [b'!'..=b'~'] | [b'!'..=b'~', .., b'!'..=b'~'] =
+            self.text.as_bytes()[cell.clone()]
+        {
+            return cell;
         }
-        self.cells.push(cell);
+        let text = &self.text[cell.clone()];
+        let start = cell.start + text.len() - text.trim_start().len();
+        start..start + text.trim().len()
     }
 
     /// Adds the cell whose quote opens at `start`, and returns where it ends.

@@ -2,7 +2,7 @@ use super::*;
 
 /// The values of `column`, with NaN for a missing one.
 fn read(text: &str, column: &str) -> Result<Vec<f64>> {
-    let mut table = Table::read(text.as_bytes(), "the log")?;
+    let mut table = Table::read(text.as_bytes(), "the log", Notation::default())?;
     let (column, mut values) = (table.require(column)?, Vec::new());
     while let Some(row) = table.next_row()? {
         values.push(row.value(column)?.map_or(f64::NAN, |value| value.amount.get()));
@@ -27,6 +27,12 @@ fn layouts_of_one_table_agree() {
         "Visits in 2024,\n,\nnode,time\n,s\nweb,0.5\ndb,1.25\nweb,3\nTotal,4.75\n",
         "sep=;\nDetails;Values\nnode;time\nweb;0.5\ndb;1.25\nnode;time\nweb;3\n",
         "# Exported: 2024-01-31\njob,node,time,\n#1,web,0.5,\n#2,db,1.25,\n#3,web,3,\n",
+        "[{\"time\": 0.5}, {\"time\": 1.25},\n {\"time\": 3}]",
+        "{\n \"count\": 3,\n \"rows\": [{\"time\": 0.5}, {\"time\": 1.25}, {\"time\": 3}]\n}\n",
+        "at=1 time=0.5 msg=\"a b\"\ntime=1.25 at=2\nat=3 msg=\"time=9\" time=3\n",
+        "node  time\n---- -----\nweb    0.5\n      1.25\ndb       3\n",
+        "path,time\n//cdn/a.js,0.5\n// a remark\n/b,1.25\n//cdn/c.js,3\n",
+        "time\nPT0.5S\n1s 250ms\n0m3s\n",
         "A title\n\ntime\n0,5\n1,25\n3\n",
         "```csv\ntime\n500 ms\n1.25s\n0.05 min\n```\n",
         "{\"time\":0.5,\"tags\":[1]}\n\n{\"a\":{\"b\":null},\"time\":\"1.25\"}\n{\"time\":3}\n",
@@ -51,7 +57,10 @@ fn other_cells_settle_a_group_of_three() {
     assert_eq!(read("a;b\n1,250;7\n", "a"), Ok(vec![1.25]));
     let text = "a,b\n\"1,250\",7\n980,8\n";
     assert_eq!(read(text, "a"), Ok(vec![1250.0, 980.0]));
-    assert!(Table::read(text.as_bytes(), "").unwrap().notes(&[0])[0].contains("thousands"));
+    assert!(
+        Table::read(text.as_bytes(), "", Notation::default()).unwrap().notes(&[0])[0]
+            .contains("thousands")
+    );
 }
 
 #[test]
@@ -68,7 +77,7 @@ fn nested_keys_are_columns() {
 
 #[test]
 fn rows_beyond_the_preview_keep_their_line_numbers() {
-    let text = format!("a,b\r\n\r\n{}oops,2\r\n", "1.5,2\r\n".repeat(3 * PREVIEW_LINES));
+    let text = format!("a,b\r\n\r\n{}oops,2\r\n", "1.5,2\r\n".repeat(3 * PREVIEW_ROWS));
     assert!(fault(&text, "a").starts_with("line 6003: `oops` in column `a` is not a number"));
 }
 
@@ -79,7 +88,8 @@ fn faults_name_their_cause() {
     assert!(fault("a\n1\n2\n2024-01-31\n", "a").contains("line 4"));
     assert!(fault("a,b\n1,2\n", "c").contains("`a`, `b`"));
     assert!(fault("{\"a\":1}\n{\"a\":\n", "a").contains("line 2"));
-    assert!(fault("[{\"a\":1}]", "a").contains("jq"));
+    assert!(fault("[\n{\"a\":1},\n\n{\"a\" 2}]", "a").contains("line 4"));
+    assert!(fault(&format!("when\n{}", "soon\n".repeat(400)), "when").contains("line 2: `soon`"));
     for empty in ["", "a,b\n", "\n\n"] {
         assert!(fault(empty, "a").contains("no rows"), "{empty}");
     }

@@ -1,8 +1,9 @@
 //! What a cell holds.
 
-use super::TimeUnit;
-use super::date::{Calendar, clock};
+use super::calendar::Calendar;
+use super::clock::{Clock, Fields, clock, start_of_interval};
 use super::number::{self, Decimal, Precise};
+use super::span;
 
 /// How a time is written. All but `Number` are in seconds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -42,23 +43,44 @@ impl Kind {
 pub(crate) struct Value {
     pub kind: Kind,
     pub amount: Precise,
+    /// Seconds east of UTC, if it says.
+    pub offset: Option<i32>,
+    pub fields: Fields,
 }
 
 impl Value {
+    pub fn new(kind: Kind, amount: Precise) -> Self {
+        Self { kind, amount, offset: None, fields: Fields::Three }
+    }
+
+    /// Reads a cell. An interval stands for its start.
     pub(super) fn parse(text: &str, decimal: Decimal, calendar: &Calendar) -> Option<Self> {
-        let (kind, amount) = if let Some(amount) = number::parse(text, decimal) {
-            (Kind::Number, amount)
-        } else if let Some((amount, timed)) = calendar.parse(text) {
-            (if timed { Kind::Instant } else { Kind::Date }, amount)
+        match number::parse(text, decimal) {
+            Some(amount) => Some(Self::new(Kind::Number, amount)),
+            None => Self::time(start_of_interval(text).unwrap_or(text), decimal, calendar),
+        }
+    }
+
+    /// Reads anything but a bare number.
+    pub(super) fn time(text: &str, decimal: Decimal, calendar: &Calendar) -> Option<Self> {
+        if let Some(dated) = Self::dated(text, calendar) {
+            Some(dated)
         } else if text.contains(':') {
-            (Kind::Clock, clock(text.as_bytes())?)
+            let time = clock(text.as_bytes()).or_else(|| span::days_and_clock(text))?;
+            let Clock { seconds: amount, offset, fields } = time;
+            Some(Self { kind: Kind::Clock, amount, offset, fields })
         } else {
-            let digits = text.trim_end_matches(char::is_alphabetic);
-            let unit = TimeUnit::named(&text[digits.len()..])?;
-            let count = number::parse(digits.trim_end(), decimal)?.get();
-            (Kind::Span, Precise::new(0, count * unit.in_units_of(TimeUnit::Seconds)))
-        };
-        Some(Self { kind, amount })
+            Some(Self::new(Kind::Span, Precise::new(0, span::seconds(text, decimal)?)))
+        }
+    }
+
+    pub(super) fn dated(text: &str, calendar: &Calendar) -> Option<Self> {
+        Some(match calendar.parse(text)? {
+            (amount, Some(Clock { offset, fields, .. })) => {
+                Self { kind: Kind::Instant, amount, offset, fields }
+            }
+            (amount, None) => Self::new(Kind::Date, amount),
+        })
     }
 
     /// Reads `text` with nothing known about its table.
@@ -72,7 +94,8 @@ impl Value {
 }
 
 /// Whether `text` is one of the usual ways to leave a cell without a value.
-pub(super) fn is_missing(text: &str) -> bool {
-    const MARKS: [&str; 10] = ["", "-", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "\\n"];
-    text.len() <= 4 && MARKS.iter().any(|mark| mark.eq_ignore_ascii_case(text))
+pub(crate) fn is_missing(text: &str) -> bool {
+    const MARKS: [&str; 11] =
+        ["", "-", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "\\n", "unknown"];
+    text.len() <= 7 && MARKS.iter().any(|mark| mark.eq_ignore_ascii_case(text))
 }

@@ -43,6 +43,24 @@ impl<R: Read> Decoder<R> {
         }
     }
 
+    /// Appends the rest of the line to `text`, and stops early once it has added `limit` bytes.
+    /// Unlike `read_line`, it does not check the UTF-8 a second time.
+    pub fn append_line(&mut self, text: &mut String, limit: usize) -> io::Result<usize> {
+        let mut added = 0;
+        while added < limit && !self.fill_buf()?.is_empty() {
+            let rest = &self.text[self.given..];
+            let end = memchr::memchr(b'\n', rest.as_bytes());
+            let length = end.map_or(rest.len(), |end| end + 1);
+            text.push_str(&rest[..length]);
+            self.given += length;
+            added += length;
+            if end.is_some() {
+                break;
+            }
+        }
+        Ok(added)
+    }
+
     fn next_block(&mut self) -> io::Result<()> {
         self.ended = self.reader.by_ref().take(BLOCK as u64).read_to_end(&mut self.raw)? < BLOCK;
         if !self.started {

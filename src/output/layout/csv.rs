@@ -61,7 +61,9 @@ pub(crate) struct Csv(csv::Writer<Vec<u8>>);
 
 impl Csv {
     pub fn new(header: impl IntoIterator<Item = impl Into<Cell>>) -> Self {
-        let mut csv = Self(csv::WriterBuilder::new().flexible(true).from_writer(Vec::new()));
+        // A comment's mark is always quoted, and many spreadsheets split at a bare semicolon.
+        let mut builder = csv::WriterBuilder::new();
+        let mut csv = Self(builder.flexible(true).comment(Some(b';')).from_writer(Vec::new()));
         csv.row(header);
         csv
     }

@@ -29,11 +29,13 @@ pub struct EventLog {
     /// The number of nodes of the network that it was read for.
     pub(crate) nodes: usize,
     pub(crate) has_jobs: bool,
+    pub(crate) has_classes: bool,
+    pub(crate) description: Option<String>,
     /// What had to be guessed in reading it.
     pub(crate) notes: Vec<String>,
 }
 
-/// One row. A time that it lacks is NaN, which keeps ten million rows within 400 MB.
+/// One row. A time that it lacks is NaN, which keeps ten million rows within 480 MB.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Entry {
     pub job: u64,
@@ -42,6 +44,9 @@ pub(crate) struct Entry {
     pub departure: f64,
     pub node: u32,
     pub line: u32,
+    pub class: u16,
+    /// Whether the job gave up waiting, at its `departure`.
+    pub gave_up: bool,
 }
 
 impl Entry {
@@ -49,8 +54,9 @@ impl Entry {
         self.node as usize
     }
 
-    fn departed(&self) -> bool {
-        !self.departure.is_nan()
+    /// Whether the job was served to the end.
+    pub fn departed(&self) -> bool {
+        !self.departure.is_nan() && !self.gave_up
     }
 
     fn started(&self) -> bool {
@@ -84,6 +90,11 @@ impl Observed {
 }
 
 impl EventLog {
+    /// Which layout, columns and rows were taken, unless the log's header makes that plain.
+    pub fn description(&self) -> Option<&str> {
+        self.description.as_deref()
+    }
+
     pub(super) fn measure(
         mut self,
         network: &OpenNetwork,

@@ -7,7 +7,7 @@ use std::str::FromStr;
 /// A test on one column, parsed from `COLUMN=VALUE` or `COLUMN!=VALUE`.
 ///
 /// Letter case does not count. Of several `=` tests on one column, a row must pass one.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Filter {
     column: String,
     value: String,
@@ -43,16 +43,21 @@ impl FromStr for Filter {
 }
 
 /// Filters with their columns found.
-pub(super) struct Sieve<'a>(Vec<(usize, &'a Filter)>);
+pub(super) struct Sieve(Vec<(usize, Filter)>);
 
-impl<'a> Sieve<'a> {
-    pub fn new(table: &Table, filters: &'a [Filter]) -> Result<Self> {
-        let found = filters.iter().map(|filter| Ok((table.require(&filter.column)?, filter)));
+impl Sieve {
+    pub fn new(table: &Table, filters: &[Filter]) -> Result<Self> {
+        let found =
+            filters.iter().map(|filter| Ok((table.require(&filter.column)?, filter.clone())));
         found.collect::<Result<_>>().map(Self)
     }
 
+    pub fn tests(&self, column: usize) -> bool {
+        self.0.iter().any(|(at, _)| *at == column)
+    }
+
     pub fn keeps(&self, row: Row) -> bool {
-        self.0.iter().all(|&(column, filter)| {
+        self.0.iter().all(|&(column, ref filter)| {
             let cell = row.text(column);
             let mut wanted = self.0.iter().filter(|(at, other)| *at == column && other.keep);
             match filter.keep {
@@ -63,8 +68,9 @@ impl<'a> Sieve<'a> {
     }
 
     /// The fault for a table in which no row passes. It shows what the columns do hold.
-    pub fn nothing_kept(&self, table: &Table) -> Fault {
-        let holds = self.0.iter().map(|&(column, _)| {
+    /// `others` are the columns that the layout tests.
+    pub fn nothing_kept(&self, table: &Table, others: impl Iterator<Item = usize>) -> Fault {
+        let holds = self.0.iter().map(|(column, _)| *column).chain(others).map(|column| {
             let mut cells: Vec<&str> = table.first_rows().map(|row| row.text(column)).collect();
             cells.sort_unstable();
             cells.dedup();

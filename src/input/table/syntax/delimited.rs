@@ -1,9 +1,11 @@
-//! Finds a table's separator, its header and its first row from its first lines.
+//! Cells between commas, semicolons, tabs, bars or blanks. The first lines show the separator,
+//! the header and the first row.
 
-use super::TimeUnit;
-use super::lines::Lines;
-use super::record::{Record, Separator};
-use super::value::{Value, is_missing};
+use super::{Heading, Syntax};
+use crate::input::table::lines::Lines;
+use crate::input::table::record::{Record, Separator};
+use crate::input::table::value::{Value, is_missing};
+use crate::units::TimeUnit;
 use crate::{Fault, Result};
 
 /// In order of preference, where two read the lines equally well.
@@ -19,21 +21,63 @@ const SEPARATORS: [Separator; 6] = [
 /// The rows that each separator is tried on.
 const TRIAL_ROWS: usize = 300;
 
-pub(super) struct Layout {
-    pub separator: Separator,
-    pub header: Option<Record>,
+pub(super) struct Delimited {
+    separator: Separator,
+    header: Option<Record>,
+    /// A row of units below the header.
+    units: Option<Record>,
     /// The number of the line on which the data start.
     first_line: u64,
     /// The number of cells in most rows.
-    pub width: usize,
+    width: usize,
     /// The bytes that lie in numbers and times.
     score: usize,
     /// Whether it cuts numbers such as `0,05` in two.
     cuts_numbers: bool,
     all_integers: bool,
+    /// The line of a last row of totals.
+    totals: Option<u64>,
+    /// How many comments could be rows, and the line of the first.
+    commented: Option<(usize, u64)>,
 }
 
-impl Layout {
+impl Syntax for Delimited {
+    fn read(&mut self, lines: &mut Lines, record: &mut Record) -> Result<bool> {
+        while record.read(lines, self.separator)? {
+            if !self.is_row(record)? {
+                continue;
+            }
+            let first = record.cell(0);
+            let is_first_cell = |word: &&str| word.eq_ignore_ascii_case(first);
+            let sums = ["total", "totals", "total:", "grand total"].iter().any(is_first_cell);
+            if !(sums && lines.nearly_over()?) {
+                return Ok(true);
+            }
+            self.totals = Some(record.line);
+        }
+        Ok(false)
+    }
+
+    fn settle(&mut self) -> Heading {
+        let names = self.header.as_ref().map(|header| header.iter().map(str::to_owned).collect());
+        let units = self.units.iter().flat_map(Record::iter);
+        Heading {
+            names: names.unwrap_or_else(|| vec![String::new(); self.width]),
+            units: units.map(|cell| TimeUnit::named(bare_word(cell))).collect(),
+            semicolons: self.separator == Separator::Byte(b';'),
+        }
+    }
+
+    fn notes(&self) -> Vec<String> {
+        let totals = self.totals.map(|line| format!("left out the totals on line {line}"));
+        let commented = self.commented.map(|(count, line)| {
+            format!("left out {count} rows that begin as comments do, the first on line {line}")
+        });
+        totals.into_iter().chain(commented).collect()
+    }
+}
+
+impl Delimited {
     /// The right separator leaves the most text in numbers and times, under a header if any does.
     pub fn detect(preview: &Lines) -> Self {
         let mut layouts = Vec::from(SEPARATORS.map(|separator| Self::with(separator, preview)));
@@ -59,10 +103,21 @@ impl Layout {
         }
     }
 
+    /// Whether a header names several columns, so that the separator is beyond doubt.
+    pub fn has_named_columns(&self) -> bool {
+        self.header.is_some() && self.width > 1 && self.score > 0
+    }
+
     /// Whether `record` holds data. Cells beyond the last column are a fault: they shift the rest.
-    pub fn is_row(&self, record: &Record) -> Result<bool> {
+    fn is_row(&mut self, record: &Record) -> Result<bool> {
         let cells = record.filled_width();
-        if cells == 0 || record.line < self.first_line || record.is_comment() {
+        if cells == 0 || record.line < self.first_line {
+            return Ok(false);
+        }
+        if record.is_comment() {
+            if cells > 1 && record.cells.len() == self.width && record.holds_value() {
+                self.commented.get_or_insert((0, record.line)).0 += 1;
+            }
             return Ok(false);
         }
         let columns = self.header.as_ref().map_or(self.width, |header| header.cells.len());
@@ -91,7 +146,9 @@ impl Layout {
         let values = |row: &Record| valued.iter().filter(|&&at| holds_value(row, at)).count();
         let is_data =
             |row: &Record| 2 * values(row) > valued.len() && 2 * filled(row) > filled(later[0]);
-        let data = rows.iter().position(is_data).unwrap_or(rows.len());
+        // Where no cell can be read, the fault should name the first, under the first line's names.
+        let unreadable = if valued.is_empty() { rows.len().min(1) } else { rows.len() };
+        let data = rows.iter().position(is_data).unwrap_or(unreadable);
 
         let names = |row: &Record| {
             let named = valued.iter().filter(|&&at| !row.cell(at).is_empty()).count();
@@ -112,6 +169,7 @@ impl Layout {
             Some(uncommented(last))
                 .filter(|row| width > 1 && row.cells.len() == width && names(row))
         };
+        let units = header.and_then(|at| rows[..data].get(at + 1)).filter(|row| is_decoration(row));
         let header = header.map(|at| uncommented(rows[at].clone())).or_else(in_comment);
         let cells = || body.iter().flat_map(Record::iter);
         let all_integers = separator == Separator::Byte(b',')
@@ -122,11 +180,14 @@ impl Layout {
         Self {
             separator,
             header,
+            units: units.cloned(),
             first_line,
             width,
             score: cells().filter(|cell| Value::kind_of(cell).is_some()).map(str::len).sum(),
             cuts_numbers: all_integers && body.iter().any(is_cut),
             all_integers,
+            totals: None,
+            commented: None,
         }
     }
 }
@@ -164,10 +225,11 @@ fn is_separator_hint(row: &Record) -> bool {
 
 /// A row of units, or a rule, below a header.
 fn is_decoration(row: &Record) -> bool {
-    row.iter().all(|cell| {
-        let word = cell.trim_matches(|mark: char| !mark.is_alphanumeric());
-        is_missing(word) || TimeUnit::named(word).is_some()
-    })
+    row.iter().map(bare_word).all(|word| is_missing(word) || TimeUnit::named(word).is_some())
+}
+
+fn bare_word(cell: &str) -> &str {
+    cell.trim_matches(|mark: char| !mark.is_alphanumeric())
 }
 
 /// A header such as `# time size` without its mark.
