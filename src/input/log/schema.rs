@@ -75,7 +75,10 @@ impl Outcome {
                 .any(|stem| word.get(..stem.len()).is_some_and(|it| it.eq_ignore_ascii_case(stem)))
         };
         match () {
-            () if starts(&["lost", "reject", "baulk", "balk", "drop", "refus", "turned", "shut"]) => {
+            () if starts(&[
+                "lost", "reject", "baulk", "balk", "drop", "refus", "turned", "shut",
+            ]) =>
+            {
                 Self::LOST
             }
             () if starts(&["abandon", "reneg", "gave", "hang", "hung", "cancel"]) => Self::GAVE_UP,
