@@ -67,8 +67,10 @@ fn timestamps_read_back_in_every_form() {
             .to_owned();
             for gap in [0].iter().chain(&gaps) {
                 now += gap;
-                let time =
-                    jiff::Zoned::new(Timestamp::from_millisecond(now).unwrap(), zone.clone());
+                let time = jiff::ZonedDateTime::new(
+                    Timestamp::from_millisecond(now).unwrap(),
+                    zone.clone(),
+                );
                 log += &format!("{}\n", time.strftime(form)).replace('|', "\t");
             }
             let measured =
