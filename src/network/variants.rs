@@ -81,6 +81,16 @@ impl Network {
         self.changed(|description| description.nodes[node].schedule = schedule)
     }
 
+    /// The same network with the most servers of each node's schedule as its `servers`.
+    pub(crate) fn at_peak_staff(self) -> Self {
+        self.changed(|description| {
+            for node in &mut description.nodes {
+                let peak = node.schedule.iter().map(|step| step.1).max().max(node.server_count());
+                node.servers = peak.map_or(node.servers, Servers::Finite);
+            }
+        })
+    }
+
     /// The same network as its schedules leave it, unless they leave a node with no server. A source
     /// that stops for good goes on at the share `idle` of its speed.
     pub(crate) fn as_schedules_end(self, idle: f64) -> Option<Self> {

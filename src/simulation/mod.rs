@@ -4,8 +4,10 @@
 //! rayon's current thread pool. The replications depend on the network and the [`Options`] alone, so a
 //! seed gives the same results with any number of threads.
 
+mod arriving;
 mod batch;
 mod calendar;
+mod cohorts;
 mod controls;
 mod cost;
 mod dead_ends;
@@ -26,6 +28,7 @@ mod snapshots;
 mod stability;
 mod steady;
 
+pub(crate) use arriving::{simulate_arrivals, simulate_steps};
 pub(crate) use batch::{Batch, Sums, long_wait, marks};
 pub(crate) use cost::{cost, events_within};
 pub(crate) use histogram::Histogram;

@@ -3,12 +3,18 @@
 use super::engine::Replication;
 use super::interval::t_quantile;
 use super::model::Model;
+use super::places::Part;
 use crate::law::{Shape, Stream};
+use crate::network::Discipline;
 use crate::network::checked::{Checked, Target};
-use crate::results::{HalfWidths, NodeAtTime, TimePoint};
+use crate::results::{
+    self, Estimate, Figure, FigurePath, HalfWidths, NodeAtTime, Scope, TimePoint,
+};
 
 /// Losses are counted this far on each side of a time, in mean times between a node's events.
 const REACH: f64 = 0.2;
+/// Servers are counted in this many parts, since a class may have a share of one.
+const PARTS: f64 = 65536.0;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Look {
@@ -32,14 +38,24 @@ pub(super) struct Step {
 pub(super) struct Looks {
     times: Vec<f64>,
     steps: Vec<Step>,
-    /// For each node, whether its losses are counted.
-    counted: Vec<bool>,
+    /// The nodes, and then their classes, the forks and the regions.
+    tables: Vec<Table>,
 }
 
-/// One node at one time in one run.
+struct Table {
+    part: Part,
+    scope: Scope,
+    /// The places whose counts add up to its own.
+    places: Vec<usize>,
+    /// Whether its losses are counted.
+    is_counted: bool,
+}
+
+/// One table at one time in one run.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Seen {
     jobs: u64,
+    waiting: u64,
     busy: u64,
     servers: u64,
     arrivals: u64,
@@ -56,7 +72,10 @@ impl Looks {
             let arrivals = node.visits.iter().map(|&visit| model.outline.rates[visit]);
             arrivals.sum::<f64>() + ends.fold(0.0, f64::max)
         });
-        let reach = REACH / event_rates.fold(0.0, f64::max);
+        let drops = |region: &usize| Part::Region(*region).can_lose(network, false);
+        let in_regions =
+            (0..network.regions.len()).any(|it| drops(&it)).then(|| model.outline.event_rate());
+        let reach = REACH / event_rates.chain(in_regions).fold(0.0, f64::max);
         let changes =
             || network.sources.iter().flat_map(|source| &source.schedule).map(|step| step.0);
         let mut steps = Vec::new();
@@ -71,7 +90,7 @@ impl Looks {
             }
         }
         steps.sort_by(|a, b| a.time.total_cmp(&b.time).then(a.look.cmp(&b.look)));
-        Self { times: times.to_vec(), steps, counted }
+        Self { times: times.to_vec(), steps, tables: tables(model, &counted) }
     }
 
     /// The looks in the order of time.
@@ -79,43 +98,73 @@ impl Looks {
         &self.steps
     }
 
-    /// Room for each node at each time.
+    /// Room for each table at each time.
     pub fn blank(&self) -> Vec<Seen> {
-        vec![Seen::default(); self.times.len() * self.counted.len()]
+        vec![Seen::default(); self.times.len() * self.tables.len()]
     }
 
     pub fn take(&self, step: &Step, model: &Model, replication: &Replication, seen: &mut [Seen]) {
-        let seen = &mut seen[step.point * self.counted.len()..];
-        for (node, (seen, &counted)) in seen.iter_mut().zip(&self.counted).enumerate() {
-            let given = &model.network.nodes[node];
-            let mut places =
-                Vec::from_iter(given.visits.iter().map(|&it| model.places.of_visit[it]));
-            places.sort_unstable();
-            places.dedup();
+        for (seen, table) in seen[step.point * self.tables.len()..].iter_mut().zip(&self.tables) {
             let total = |part: &dyn Fn(usize) -> f64| {
-                places.iter().map(|&it| part(it)).sum::<f64>().round() as u64
+                table.places.iter().map(|&it| part(it)).sum::<f64>().round() as u64
             };
-            let arrivals = total(&|place| replication.counts_at(place).arrivals);
-            let lost = total(&|place| replication.counts_at(place).lost);
+            let counts = || {
+                (
+                    total(&|it| replication.counts_at(it).arrivals),
+                    total(&|it| replication.counts_at(it).lost),
+                )
+            };
             match step.look {
                 Look::State => {
-                    let (jobs, servers) = replication.node(node);
-                    seen.jobs = jobs as u64;
-                    seen.busy = total(&|place| replication.load_at(place).1);
-                    seen.servers = given.servers.map_or(0, |_| seen.busy.max(servers as u64));
-                    if !counted {
-                        (seen.arrivals, seen.lost) =
-                            (1, given.capacity.is_some_and(|room| jobs >= room).into());
+                    let (servers, is_full) = match table.part {
+                        Part::Node(node) => {
+                            let (given, (jobs, on_duty)) =
+                                (&model.network.nodes[node], replication.node(node));
+                            (
+                                given.servers.map_or(0, |_| on_duty),
+                                given.capacity.is_some_and(|room| jobs >= room),
+                            )
+                        }
+                        part => (part.servers(model.network), false),
+                    };
+                    seen.jobs = total(&|place| replication.load_at(place).0);
+                    seen.waiting = total(&|place| replication.waiting_at(place));
+                    seen.busy = total(&|place| PARTS * replication.load_at(place).1);
+                    seen.servers = servers as u64;
+                    if !table.is_counted {
+                        (seen.arrivals, seen.lost) = (1, is_full.into());
                     }
                 }
-                Look::OpenCount if counted => (seen.arrivals, seen.lost) = (arrivals, lost),
-                Look::CloseCount if counted => {
+                Look::OpenCount if table.is_counted => (seen.arrivals, seen.lost) = counts(),
+                Look::CloseCount if table.is_counted => {
+                    let (arrivals, lost) = counts();
                     (seen.arrivals, seen.lost) = (arrivals - seen.arrivals, lost - seen.lost);
                 }
                 _ => {}
             }
         }
     }
+}
+
+fn tables(model: &Model, counted: &[bool]) -> Vec<Table> {
+    let (network, all) = (model.network, &model.places.all);
+    let mut classes = vec![Vec::new(); all.len()];
+    for (index, place) in all.iter().enumerate() {
+        place.class.into_iter().for_each(|(_, whole)| classes[whole].push(index));
+    }
+    let table = |(index, classes): (usize, Vec<usize>)| {
+        let (part, name) = (all[index].part, all[index].part.name(network).to_owned());
+        let (whole, is_counted) = match part {
+            Part::Node(node) => (results::Part::Node(name), counted[node]),
+            Part::Region(_) => (results::Part::Region(name), part.can_lose(network, false)),
+            Part::Fork(_) => (results::Part::Fork(name), false),
+            Part::Network => return None,
+        };
+        let class = all[index].class.map(|(class, _)| network.classes[class].name.clone());
+        let places = if classes.is_empty() { vec![index] } else { classes };
+        Some(Table { part, scope: Scope { part: whole, class }, places, is_counted })
+    };
+    classes.into_iter().enumerate().filter_map(table).collect()
 }
 
 /// The nodes with a capacity whose arrivals are not simply Poisson.
@@ -177,21 +226,22 @@ impl Products {
 pub(super) struct Snapshots {
     pub runs: u64,
     pub events: u64,
-    /// For each node at each time: its jobs, its busy servers and its losses.
-    sums: Vec<[Products; 3]>,
+    /// For each table at each time: its jobs, those that wait, its busy servers and its losses.
+    sums: Vec<[Products; 4]>,
 }
 
 impl Snapshots {
     pub fn new(looks: &Looks) -> Self {
-        let figures = looks.times.len() * looks.counted.len();
+        let figures = looks.times.len() * looks.tables.len();
         Self { runs: 0, events: 0, sums: vec![Default::default(); figures] }
     }
 
     pub fn add(&mut self, run: &[Seen], events: u64) {
         self.runs += 1;
         self.events += events;
-        for ([jobs, busy, loss], seen) in self.sums.iter_mut().zip(run) {
+        for ([jobs, waiting, busy, loss], seen) in self.sums.iter_mut().zip(run) {
             jobs.absorb(Products::of(seen.jobs, 1));
+            waiting.absorb(Products::of(seen.waiting, 1));
             busy.absorb(Products::of(seen.busy, seen.servers));
             loss.absorb(Products::of(seen.lost, seen.arrivals));
         }
@@ -207,24 +257,62 @@ impl Snapshots {
 
     pub fn points(&self, looks: &Looks, network: &Checked) -> Vec<TimePoint> {
         let (runs, t) = (self.runs as f64, t_quantile((self.runs as usize).saturating_sub(1)));
-        let point = |(&time, sums): (&f64, &[[Products; 3]])| {
-            let nodes = network.nodes.iter().zip(sums).map(|(node, [jobs, busy, loss])| {
-                let jobs = jobs.ratio(runs, t, time > 0.0);
-                let busy = busy.ratio(runs, t, time > 0.0 && node.servers.is_some());
-                let loss = loss.ratio(runs, t, node.capacity.is_some());
-                NodeAtTime {
-                    mean_queue_length: jobs.0,
-                    utilization: busy.0,
-                    loss_probability: loss.0,
-                    half_widths: (self.runs > 1).then_some(HalfWidths {
-                        mean_queue_length: jobs.1,
-                        utilization: busy.1,
-                        loss_probability: loss.1.min(1.0),
-                    }),
+        let point = |(&time, sums): (&f64, &[[Products; 4]])| {
+            let mut point = TimePoint::new(time, Vec::new());
+            for (Table { part, scope, .. }, [jobs, waiting, busy, loss]) in
+                looks.tables.iter().zip(sums)
+            {
+                let (has_servers, is_random) = (busy.x > 0, time > 0.0);
+                let (jobs, waiting) = (
+                    jobs.ratio(runs, t, is_random),
+                    waiting.ratio(runs, t, is_random && has_servers),
+                );
+                let (share, half) = busy.ratio(runs, t, false);
+                let unseen = if is_random && has_servers { 3.0 / busy.x as f64 } else { 0.0 };
+                let busy = ((share / PARTS).min(1.0), (half / PARTS).max(unseen));
+                let loss = loss.ratio(runs, t, part.can_lose(network, false));
+                let main = [
+                    (Figure::MeanQueueLength, jobs),
+                    (Figure::Utilization, busy),
+                    (Figure::LossProbability, (loss.0, loss.1.min(1.0))),
+                ];
+                let mut others = Vec::new();
+                match (part, &scope.class) {
+                    (Part::Node(_), None) => {
+                        let [mean_queue_length, utilization, loss_probability] =
+                            main.map(|it| it.1.1);
+                        let half_widths = (self.runs > 1).then_some(HalfWidths {
+                            mean_queue_length,
+                            utilization,
+                            loss_probability,
+                        });
+                        let [mean_queue_length, utilization, loss_probability] =
+                            main.map(|it| it.1.0);
+                        point.nodes.push(NodeAtTime {
+                            mean_queue_length,
+                            utilization,
+                            loss_probability,
+                            half_widths,
+                        });
+                    }
+                    (Part::Fork(_), _) => others.push(main[0]),
+                    _ => others.extend(main),
                 }
-            });
-            TimePoint::new(time, nodes.collect())
+                // A job that was interrupted holds no server, but its service has begun.
+                let is_known = match *part {
+                    Part::Node(node) => network.nodes[node].discipline != Discipline::Preemptive,
+                    part => matches!(part, Part::Region(_)),
+                };
+                others.extend(is_known.then_some((Figure::MeanNumberWaiting, waiting)));
+                point.others.extend(others.into_iter().map(|(figure, (value, half))| {
+                    (
+                        FigurePath::new(scope.clone(), figure),
+                        Estimate::within(value, (self.runs > 1).then_some(half)),
+                    )
+                }));
+            }
+            point
         };
-        looks.times.iter().zip(self.sums.chunks(looks.counted.len())).map(point).collect()
+        looks.times.iter().zip(self.sums.chunks(looks.tables.len())).map(point).collect()
     }
 }

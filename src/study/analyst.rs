@@ -90,7 +90,7 @@ impl<'a> Analyst<'a> {
 }
 
 /// Passes on only the wish to stop, since a study counts analyses and not events.
-struct Stop<'a>(&'a dyn Monitor);
+pub(super) struct Stop<'a>(pub &'a dyn Monitor);
 
 impl Monitor for Stop<'_> {
     fn interrupted(&self) -> bool {

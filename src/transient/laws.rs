@@ -1,6 +1,5 @@
 //! A network whose laws are all Markovian.
 
-use super::node_chain::MAX_SERVER_STATES;
 use crate::Result;
 use crate::diagnostic::warning::TransientWarning;
 use crate::fit::{self, Role};
@@ -9,6 +8,8 @@ use crate::network::Network;
 use crate::network::open::{OpenNetwork, OpenNode};
 use crate::qbd::ServerPhases;
 
+/// The most states of a node's servers that decomposition counts by phase.
+pub(super) const MAX_SERVER_STATES: f64 = 64.0;
 /// The most phases of a law that is kept as given, and of a fit.
 const GIVEN_PHASES: usize = 64;
 const FITTED_PHASES: usize = 16;

@@ -4,9 +4,6 @@ use super::laws::Laws;
 use crate::numeric::Matrix;
 use crate::qbd::ServerPhases;
 
-/// The most states of a node's servers that decomposition counts by phase.
-pub(super) const MAX_SERVER_STATES: f64 = 64.0;
-
 /// For each state of the servers, where it leads and at what rate or with what chance.
 type Moves = Vec<Vec<(usize, f64)>>;
 

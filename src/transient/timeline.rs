@@ -78,6 +78,10 @@ impl Timeline {
         self.asked.binary_search_by(|asked| asked.total_cmp(&time)).is_ok()
     }
 
+    pub fn all_changes(&self) -> &[f64] {
+        &self.changes
+    }
+
     /// The changes after time 0, up to the horizon.
     pub fn changes(&self) -> &[f64] {
         &self.changes[1..self.stretches(self.horizon)]

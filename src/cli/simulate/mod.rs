@@ -11,6 +11,7 @@ use super::common::{
 use queuenet::output::{Format, steady, transient};
 use queuenet::results::{Measures, Start};
 use queuenet::simulation::{Length, Options, Simulation, simulate, simulate_over_time};
+use queuenet::units::instants;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -25,10 +26,10 @@ pub struct Args {
     /// Let --trace replace a file that `simulate` did not write
     #[arg(long, requires = "trace")]
     force: bool,
-    /// Give the figures at these times, averaged over independent runs, in place of the steady state
-    #[arg(long, value_name = "T,T,…", value_delimiter = ',', allow_negative_numbers = true,
+    /// Give the figures at these times, such as `30,90s` or `08:00..18:00`, averaged over independent runs, in place of the steady state
+    #[arg(long, value_name = "TIMES", value_delimiter = ',', allow_negative_numbers = true,
         conflicts_with_all = ["trace", "percentiles", "wait_over", "distributions"])]
-    at: Vec<f64>,
+    at: Vec<String>,
     /// With --at, the jobs at a node at time 0; may be repeated [default: none]
     #[arg(long, value_name = "NODE=JOBS", requires = "at")]
     start: Vec<String>,
@@ -129,19 +130,22 @@ fn steady_state(args: &Args, model: &Model) -> Outcome {
 }
 
 fn over_time(args: &Args, model: &Model) -> Outcome {
+    let times = instants(&args.at, model.network.time_unit())?;
     let start =
         args.start.iter().try_fold(Start::default(), |start, text| start.with_text(text))?;
-    let (options, watch) = (args.simulation.options(Measures::means_only()), Watch::start());
+    let output = args.output.open(&model.inputs())?;
     let plot =
-        args.plot.as_ref().map(|path| OutputFile::create(path, &model.inputs())).transpose()?;
-    let results = simulate_over_time(&model.network, &args.at, &start, &options, &watch);
+        args.plot.as_ref().map(|path| OutputFile::plot(path, &model.inputs())).transpose()?;
+    let (options, watch) = (args.simulation.options(Measures::means_only()), Watch::start());
+    let results = simulate_over_time(&model.network, &times, &start, &options, &watch);
     watch.finish()?;
     let results = results.map_err(|error| model.failure(error))?;
     plot.map_or(Ok(()), |file| file.save(&transient::svg(&results)))?;
-    common::print(&transient::render(&results, args.output.format))?;
+    let mut text = transient::render(&results, args.output.format);
     if args.output.format == Format::Table {
-        common::print(&transient::plot(&results))?;
+        text += &transient::plot(&results);
     }
+    output.print(&text)?;
     common::warn(&results.warnings);
     Ok(Verdict::Done)
 }

@@ -19,6 +19,16 @@ pub(crate) enum TransientWarning {
     ApproximateSettling,
     #[error("this method does not give the waits at node `{node}`; `--method simulation` does")]
     NoWaits { node: String },
+    #[error(
+        "some jobs are never served, and the figures of waits leave them out; end each schedule \
+         with a server on duty"
+    )]
+    NeverServed,
+    #[error(
+        "with the `servers` outside its schedules the network has no steady state, so the steady \
+         figures are for the most servers of each schedule"
+    )]
+    PeakStaff,
     #[error("there are no settling times, because under the last rates {reason}")]
     NoSteadyState { reason: String },
     #[error(
@@ -36,6 +46,8 @@ impl Concern for TransientWarning {
             Self::Fitted { .. } => ("fitted-law", None),
             Self::ApproximateSettling { .. } => ("approximate-settling", None),
             Self::NoWaits { node } => ("no-waits", Some(Place::Node(node.clone()))),
+            Self::NeverServed => ("never-served", None),
+            Self::PeakStaff => ("peak-staff", None),
             Self::NoSteadyState { .. } => ("no-steady-state", None),
             Self::Unsettled { node, .. } => ("unsettled", Some(Place::Node(node.clone()))),
         }

@@ -55,8 +55,14 @@ impl Style {
 
     /// The lines above the column of `figure`, the last of which is its unit.
     pub fn heading(self, figure: Figure, measures: &Measures) -> String {
-        let limit = brief(measures.wait_over.unwrap_or(0.0));
-        let heading = figure.heading(&self.with_unit(limit, Dimension::Time));
+        let limit = measures.wait_over.unwrap_or(0.0);
+        // A third of a minute was given as 20 s.
+        let seconds = self.unit.map(|unit| limit * unit.in_units_of(TimeUnit::Seconds));
+        let heading =
+            figure.heading(&match seconds.filter(|&it| brief(it).len() + 2 < brief(limit).len()) {
+                Some(seconds) => format!("{} s", brief(seconds)),
+                None => self.with_unit(brief(limit), Dimension::Time),
+            });
         match self.unit(figure.dimension()) {
             Some(unit) => format!("{heading}\n({unit})"),
             None => heading,

@@ -21,6 +21,9 @@ impl Chart {
             @for (share, _) in &y.ticks {
                 path.grid d={ "M" (frame.left) " " (frame.y(*share)) "H" (frame.right) } {}
             }
+            @for share in self.steps.iter().filter_map(|&step| x.share(step)) {
+                path.grid.step d={ "M" (frame.x(share)) " " (frame.top) "V" (frame.bottom) } {}
+            }
             (frame.x_axis(&self.x.label, &x.ticks))
             (outer.y_name(&self.y.label))
             (frame.y_ticks(&y.ticks))

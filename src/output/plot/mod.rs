@@ -27,6 +27,8 @@ pub(crate) struct Chart {
     series: Vec<Series>,
     /// Labelled vertical lines.
     marks: Vec<(f64, String)>,
+    /// Faint vertical lines.
+    steps: Vec<f64>,
     /// The places along x that have no answer, and a word for why.
     gaps: Vec<(f64, String)>,
 }
@@ -118,13 +120,25 @@ impl Series {
 impl Chart {
     /// Of more than [`MAX_SERIES`] curves, the highest are drawn and the chart says so.
     pub fn new(x: Axis, y: Axis, series: impl IntoIterator<Item = Series>) -> Self {
-        Self { x, y, series: series.into_iter().collect(), marks: Vec::new(), gaps: Vec::new() }
+        Self {
+            x,
+            y,
+            series: series.into_iter().collect(),
+            marks: Vec::new(),
+            steps: Vec::new(),
+            gaps: Vec::new(),
+        }
     }
 
     /// Adds a labelled vertical line in SVG.
     pub fn mark(mut self, x: f64, label: impl Into<String>) -> Self {
         self.marks.push((x, label.into()));
         self
+    }
+
+    /// Adds a faint vertical line in SVG at each of these places along x.
+    pub fn steps(self, steps: impl IntoIterator<Item = f64>) -> Self {
+        Self { steps: steps.into_iter().collect(), ..self }
     }
 
     /// Puts a cross at each of these places along x, which has no answer for the reason given.

@@ -3,6 +3,7 @@
 mod advice;
 mod comparison;
 mod curves;
+mod day;
 mod finding;
 mod parts;
 mod results;
@@ -72,6 +73,7 @@ impl<'a> Report<'a> {
                 body {
                     (self.header())
                     main {
+                        (day::section(overview))
                         (network(overview))
                         (results::section(overview))
                         (advice::section(overview))

@@ -6,8 +6,10 @@ mod data;
 mod sheet;
 mod table;
 
+pub(super) use charts::Charts;
 pub use charts::{plot, svg};
 pub(super) use clock::Clock;
+pub(super) use table::provenance;
 
 use super::Format;
 use super::layout;

@@ -74,7 +74,7 @@ fn settling(results: &OverTime) -> Option<String> {
     results.settling.iter().any(|node| node.steady_queue_length.is_some()).then(|| table.render())
 }
 
-fn provenance(results: &OverTime) -> String {
+pub(in crate::output) fn provenance(results: &OverTime) -> String {
     let verdict = if results.exact { "exact" } else { "approximate" };
     let how = match (results.runs, results.states.zip(results.lost_mass)) {
         (Some(runs), _) => {

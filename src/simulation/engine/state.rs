@@ -220,6 +220,17 @@ impl<'a> Replication<'a> {
         (self.tallies[place].jobs, share * self.tallies[place].serving)
     }
 
+    /// The jobs at a place that has no classes which hold no server.
+    pub fn waiting_at(&self, place: usize) -> f64 {
+        let Tally { jobs, serving, blocked, down, .. } = self.tallies[place];
+        (jobs - serving - blocked - down).max(0.0)
+    }
+
+    /// Lets the clock go on to `time`, before which no event is due.
+    pub fn idle_until(&mut self, time: f64) {
+        self.now = self.now.max(time);
+    }
+
     /// The counts of a place that has no classes, since the last batch. Its integrals mean nothing.
     pub fn counts_at(&self, place: usize) -> &Sums {
         &self.tallies[place].sums

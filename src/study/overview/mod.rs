@@ -1,18 +1,19 @@
 //! Everything that a report says about one network.
 
+mod day;
 mod saturation;
 mod what_if;
 
 pub(crate) use saturation::{Beyond, Saturation};
 pub(crate) use what_if::{CurvePoint, SPEED_UP};
 
-use super::analyst::Analyst;
-use crate::Result;
+use super::analyst::{Analyst, Stop};
 use crate::analysis::Options;
-use crate::diagnostic::warning::PlanningWarning;
-use crate::network::Network;
-use crate::results::{Measures, NetworkResults, NodeResults, Results, Warning};
+use crate::diagnostic::warning::{PlanningWarning, TransientWarning};
+use crate::network::{Feature, Network};
+use crate::results::{Measures, NetworkResults, NodeResults, OverTime, Results, Warning};
 use crate::simulation::Monitor;
+use crate::{Error, Result};
 use rayon::join;
 use what_if::WhatIf;
 
@@ -37,6 +38,8 @@ pub struct Overview {
     pub(crate) faster: Vec<(usize, NetworkResults)>,
     /// The results if every open source were Poisson, unless every one is.
     pub(crate) poisson: Option<Results>,
+    /// The results over the time that its schedules cover, if it has any.
+    pub(crate) day: Option<OverTime>,
 }
 
 /// The most nodes whose tails are drawn.
@@ -78,7 +81,14 @@ pub fn overview_with(
     monitor: &dyn Monitor,
 ) -> Result<Overview> {
     let analyst = Analyst::new(monitor);
-    let mut results = analyst.analyze(Ok(network.clone()), options)?;
+    // A node that its schedule staffs may have too few servers outside it, and is then taken at its peak.
+    let (mut outcome, mut staffed) = (analyst.analyze(Ok(network.clone()), options), None);
+    if matches!(outcome, Err(Error::Unstable(_))) && network.uses(Feature::NodeSchedule) {
+        outcome =
+            analyst.analyze(Ok(staffed.insert(network.clone().at_peak_staff()).clone()), options);
+    }
+    let (mut results, day) = (outcome?, day::follow(network, options, &Stop(monitor)));
+    let network = staffed.as_ref().unwrap_or(network);
     let fullest = fullest_first(&results.nodes);
     let what_if = WhatIf { network, results: &results, options, analyst: &analyst };
     let curves = || {
@@ -96,6 +106,11 @@ pub fn overview_with(
     let warnings = &mut results.warnings;
     let tails = kept("the tails", tails, warnings);
     let poisson = poisson.and_then(|outcome| kept("Poisson sources", outcome, warnings));
+    warnings.extend(staffed.is_some().then(|| Warning::new(TransientWarning::PeakStaff)));
+    let day = day.and_then(|outcome| kept("the schedule over time", outcome, warnings));
+    let new =
+        day.iter().flat_map(|day| &day.warnings).filter(|it| !network.warnings().contains(it));
+    warnings.extend(new.cloned());
     let faster = faster.into_iter().filter_map(|(index, outcome)| {
         let what = format!("a faster `{}`", network.nodes()[index].name());
         Some((index, kept(&what, outcome, warnings)?.network))
@@ -112,10 +127,11 @@ pub fn overview_with(
         population_curve,
         baseline,
         poisson,
+        day,
     })
 }
 
-fn kept(what: &str, outcome: Result<Results>, warnings: &mut Vec<Warning>) -> Option<Results> {
+fn kept<T>(what: &str, outcome: Result<T>, warnings: &mut Vec<Warning>) -> Option<T> {
     let warning = |reason| Warning::new(PlanningWarning::LeftOut { what: what.to_owned(), reason });
     outcome.map_err(|error| warnings.push(warning(error))).ok()
 }

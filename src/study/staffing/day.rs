@@ -109,6 +109,21 @@ impl<'a> Day<'a> {
             .all(|(target, found)| found.is_none_or(|it| is_clear(target, it)))
     }
 
+    /// Whether `path` is a figure of all jobs at the node. In a network that is only one visit to it,
+    /// the times and the throughput of journeys are.
+    pub fn is_about_node(&self, path: &FigurePath) -> bool {
+        let network = self.network.structure();
+        let is_all = network.visits.len() == 1
+            && network.regions.is_empty()
+            && network.edges().next().is_none();
+        path.scope.class.is_none()
+            && match &path.scope.part {
+                Part::Node(name) => *name == network.nodes[self.node].name,
+                Part::Network => is_all && path.figure != Figure::LossProbability,
+                _ => false,
+            }
+    }
+
     pub fn staffed(&self, servers: &[usize]) -> Network {
         let schedule = self.edges.iter().copied().zip(servers.iter().copied());
         self.network.clone().with_staffing(self.node, schedule.collect())

@@ -8,7 +8,7 @@ use super::day::{Day, Plan};
 use crate::Result;
 use crate::law::Stream;
 use crate::network::checked::{CheckedSource, Target as Destination};
-use crate::results::{Estimate, Figure, FigurePath, Part};
+use crate::results::{Estimate, Figure};
 use crate::simulation::Monitor;
 use crate::transient::pool::{Course, Law, Period};
 use crate::transient::waits::{FEATURES, Occupancy, Station};
@@ -35,20 +35,10 @@ pub(super) fn obstacle(day: &Day) -> Option<&'static str> {
         || !network.sources.iter().all(is_poisson)
     {
         Some("its arrivals are not Poisson")
-    } else if day.figures.iter().any(|path| !is_about_node(day, path)) {
+    } else if day.figures.iter().any(|path| !day.is_about_node(path)) {
         Some("a target is about another part of the network")
     } else {
         None
-    }
-}
-
-/// The times and the throughput of a network of one node are that node's.
-fn is_about_node(day: &Day, path: &FigurePath) -> bool {
-    let (nodes, figure) = (day.network.nodes(), path.figure);
-    match &path.scope.part {
-        Part::Node(name) => name == nodes[day.node].name(),
-        Part::Network => nodes.len() == 1 && figure != Figure::LossProbability,
-        _ => false,
     }
 }
 
@@ -99,7 +89,7 @@ impl<'a> Pool<'a> {
             abandon_rate: patience.map_or(0.0, |law| 1.0 / law.mean()),
             capacity: node.capacity,
         };
-        let targets = (0..day.targets.len()).filter(|&at| is_about_node(day, &day.figures[at]));
+        let targets = (0..day.targets.len()).filter(|&at| day.is_about_node(&day.figures[at]));
         Self { day, station, targets: targets.collect(), monitor }
     }
 

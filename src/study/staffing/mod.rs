@@ -24,6 +24,7 @@
 
 mod day;
 mod exact;
+mod simulated;
 
 use super::size::Target;
 use crate::analysis::{Method, Options};
@@ -118,6 +119,10 @@ pub fn size_by_step(
     let day = Day::new(network, node, targets, &options.measures)?;
     let (method, Plan { servers, figures }) = match (options.method, exact::obstacle(&day)) {
         (Method::Auto | Method::Exact, None) => ("markov-chain", exact::plan(&day, monitor)?),
+        (Method::Auto | Method::Simulation, _) => {
+            let guess = exact::guess(&day, monitor)?;
+            ("simulation", simulated::plan(&day, guess, options, monitor)?)
+        }
         (method, obstacle) => {
             let why =
                 obstacle.filter(|_| method == Method::Exact).unwrap_or("it does not follow time");

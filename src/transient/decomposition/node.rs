@@ -8,8 +8,8 @@ use crate::chain::kernel::extremes;
 use crate::law::PhaseType;
 use crate::numeric::Row;
 use crate::results::NodeAtTime;
-use crate::transient::laws::Laws;
-use crate::transient::node_chain::{MAX_SERVER_STATES, NodeChain};
+use crate::transient::laws::{Laws, MAX_SERVER_STATES};
+use crate::transient::node_chain::NodeChain;
 
 pub(super) struct Node {
     station: NodeChain,

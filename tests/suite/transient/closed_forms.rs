@@ -110,3 +110,52 @@ fn a_network_with_loops_ends_in_its_product_form() {
         assert_close(&lengths(&results, "b"), &[2.0 * load / (1.0 - load * load)], 1e-5);
     }
 }
+
+#[test]
+fn a_long_backlog_drains_and_settles() {
+    let results = transient(
+        &single(90.0, "", "").replace("mean = 1", "rate = 100"),
+        "--at 52 --start a=20000",
+    );
+    assert_close(&lengths(&results, "a"), &[19_480.0], 1e-5);
+    assert_close(&[number(&results, "/settling/a/time")], &[2181.0], 2.0);
+}
+
+#[test]
+fn a_pool_of_thousands_fills_as_a_delay_does_and_ends_as_erlang_says() {
+    let network = single(16.5, "", "servers = 5000").replace("mean = 1", "mean = 300");
+    let lost =
+        (1..=5000).fold(1.0, |lost, count| 4950.0 * lost / (f64::from(count) + 4950.0 * lost));
+    let steady = 4950.0 + 99.0 * lost / (1.0 - 0.99 * (1.0 - lost));
+    let found = lengths(&transient(&network, "--at 300,1800,86400"), "a");
+    assert_close(&[found[0], found[2]], &[4950.0 * (1.0 - f64::exp(-1.0)), steady], 1e-4);
+    assert_close(&[found[1]], &[4944.6], 0.05);
+}
+
+#[test]
+fn a_job_behind_a_backlog_waits_for_each_service_and_for_the_next_shift() {
+    let figure = |results: &serde_json::Value, key: &str| series(results, "a", key);
+    let alone = transient(&single(1.0, "", ""), "--at 0 --start a=3 --wait-over 2 --percentile 50");
+    // Three services of mean 1, and then its own.
+    assert_close(&figure(&alone, "wait_over_probability"), &[5.0 * f64::exp(-2.0)], 1e-10);
+    assert_close(&figure(&alone, "mean_response_time"), &[4.0], 1e-10);
+    assert_close(&figure(&alone, "waiting_time_p50"), &[2.674_060_313_7], 1e-8);
+    assert_close(&figure(&alone, "response_time_p50"), &[3.672_060_748_9], 1e-8);
+    // With three more servers from time 1, no wait is longer. Its mean is that of the least of the two.
+    let shift = single(1.0, "", "schedule = [{ from = 1, servers = 4 }]");
+    let helped = transient(&shift, "--at 0 --start a=3 --wait-over 2");
+    assert_close(&figure(&helped, "service_level"), &[1.0], 1e-10);
+    assert_close(&figure(&helped, "mean_waiting_time"), &[3.0 - 5.5 * f64::exp(-1.0)], 1e-10);
+}
+
+#[test]
+fn with_patience_as_long_as_service_the_staff_does_not_change_the_queue_length() {
+    let node = "patience = { type = \"exponential\", mean = 1 }\n\
+        schedule = [{ from = 0, servers = 9 }, { from = 1, servers = 0 }, { from = 2, servers = 4 }]";
+    let expected = [0.5, 1.5, 3.0].map(|time: f64| 8.0 * (1.0 - (-time).exp()));
+    assert_close(
+        &lengths(&transient(&single(8.0, "", node), "--at 0.5,1.5,3"), "a"),
+        &expected,
+        1e-10,
+    );
+}

@@ -31,7 +31,9 @@ fn every_format_has_the_figures() {
 
 #[test]
 fn a_fitted_law_is_not_exact() {
-    let results = transient(&single(0.5, "", "").replace("exponential", "deterministic"), "--at 5");
+    let network = single(0.5, "", "").replace("exponential", "deterministic");
+    on_network("transient", &network, &["--at", "5", "--method", "exact"]).fails(3, &["node `a`"]);
+    let results = transient(&network, "--at 5 --method joint-chain");
     assert!(results["exact"] == false && results["points"][0]["nodes"]["a"]["exact"] == false);
     assert!(
         results["warnings"][0]
@@ -58,10 +60,42 @@ fn wrong_options_say_how_to_mend_them() {
         ("--at 1 --start a=10", "capacity is 9"),
         ("--at 1 --start a=1.5", "whole number"),
         ("--at 1 --start a=1 --start a=2", "twice"),
-        ("--at 1 --plot net.toml", "overwritten"),
+        ("--at 1 --plot net.toml", "net.toml"),
+        ("--at 9..1", "does not rise"),
+        ("--at 08:00", "time_unit"),
     ];
     for (options, words) in cases {
         on_network("transient", &network, &options.split(' ').collect::<Vec<_>>())
             .fails(2, &[words]);
     }
+}
+
+#[test]
+fn times_of_day_go_in_and_come_out() {
+    let schedule = "schedule = [{ from = \"08:30\", factor = 1.5 }]";
+    let network = format!("time_unit = \"min\"\n{}", single(0.5, schedule, ""));
+    let results = transient(&network, "--at 08:00..09:00/30min,90s");
+    let times: Vec<_> = results["points"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|it| it["time"].as_f64().unwrap())
+        .collect();
+    assert_eq!((times, &results["time_unit"]), (vec![1.5, 480.0, 510.0, 540.0], &"min".into()));
+    let table = on_network("transient", &network, &["--at", "08:00..09:00", "--wait-over", "20s"]);
+    for words in [" 08:05 ", "in 20 s", "(min)", "time (h)"] {
+        assert!(table.ok().contains(words), "{words}: {}", table.stdout);
+    }
+}
+
+#[test]
+fn a_report_shows_the_day_with_its_steps() {
+    let staff = "schedule = [{ from = 0, servers = 3 }, { from = 20, servers = 6 }]";
+    let folder =
+        Scratch::with("net.toml", single(2.0, "schedule = [{ from = 10, factor = 2 }]", staff));
+    assert!(folder.run(&["report", "net.toml", "-o", "day.html"]).stderr.contains("most servers"));
+    let page = folder.read("day.html");
+    let day = &page[page.find("id=\"day\"").unwrap()..page.find("id=\"network\"").unwrap()];
+    assert!(day.contains("arrival rate") && day.contains("servers on duty"));
+    assert_eq!(day.matches("class=\"grid step\"").count(), 2 * day.matches("<svg").count());
 }

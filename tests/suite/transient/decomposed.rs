@@ -112,7 +112,7 @@ fn the_order_of_the_nodes_does_not_matter() {
 }
 
 #[test]
-fn a_large_network_is_decomposed_and_keeps_its_jobs() {
+fn a_large_network_is_simulated_or_decomposed_and_keeps_its_jobs() {
     let mut network = String::from(
         "[sources.s]\narrivals = { type = \"poisson\", rate = 1.2 }\nroutes = { n0 = 1 }\n",
     );
@@ -124,9 +124,14 @@ fn a_large_network_is_decomposed_and_keeps_its_jobs() {
     }
     network +=
         "[nodes.n8]\nservice = { type = \"exponential\", mean = 1e12 }\nservers = \"infinite\"\n";
-    let results = transient(&network, "--at 20 --start n0=20");
-    assert!(results["exact"] == false && results["method"] == "decomposition");
-    assert!(results["warnings"][0].as_str().unwrap().contains("approximate"));
-    let total: f64 = (0..9).map(|node| lengths(&results, &format!("n{node}"))[0]).sum();
-    assert_close(&[total], &[44.0], 1e-3);
+    for (method, expected, tolerance) in
+        [("decomposition", "decomposition", 1e-3), ("auto", "simulation", 0.3)]
+    {
+        let results = transient(&network, &format!("--at 20 --start n0=20 --method {method}"));
+        assert!(results["exact"] == false && results["method"] == expected);
+        let uncertainty = &results["points"][0]["nodes"]["n0"]["uncertainty"]["mean_queue_length"];
+        assert_eq!(uncertainty.is_null(), results["diagnostics"][0]["code"] == "decomposed");
+        let total: f64 = (0..9).map(|node| lengths(&results, &format!("n{node}"))[0]).sum();
+        assert_close(&[total], &[44.0], tolerance);
+    }
 }

@@ -4,6 +4,7 @@ mod closed_forms;
 mod command;
 mod decomposed;
 mod staffing;
+mod wide;
 
 use crate::support::{number, on_network};
 use serde_json::Value;

@@ -1,6 +1,9 @@
 //! `queuenet size` on a model with a schedule.
 
-use crate::support::{number, on_network};
+use crate::support::{Scratch, number, on_network};
+use rand::SeedableRng;
+use rand_distr::{Distribution, Exp, LogNormal};
+use rand_xoshiro::Xoshiro256PlusPlus;
 use serde_json::Value;
 
 /// Calls at these rates per minute, an hour each, to agents with these keys.
@@ -86,4 +89,98 @@ fn a_target_that_no_staff_can_keep_is_missed() {
             && run.stdout.contains("missed")
             && run.stderr.contains("in 2 of the steps")
     );
+}
+
+/// The share of each step's calls that are answered within 20 s, over 400 days. It follows each call
+/// in turn by the times at which the calls in service end, and shares no code with the product.
+fn simulated_levels(
+    found: &Value,
+    service: &impl Distribution<f64>,
+    patience: f64,
+    fewer: impl Fn(usize) -> bool,
+) -> Vec<f64> {
+    let [from, to, calls, servers] =
+        ["/from", "/to", "/arrivals", "/value"].map(|key| column(found, key));
+    let step = |time: f64| from.partition_point(|&from| from <= time) - 1;
+    let on_duty = |time| servers[step(time)] as usize - usize::from(fewer(step(time)));
+    let (mut random, mut counts) =
+        (Xoshiro256PlusPlus::seed_from_u64(7), vec![(0.0, 0.0); from.len()]);
+    for _ in 0..400 {
+        let (mut ends, mut last_start) = (Vec::<f64>::new(), 0.0_f64);
+        for (at, count) in counts.iter_mut().enumerate() {
+            let (gap, mut now) = (Exp::new(calls[at] / (to[at] - from[at])).unwrap(), from[at]);
+            while let next = now + gap.sample(&mut random)
+                && next < to[at]
+            {
+                now = next;
+                let mut start = last_start.max(now);
+                while ends.iter().filter(|&&end| end > start).count() >= on_duty(start) {
+                    let later =
+                        ends.iter().chain(from.get(step(start) + 1)).filter(|&&time| time > start);
+                    start = later.copied().fold(f64::MAX, f64::min);
+                }
+                let is_served =
+                    start - now <= Exp::new(1.0 / patience).unwrap().sample(&mut random);
+                if is_served {
+                    ends.retain(|&end| end > start);
+                    ends.push(start + service.sample(&mut random));
+                    last_start = start;
+                }
+                *count = (count.0 + f64::from(is_served && start - now <= 20.0), count.1 + 1.0);
+            }
+        }
+    }
+    counts.into_iter().map(|(in_time, all)| in_time / all).collect()
+}
+
+/// The staffing for the first day of the file of counts, with hang-ups.
+fn staffed_counts(service: &str) -> Value {
+    let folder = Scratch::with(
+        "day.toml",
+        format!(
+            "[sources.calls]\nschedule = {{ file = \"calls.csv\", to = \"2025-03-05\" }}\nroutes = {{ agents = 1 }}\n\
+             [nodes.agents]\nservice = {service}\npatience = {{ type = \"exponential\", mean = \"3min\" }}\n"
+        ),
+    );
+    folder.write(
+        "calls.csv",
+        include_str!("../../fixtures/logs/interval-counts-read-as-arrivals.csv"),
+    );
+    let options = "size day.toml --vary agents.servers --wait-over 20s --until agents.service_level>=80% --format json";
+    folder.run(&options.split(' ').collect::<Vec<_>>()).json()
+}
+
+/// A step's level has a standard deviation of about 0.12 in one day, and so of 0.006 in 400.
+#[track_caller]
+fn assert_confirmed(found: &Value, service: &impl Distribution<f64>) {
+    let (levels, stated) = (
+        simulated_levels(found, service, 180.0, |_| false),
+        column(found, "/results/nodes.agents.service_level"),
+    );
+    assert_eq!(levels.len(), 48);
+    for (level, stated) in levels.iter().zip(&stated) {
+        assert!(*stated >= 0.8 && (level - stated).abs() < 0.025, "{level} for {stated}");
+    }
+    let bias = levels.iter().zip(&stated).map(|(level, stated)| level - stated).sum::<f64>() / 48.0;
+    assert!(bias.abs() < 0.003, "{bias}");
+    // A step is short of one agent while its neighbours are not.
+    let failing = [0, 1].map(|parity| {
+        let levels = simulated_levels(found, service, 180.0, |step| step % 2 == parity);
+        levels.iter().skip(parity).step_by(2).filter(|&&level| level < 0.8).count()
+    });
+    assert!(failing[0] + failing[1] >= 42, "{failing:?}");
+}
+
+#[test]
+fn a_simulation_confirms_each_step_and_fails_with_one_agent_fewer() {
+    let found = staffed_counts("{ type = \"exponential\", mean = \"182s\" }");
+    assert_eq!(found["method"], "markov-chain");
+    assert_confirmed(&found, &Exp::new(1.0 / 182.0).unwrap());
+}
+
+#[test]
+fn so_it_does_for_calls_whose_lengths_are_not_exponential() {
+    let found = staffed_counts("{ type = \"lognormal\", mean = \"182s\", cv = 0.5 }");
+    assert_eq!(found["method"], "simulation");
+    assert_confirmed(&found, &LogNormal::from_mean_cv(182.0, 0.5).unwrap());
 }
