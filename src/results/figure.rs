@@ -1,5 +1,7 @@
 //! The kinds of number in the results.
 
+use crate::units::TimeUnit;
+
 /// One kind of number in the results. It displays as its JSON key.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
@@ -61,4 +63,17 @@ pub enum Dimension {
     Share,
     /// A number of jobs, or any other plain number.
     Jobs,
+}
+
+impl Dimension {
+    /// The unit of time in which people read such a number of a model in `unit`, and the factor
+    /// that converts to it. Nobody counts jobs per millisecond.
+    pub(crate) fn for_people(self, unit: TimeUnit) -> (TimeUnit, f64) {
+        let per_second = TimeUnit::Seconds.in_units_of(unit);
+        if self == Self::Rate && per_second > 1.0 {
+            (TimeUnit::Seconds, per_second)
+        } else {
+            (unit, 1.0)
+        }
+    }
 }

@@ -23,11 +23,11 @@ pub(crate) enum PlanningWarning {
         percent(*error)
     )]
     Indistinct { value: f64, other: f64, target: String, error: f64 },
-    #[error("the search ends short of {value}, where {reason}")]
-    Bounded { value: f64, reason: String },
+    #[error("the search could go no further, since {reason}")]
+    Bounded { reason: String },
     #[error(
-        "no analytic method gives {what} here, so that is one simulation beside another, with \
-         another seed"
+        "the analysis simulates {what} too, so that is one simulation beside another with a \
+         different seed"
     )]
     BothSimulated { what: String },
     #[error(

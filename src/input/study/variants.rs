@@ -55,10 +55,10 @@ impl<'a> Variants<'a> {
 
 /// `path` as the file has it, if it was written in short.
 pub(super) fn in_full(path: InputPath, file: &NetworkFile) -> Result<InputPath> {
-    let first = file.expand(&path)?.swap_remove(0);
     if !path.has_wildcard() {
-        return Ok(first);
+        return Ok(file.expand(&path)?.swap_remove(0));
     }
-    let section = first.keys().next().filter(|_| first.keys().count() > path.keys().count());
-    section.map_or(Ok(path.clone()), |section| format!("{section}.{path}").parse())
+    let sections = ["nodes", "sources", "regions", "forks"];
+    let mut longer = sections.iter().filter_map(|section| format!("{section}.{path}").parse().ok());
+    Ok(longer.find(|longer| file.input(longer).is_ok()).unwrap_or(path))
 }

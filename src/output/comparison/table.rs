@@ -54,12 +54,14 @@ fn measured_heading(comparison: &Comparison) -> &'static str {
 
 fn figure_table(comparison: &Comparison, figure: Figure) -> Option<String> {
     let dimension = figure.dimension();
-    let name = Style::new(comparison.time_unit).label(figure.name(), dimension);
+    let style = Style::new(comparison.time_unit);
+    let name = style.label(figure.name(), dimension);
+    let text = |value| quantity(dimension, style.scaled(dimension, value));
     let per_method = comparison.methods.iter().flat_map(|&method| [method, "error", "gap"]);
     let mut table =
         Table::new([&name, measured_heading(comparison), "95%"].into_iter().chain(per_method));
     let mut any = false;
-    for place in &comparison.places {
+    for place in by_part(comparison).flat_map(without_a_lone_class) {
         let Some(row) = place.row(figure) else { continue };
         let label = match (&place.scope.class, &place.scope.part) {
             (Some(class), _) => format!("  {class}"),
@@ -67,19 +69,29 @@ fn figure_table(comparison: &Comparison, figure: Figure) -> Option<String> {
             (None, Part::Network) => "(end to end)".to_owned(),
             (None, part) => format!("{} {}", part.kind(), place.scope.label()),
         };
-        let measured =
-            [label, quantity(dimension, row.measured), interval(dimension, row.half_width)];
-        table.row(
-            measured.into_iter().chain(row.gaps.iter().flat_map(|it| gap_cells(dimension, it))),
-        );
+        let measured = [
+            label,
+            text(row.measured),
+            interval(dimension, row.half_width.map(|it| style.scaled(dimension, it))),
+        ];
+        table.row(measured.into_iter().chain(row.gaps.iter().flat_map(|it| gap_cells(text, it))));
         any = true;
     }
     any.then(|| table.render())
 }
 
-fn gap_cells(dimension: Dimension, gap: &Option<Gap>) -> [String; 3] {
+fn by_part(comparison: &Comparison) -> impl Iterator<Item = &[Place]> {
+    comparison.places.chunk_by(|a, b| a.scope.part == b.scope.part)
+}
+
+/// The only class at a place has the place's own figures.
+fn without_a_lone_class(places: &[Place]) -> &[Place] {
+    if places.len() == 2 { &places[..1] } else { places }
+}
+
+fn gap_cells(text: impl Fn(f64) -> String, gap: &Option<Gap>) -> [String; 3] {
     [
-        gap.map_or(ABSENT.to_owned(), |gap| quantity(dimension, gap.analysed)),
+        gap.map_or(ABSENT.to_owned(), |gap| text(gap.analysed)),
         gap.and_then(|gap| gap.error).map_or(ABSENT.to_owned(), signed),
         gap.map_or(ABSENT, |gap| verdict_name(gap.verdict)).to_owned(),
     ]

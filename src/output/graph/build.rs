@@ -62,7 +62,10 @@ fn sources(checked: &Checked, style: Style) -> Vec<Vertex> {
             Some(jobs) => format!("{jobs} jobs"),
             None => format!(
                 "rate {}",
-                style.with_unit(figure(source.rate().unwrap_or(0.0)), Dimension::Rate)
+                style.with_unit(
+                    figure(style.scaled(Dimension::Rate, source.rate().unwrap_or(0.0))),
+                    Dimension::Rate
+                )
             ),
         };
         let class = &checked.classes[source.class].name;

@@ -41,7 +41,7 @@ impl Diagram {
             @for (edge, course) in edges.iter().zip(&courses) { (self.route(edge, course)) }
             @for edge in circuits { (self.circuit(&sheet, edge)) }
             @for index in 0..self.size() { (self.exit(&sheet, index)) (self.vertex(&sheet, index, box_width)) }
-            @if self.routes() <= MAX_LABELLED { (labels(&edges, &courses, sheet.label_room())) }
+            @if self.routes() <= MAX_LABELLED { (labels(&edges, &courses, &sheet)) }
         };
         let (width, height) = (width.max(key_width), height + key_height);
         Some(Drawing { width, height, title: "The network's nodes and routes".to_owned(), body })
@@ -125,7 +125,7 @@ impl Diagram {
         let corners = [(dx, dy), (0.45 * dy, -0.45 * dx), (-0.45 * dy, 0.45 * dx)];
         html! {
             g.flow.task[kind == EdgeKind::Task].fallback[kind == EdgeKind::Fallback] {
-                title { (title) ": rate " (self.style.with_unit(figure(flow), Dimension::Rate)) }
+                title { (title) ": rate " (self.style.with_unit(figure(self.style.scaled(Dimension::Rate, flow)), Dimension::Rate)) }
                 path d=(path) stroke-width=(px(self.line_width(flow))) {}
                 polygon points=(corners.map(|(x, y)| text((end.0 + x, end.1 + y))).join(" ")) {}
             }
@@ -221,10 +221,11 @@ fn course(sheet: &Sheet, path: &[usize], ports: [f64; 2], head: f64) -> Vec<Curv
 }
 
 /// Each route's share, at the first place along it that no other label has taken.
-fn labels(edges: &[&Edge], courses: &[Vec<Curve>], room: f64) -> Markup {
+fn labels(edges: &[&Edge], courses: &[Vec<Curve>], sheet: &Sheet) -> Markup {
     let mut placed: Vec<(Point, String)> = Vec::new();
     for (edge, course) in edges.iter().zip(courses) {
-        let Some(text) = edge.label.as_ref().map(|text| clipped(text, 10.0, room)) else {
+        let Some(text) = edge.label.as_ref().map(|text| clipped(text, 10.0, sheet.label_room()))
+        else {
             continue;
         };
         let free = |&(x, y): &Point| {
@@ -235,7 +236,9 @@ fn labels(edges: &[&Edge], courses: &[Vec<Curve>], room: f64) -> Markup {
         };
         let bends = course.windows(2).map(|pair| between(pair[0][3], pair[1][0], 0.5));
         let on_curve = [0.55, 0.4, 0.65].map(|t| point_on(course[0], t));
-        if let Some(place) = bends.chain(on_curve).find(free) {
+        let half = label_width(&text) / 2.0;
+        let inside = |(x, y): Point| (x.min(sheet.extent().0 - half).max(half), y);
+        if let Some(place) = bends.chain(on_curve).map(inside).find(free) {
             placed.push((place, text));
         }
     }

@@ -26,7 +26,8 @@ pub(crate) fn significant(value: f64, digits: usize) -> String {
     let scientific = format!("{value:.*e}", digits.saturating_sub(1));
     match scientific.split_once('e').and_then(|(_, exponent)| exponent.parse::<i32>().ok()) {
         None => ABSENT.to_owned(),
-        Some(exponent @ -3..=6) => {
+        // A margin has one or two digits, and stands beside a figure with no exponent.
+        Some(exponent @ -5..=6) if exponent >= -3 || digits <= 2 => {
             format!("{value:.*}", (digits as i32 - 1 - exponent).max(0) as usize)
         }
         Some(_) => scientific,

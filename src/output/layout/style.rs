@@ -32,13 +32,27 @@ impl Style {
         Self { unit }
     }
 
-    /// Such as `ms` or `/ms`.
+    /// Such as `ms` or `/s`. It is the unit of numbers that went through [`Self::scaled`].
     pub fn unit(self, dimension: Dimension) -> Option<String> {
-        let symbol = self.unit?.symbol();
+        let symbol = dimension.for_people(self.unit?).0.symbol();
         match dimension {
             Dimension::Time => Some(symbol.to_owned()),
             Dimension::Rate => Some(format!("/{symbol}")),
             Dimension::Share | Dimension::Jobs => None,
+        }
+    }
+
+    /// A number of the model, in the unit that is shown.
+    pub fn scaled(self, dimension: Dimension, value: f64) -> f64 {
+        self.unit.map_or(value, |unit| value * dimension.for_people(unit).1)
+    }
+
+    /// The same for a figure with its uncertainty.
+    pub fn converted(self, dimension: Dimension, estimate: Estimate) -> Estimate {
+        let scaled = |value| self.scaled(dimension, value);
+        match estimate.value {
+            0.0 => Estimate { uncertainty: estimate.uncertainty.map(scaled), ..estimate },
+            value => Estimate { value: scaled(value), ..estimate },
         }
     }
 
@@ -71,7 +85,7 @@ impl Style {
 
     /// A figure with its unit, for a sentence: `4.75 ms`, `26 ±2 ms`.
     pub fn phrase(self, dimension: Dimension, estimate: Estimate) -> String {
-        self.with_unit(Shown::new(dimension, estimate), dimension)
+        self.with_unit(Shown::new(dimension, self.converted(dimension, estimate)), dimension)
     }
 }
 

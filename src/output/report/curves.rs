@@ -109,7 +109,8 @@ impl Curve<'_> {
             };
             let points =
                 self.points.iter().map(|it| (it.at, it.outcome.as_ref().ok().and_then(read)));
-            let points: Vec<_> = points.collect();
+            let shown = |estimate| style(self.overview).converted(dimension, estimate);
+            let points: Vec<_> = points.map(|(at, estimate)| (at, estimate.map(shown))).collect();
             let colour = match class {
                 Some(class) => Colour::Hue((MAX_TAILS + class) % MAX_SERIES),
                 None if figure == P99 => Colour::DashedInk,

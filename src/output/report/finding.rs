@@ -41,7 +41,7 @@ pub(super) fn sentences(overview: &Overview) -> Markup {
 fn saturates(saturation: &Saturation) -> Markup {
     html! {
         @if saturation.is_extrapolated {
-            ". If its use grew in step with the load, " (name(&saturation.name)) " would be full at "
+            ". If use grew in step with the load, " (name(&saturation.name)) " would be full at "
             b { (load(saturation)) " times" } " the present load"
         } @else {
             ", and the network saturates at " b { (load(saturation)) " times" } " the present load"
@@ -70,7 +70,9 @@ pub(super) fn tiles(overview: &Overview) -> Markup {
         let dimension = figure.dimension();
         let blank = if dimension == Dimension::Time { " " } else { "" };
         let unit = style(overview).unit(dimension).map(|unit| format!("{blank}{unit}"));
-        let shown = table.estimate(figure).map(|estimate| Shown::new(dimension, estimate));
+        let shown = table
+            .estimate(figure)
+            .map(|estimate| Shown::new(dimension, style(overview).converted(dimension, estimate)));
         html! {
             @if let Some(shown) = shown {
                 (tile(label, html! { (cell(&shown)) @if let Some(unit) = unit { small { (unit) } } }, note))

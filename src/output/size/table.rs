@@ -45,13 +45,15 @@ fn within(sizing: &Sizing, point: &Point, width: impl Fn(f64) -> f64) -> String 
         }
         None => total(point),
     };
-    Style::new(sizing.time_unit).with_unit(value(number), sizing.variable.dimension)
+    let (style, dimension) = (Style::new(sizing.time_unit), sizing.variable.dimension);
+    style.with_unit(value(style.scaled(dimension, number)), dimension)
 }
 
 /// How far the value may be off, unless that leaves a whole number where it is.
 fn margin(sizing: &Sizing) -> String {
     let matters = |width: &f64| sizing.variable.kind == Kind::Real || *width >= 1.0;
     let width = sizing.half_width.filter(matters);
+    let width = width.map(|it| Style::new(sizing.time_unit).scaled(sizing.variable.dimension, it));
     width.map(|width| format!(" (±{})", short(width, 1))).unwrap_or_default()
 }
 
@@ -98,23 +100,22 @@ fn targets(sizing: &Sizing) -> String {
     let table = Table::new(["target".to_owned()].into_iter().chain(headings));
     let mut table = (1..=points().count()).fold(table, |table, point| table.left(2 * point));
     for target in &sizing.targets {
-        table.figures(
-            [target.to_string().into()]
-                .into_iter()
-                .chain(points().flat_map(|point| verdict(point, target))),
-        );
+        table.figures([target.to_string().into()].into_iter().chain(
+            points().flat_map(|point| verdict(point, target, Style::new(sizing.time_unit))),
+        ));
     }
     table.render()
 }
 
 /// The result, with more digits if an exact miss would otherwise read as the bound itself.
-fn verdict(point: &Point, target: &Target) -> [Shown; 2] {
+fn verdict(point: &Point, target: &Target, style: Style) -> [Shown; 2] {
     let (Some(estimate), met) = reading(point, target) else {
         return [ABSENT.into(), "missed".into()];
     };
     let (dimension, gap) =
         (target.result.figure.dimension(), (estimate.value - target.bound).abs());
     let is_open = estimate.half_width().is_some_and(|half_width| half_width > gap);
+    let estimate = style.converted(dimension, estimate);
     let shown = match dimension {
         _ if is_open => Shown::with_margin(dimension, estimate),
         _ if met || gap >= 1e-3 * target.bound => Shown::new(dimension, estimate),
@@ -122,5 +123,5 @@ fn verdict(point: &Point, target: &Target) -> [Shown; 2] {
         _ => significant(estimate.value, 8).into(),
     };
     let word = if met { "met" } else { "missed" };
-    [shown, if is_open { format!("{word}, within its error") } else { word.to_owned() }.into()]
+    [shown, if is_open { format!("barely {word}") } else { word.to_owned() }.into()]
 }

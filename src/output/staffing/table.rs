@@ -68,6 +68,7 @@ fn table(staffing: &Staffing, clock: Clock) -> String {
         };
         let figures =
             staffing.figures.iter().zip(&step.figures).enumerate().map(|(at, (path, &found))| {
+                let found = found.map(|it| style.converted(path.figure.dimension(), it));
                 match found
                     .filter(|_| at < staffing.targets.len() && staffing.method == "simulation")
                 {

@@ -64,7 +64,8 @@ pub(crate) fn sheets(results: &Results, measures: &Measures) -> Vec<Sheet> {
     let sheet = |(title, tables, figures): (_, Tables, &Vec<Figure>)| {
         let figures = columns(&tables, figures);
         let headings = figures.iter().map(|&figure| style.heading(figure, measures)).collect();
-        let rows = tables.into_iter().map(|(scope, table)| row(scope, table, &figures)).collect();
+        let rows =
+            tables.into_iter().map(|(scope, table)| row(scope, table, &figures, style)).collect();
         (!figures.is_empty()).then_some(Sheet { title, figures, headings, rows })
     };
     sheets.into_iter().filter_map(sheet).collect()
@@ -82,7 +83,7 @@ fn columns(tables: &Tables, figures: &[Figure]) -> Vec<Figure> {
     figures
 }
 
-fn row(scope: Scope, table: &dyn Figures, figures: &[Figure]) -> Row {
+fn row(scope: Scope, table: &dyn Figures, figures: &[Figure], style: Style) -> Row {
     // The figure that the accuracy is about always says how far it holds.
     let headline =
         if scope.part.is_journey() { Figure::MeanResponseTime } else { Figure::MeanQueueLength };
@@ -90,7 +91,9 @@ fn row(scope: Scope, table: &dyn Figures, figures: &[Figure]) -> Row {
         && table.get(Figure::Throughput).is_some_and(|rate| rate > 0.0);
     let estimates: Vec<_> = (figures.iter())
         .map(|&figure| {
-            table.estimate(figure).filter(|_| figure != Figure::Utilization || !is_delay)
+            let estimate =
+                table.estimate(figure).filter(|_| figure != Figure::Utilization || !is_delay);
+            estimate.map(|estimate| style.converted(figure.dimension(), estimate))
         })
         .collect();
     let cell = |(&figure, estimate): (&Figure, &Option<Estimate>)| match *estimate {
@@ -114,7 +117,21 @@ pub(crate) fn method(results: &Results) -> String {
     let mut text = results.method.to_owned();
     text.extend(results.reason.iter().map(|reason| format!(", since {reason}")));
     if !results.simulated.is_empty() {
-        text += &format!("; simulated where it has none: {}", results.simulated.join(", "));
+        text += &format!("; simulated where it has none: {}", abridged(&results.simulated));
+    }
+    text
+}
+
+/// Keys in a row, with the stem of several percentiles said once: `response_time_p50/p95/p99`.
+fn abridged(keys: &[String]) -> String {
+    let (mut text, mut last_stem) = (String::new(), None);
+    for key in keys {
+        let percentile = key.rsplit_once("_p").filter(|(_, rest)| rest.parse::<f64>().is_ok());
+        match percentile.filter(|&(stem, _)| Some(stem) == last_stem) {
+            Some((_, percent)) => text.extend(["/p", percent]),
+            None => text.extend([if text.is_empty() { "" } else { ", " }, key]),
+        }
+        last_stem = percentile.map(|(stem, _)| stem);
     }
     text
 }

@@ -3,7 +3,7 @@
 use super::view::View;
 use crate::output::layout::{Shown, printable};
 use crate::output::plot::{Axis, Chart, Colour, Drawing, HeatMap, MAX_SERIES, Series};
-use crate::output::point::{failure, value};
+use crate::output::point::failure;
 use crate::results::{Figure, FigurePath, Part, Scope};
 use crate::study::sweep::{Input, Point};
 
@@ -88,8 +88,11 @@ fn colour(scope: &Scope, shown: &[FigurePath]) -> Option<Colour> {
 fn chart(view: &View, paths: &[&FigurePath], shown: &[FigurePath]) -> Chart {
     let mut points: Vec<&Point> = view.sweep.points.iter().collect();
     points.sort_by(|a, b| a.values[0].total_cmp(&b.values[0]));
+    let input = &view.sweep.inputs[0];
+    let place = |point: &Point| view.style.scaled(input.dimension, point.values[0]);
     let series = paths.iter().map(|path| {
-        let curve = Vec::from_iter(points.iter().map(|point| (point.values[0], point.at(path))));
+        let curve =
+            Vec::from_iter(points.iter().map(|point| (place(point), view.read(point, path))));
         let name = if paths.len() == 1 { String::new() } else { curve_name(path) };
         Series::of_estimates(name, &curve).coloured(colour(&path.scope, shown))
     });
@@ -100,19 +103,17 @@ fn chart(view: &View, paths: &[&FigurePath], shown: &[FigurePath]) -> Chart {
     };
     let values = paths.iter().flat_map(|path| points.iter().filter_map(|point| point.at(path)));
     let y = Axis::suited_to(label, values.map(|estimate| estimate.value)).of(dimension);
-    let input = &view.sweep.inputs[0];
-    let whole = input.values().iter().all(|value| value.fract() == 0.0);
+    let whole = points.iter().all(|point| place(point).fract() == 0.0);
     let x = if whole { Axis::whole } else { Axis::linear };
     let gaps =
-        points.iter().filter_map(|it| Some((it.values[0], failure(it.outcome.as_ref().err()?))));
+        points.iter().filter_map(|it| Some((place(it), failure(it.outcome.as_ref().err()?))));
     Chart::new(x(view.input_name(input)), y, series).gaps(gaps)
 }
 
 fn heat_map(view: &View, inputs: [&Input; 2], path: &FigurePath) -> HeatMap {
-    let [x, y] = inputs
-        .map(|input| (view.input_name(input), input.values().iter().copied().map(value).collect()));
+    let [x, y] = inputs.map(|input| (view.input_name(input), view.values(input)));
     let dimension = path.figure.dimension();
-    let cell = |point: &Point| match (&point.outcome, point.at(path)) {
+    let cell = |point: &Point| match (&point.outcome, view.read(point, path)) {
         (Err(error), _) => (f64::NAN, failure(error)),
         (Ok(_), estimate) => (
             estimate.map_or(f64::NAN, |estimate| estimate.value),

@@ -3,7 +3,7 @@
 use super::plots;
 use super::view::View;
 use crate::output::layout::{Shown, Table, legend, paragraph, printable};
-use crate::output::point::{failure, reason, value};
+use crate::output::point::{failure, reason};
 use crate::output::steady::sheet::method;
 use crate::results::{Dimension, Figure, FigurePath, Part, Results};
 use crate::study::sweep::{Input, Point};
@@ -19,8 +19,8 @@ pub(super) fn render(view: &View) -> String {
     parts.join("\n")
 }
 
-fn cell(point: &Point, path: &FigurePath) -> Shown {
-    Shown::optional(path.figure.dimension(), point.at(path))
+fn cell(view: &View, point: &Point, path: &FigurePath) -> Shown {
+    Shown::optional(path.figure.dimension(), view.read(point, path))
 }
 
 fn rows(view: &View, input: &Input, shown: &[FigurePath]) -> String {
@@ -30,8 +30,8 @@ fn rows(view: &View, input: &Input, shown: &[FigurePath]) -> String {
     headings.push(if with_bottleneck { "bottleneck" } else { "" }.to_owned());
     let mut table = Table::new(headings).left(shown.len() + 1);
     for point in &view.sweep.points {
-        let mut row = vec![Shown::from(value(point.values[0]))];
-        row.extend(shown.iter().map(|path| cell(point, path)));
+        let mut row = vec![Shown::from(view.value(input, point.values[0]))];
+        row.extend(shown.iter().map(|path| cell(view, point, path)));
         row.extend(match &point.outcome {
             Ok(results) => bottleneck(results).filter(|_| with_bottleneck).map(Shown::from),
             Err(error) => Some(failure(error).into()),
@@ -63,14 +63,13 @@ fn heading(view: &View, shown: &[FigurePath], index: usize) -> String {
 }
 
 fn grid(view: &View, [down, across]: [&Input; 2], path: &FigurePath) -> String {
-    let values = across.values().iter().copied().map(value);
-    let mut table = Table::new(std::iter::once(view.input_name(down)).chain(values));
+    let mut table = Table::new(std::iter::once(view.input_name(down)).chain(view.values(across)));
     for points in view.sweep.points.chunks(across.values().len()) {
         let cells = points.iter().map(|point| match &point.outcome {
-            Ok(_) => cell(point, path),
+            Ok(_) => cell(view, point, path),
             Err(error) => failure(error).into(),
         });
-        table.figures(std::iter::once(value(points[0].values[0]).into()).chain(cells));
+        table.figures(std::iter::once(view.value(down, points[0].values[0]).into()).chain(cells));
     }
     let title = format!("{}, with {} across", view.result_name(path), view.input_name(across));
     paragraph(&title) + &table.render()

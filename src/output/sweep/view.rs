@@ -2,7 +2,7 @@
 
 use crate::output::layout::{Style, printable};
 use crate::output::point::value;
-use crate::results::{Figure, FigurePath, Part, ResultPath, Scope};
+use crate::results::{Estimate, Figure, FigurePath, Part, ResultPath, Scope};
 use crate::study::sweep::{Input, Point, Sweep};
 
 pub(super) struct View<'a> {
@@ -63,6 +63,21 @@ impl<'a> View<'a> {
         }
     }
 
+    /// The result at `path`, in the unit that is shown.
+    pub fn read(&self, point: &Point, path: &FigurePath) -> Option<Estimate> {
+        Some(self.style.converted(path.figure.dimension(), point.at(path)?))
+    }
+
+    /// A value of `input`, likewise.
+    pub fn value(&self, input: &Input, at: f64) -> String {
+        value(self.style.scaled(input.dimension, at))
+    }
+
+    /// The same for all its values.
+    pub fn values(&self, input: &Input) -> Vec<String> {
+        input.values().iter().map(|&at| self.value(input, at)).collect()
+    }
+
     /// An input's name with its unit.
     pub fn input_name(&self, input: &Input) -> String {
         self.style.label(printable(input.name()), input.dimension)
@@ -76,7 +91,11 @@ impl<'a> View<'a> {
     /// Such as `at load=1.2 and 3 more points`.
     pub fn places(&self, points: &[&Point]) -> String {
         let setting = |(input, &at): (&Input, &f64)| {
-            format!("{}={}", input.name(), self.style.with_unit(value(at), input.dimension))
+            format!(
+                "{}={}",
+                input.name(),
+                self.style.with_unit(self.value(input, at), input.dimension)
+            )
         };
         let first: Vec<_> = self.sweep.inputs.iter().zip(&points[0].values).map(setting).collect();
         match points.len() {

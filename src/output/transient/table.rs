@@ -34,7 +34,10 @@ fn table(results: &OverTime, sheet: &Sheet, figures: &[Figure]) -> String {
         }
         let mut label = label(scope);
         for (point, row) in results.points.iter().zip(rows) {
-            let shown = |&figure: &Figure| match row.get(figure) {
+            let shown = |&figure: &Figure| match row
+                .get(figure)
+                .map(|it| Style::new(results.time_unit).converted(figure.dimension(), it))
+            {
                 Some(found)
                     if results.runs.is_some()
                         && found.value != 0.0

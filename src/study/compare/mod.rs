@@ -115,7 +115,7 @@ impl Comparison {
         let mut comparison = Self::new(reference, analyses, &simulation.results, |_, _| true);
         if let Some(results) = analyses.iter().find(|results| results.is_simulated()) {
             let what = match &results.simulated[..] {
-                [] => "the figures".to_owned(),
+                [] => "its figures".to_owned(),
                 keys => listed(keys.iter().map(String::as_str), 3),
             };
             comparison.warnings.push(Warning::new(PlanningWarning::BothSimulated { what }));

@@ -42,7 +42,7 @@ pub(super) fn unknown_at(trial: &Trial) -> Option<PlanningWarning> {
 /// Such as more servers than a capacity, which may be all that stands in the way.
 pub(super) fn invalid_at(trial: &Trial) -> Option<PlanningWarning> {
     let Err(Error::Invalid(faults)) = &trial.outcome else { return None };
-    Some(PlanningWarning::Bounded { value: total(trial), reason: faults.first()?.message.clone() })
+    Some(PlanningWarning::Bounded { reason: faults.first()?.message.clone() })
 }
 
 fn total(trial: &Trial) -> f64 {

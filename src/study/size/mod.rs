@@ -175,7 +175,7 @@ fn along(judge: &Judge, grid: Grid, variable: &Variable) -> Found {
     if has_two_ends && may_turn && search.eases_towards(met, lean) {
         lean = -lean;
     }
-    let (edge, beyond) = search.edge(met, lean);
+    let (edge, beyond) = search.last_edge(met, lean);
     let step = grid.step_from(edge, lean);
     let worse = (beyond.is_some() && step != edge).then(|| search.trial(step).clone());
     let doubt = match beyond {

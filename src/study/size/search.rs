@@ -56,9 +56,22 @@ impl<'a> Search<'a> {
         changes().all(|change| change <= 0.0) && changes().any(|change| change < -NEGLIGIBLE)
     }
 
+    /// As [`Self::edge`], but past any bump in the results that is narrower than a step.
+    pub fn last_edge(&mut self, met: i64, lean: i64) -> (i64, Option<i64>) {
+        let mut found = self.edge(met, lean);
+        for _ in 0..PATIENCE {
+            let step = self.grid.step_from(found.0, lean);
+            if found.1.is_none() || !self.trial(step).is_met() {
+                break;
+            }
+            found = self.edge(step, lean);
+        }
+        found
+    }
+
     /// From a value that meets the targets, the last towards `lean` that does, and the next
     /// value, unless none misses.
-    pub fn edge(&mut self, met: i64, lean: i64) -> (i64, Option<i64>) {
+    fn edge(&mut self, met: i64, lean: i64) -> (i64, Option<i64>) {
         let met = self.leanest(lean, Trial::is_met).unwrap_or(met);
         let beyond = self.neighbour(met, lean).or_else(|| self.walk(met, lean, false));
         let met = self.leanest(lean, Trial::is_met).unwrap_or(met);

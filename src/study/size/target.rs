@@ -135,7 +135,10 @@ impl fmt::Display for Target {
         match (self.result.figure.dimension(), self.unit) {
             (Dimension::Share, _) => write!(f, "{}%", short(100.0 * self.bound, TYPED_DIGITS)),
             (Dimension::Time, Some(unit)) => write!(f, "{bound} {}", unit.symbol()),
-            (Dimension::Rate, Some(unit)) => write!(f, "{bound}/{}", unit.symbol()),
+            (Dimension::Rate, Some(unit)) => {
+                let (unit, factor) = Dimension::Rate.for_people(unit);
+                write!(f, "{}/{}", short(factor * self.bound, TYPED_DIGITS), unit.symbol())
+            }
             _ => f.write_str(&bound),
         }
     }

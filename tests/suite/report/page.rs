@@ -73,7 +73,8 @@ fn classes_forks_and_regions_have_their_tables_with_units() {
         "checkout",
         "fork to join",
         "region pool, at most 4",
-        "mean response (ms)",
+        "throughput (/s)",
+        "rate 100/s",
         "mean, by class",
     ];
     says(&page(WIDE, &["--accuracy", "5%"]), &phrases);
