@@ -3,6 +3,7 @@
 mod auto;
 mod busy_period;
 mod markov_chain;
+mod net;
 mod node;
 mod options;
 mod product_form;
@@ -13,6 +14,7 @@ mod time_law;
 mod traces;
 mod two_moment;
 
+pub use net::analyze_net;
 pub use options::{Method, Options};
 
 use crate::Result;

@@ -10,7 +10,7 @@ const ASSIGNED: u32 = u32::MAX - 1;
 ///
 /// This is Tarjan's algorithm without recursion. It runs on the matrix itself, because a graph
 /// library's copy of a large chain would double the memory.
-pub(super) fn components(
+pub(crate) fn components(
     rates: &Sparse,
     roots: impl Iterator<Item = usize>,
     stops: impl Fn(usize) -> bool,

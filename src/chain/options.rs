@@ -81,7 +81,7 @@ impl Tolerance {
         }
     }
 
-    pub(super) fn check(self) -> Result<()> {
+    pub(crate) fn check(self) -> Result<()> {
         let epsilon = self.allowed(1.0);
         if epsilon > 0.0 && epsilon.is_finite() {
             return Ok(());

@@ -59,7 +59,7 @@ impl Chain {
 }
 
 /// The times that are positive and finite, in rising order.
-pub(super) fn positive_times(times: &[f64]) -> Result<Vec<f64>> {
+pub(crate) fn positive_times(times: &[f64]) -> Result<Vec<f64>> {
     if times.is_empty() {
         return Err(Fault::new("no time is given").help("give one or more, such as 1,10").into());
     }
@@ -74,7 +74,7 @@ pub(super) fn positive_times(times: &[f64]) -> Result<Vec<f64>> {
 }
 
 /// A point for each of `times`, from `points` in rising order that include them all.
-pub(super) fn in_given_order(points: &[Point], times: &[f64]) -> Vec<Point> {
+pub(crate) fn in_given_order(points: &[Point], times: &[f64]) -> Vec<Point> {
     times
         .iter()
         .map(|&time| points[points.partition_point(|point| point.time < time)].clone())

@@ -1,7 +1,7 @@
 //! `queuenet graph`.
 
 use super::common::{
-    self, AnalysisArgs, NetworkArgs, Outcome, OutputArgs, Progress, ThreadArgs, Verdict,
+    self, AnalysisArgs, AnyModel, NetworkArgs, Outcome, OutputArgs, Progress, ThreadArgs, Verdict,
 };
 use queuenet::analysis::analyze_with;
 use queuenet::output::graph;
@@ -32,7 +32,18 @@ enum Format {
 
 pub fn run(args: Args) -> Outcome {
     args.threads.install()?;
-    let model = args.network.read()?;
+    let named = if args.output.is_named("svg") { Format::Svg } else { Format::Dot };
+    let format = args.format.unwrap_or(named);
+    let model = match args.network.read_any()? {
+        AnyModel::Network(model) => model,
+        AnyModel::Net(model) => {
+            args.output.open_drawing(&model.inputs())?.print(&match format {
+                Format::Dot => graph::net_dot(&model.net),
+                Format::Svg => graph::net_svg(&model.net)?,
+            })?;
+            return Ok(Verdict::Done);
+        }
+    };
     let options = args.analysis.options(Measures::means_only())?;
     let out = args.output.open_drawing(&model.inputs())?;
     let results = analyze_with(&model.network, &options, &Progress::new()).inspect_err(|error| {
@@ -41,8 +52,7 @@ pub fn run(args: Args) -> Outcome {
             "{reason}, so the drawing shows the load offered if no job is lost"
         )]);
     });
-    let named = if args.output.is_named("svg") { Format::Svg } else { Format::Dot };
-    out.print(&match args.format.unwrap_or(named) {
+    out.print(&match format {
         Format::Dot => graph::dot(&model.network, results.as_ref().ok()),
         Format::Svg => graph::svg(&model.network, results.as_ref().ok())?,
     })?;

@@ -9,7 +9,7 @@ mod generators;
 mod map;
 pub(crate) mod matching;
 mod phase_type;
-mod piecewise;
+pub(crate) mod piecewise;
 mod statistics;
 pub(crate) mod survival;
 mod trace;

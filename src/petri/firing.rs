@@ -24,6 +24,39 @@ impl Net {
         Ok(self.value(guard, marking, any, ["transitions", &rule.name, "guard"])? != 0.0)
     }
 
+    /// Whether an immediate transition is enabled, so that `marking` takes no time.
+    pub(crate) fn is_vanishing(&self, marking: &[u32]) -> Result<bool> {
+        Ok(!self.enabled(&self.immediate, marking)?.is_empty())
+    }
+
+    /// The chance of each immediate transition to fire next. There is none if time passes.
+    pub(crate) fn immediate_chances(&self, marking: &[u32]) -> Result<Vec<(usize, f64)>> {
+        let due = self.enabled(&self.immediate, marking)?;
+        if due.is_empty() { Ok(Vec::new()) } else { self.chances(&due, marking) }
+    }
+
+    /// The enabled transitions that have a delay, in the net's order.
+    pub(crate) fn enabled_timed(&self, marking: &[u32]) -> Result<Vec<usize>> {
+        self.enabled(&self.timed, marking)
+    }
+
+    fn enabled(&self, among: &[usize], marking: &[u32]) -> Result<Vec<usize>> {
+        let mut enabled = Vec::new();
+        for &transition in among {
+            if self.is_enabled(transition, marking)? {
+                enabled.push(transition);
+            }
+        }
+        Ok(enabled)
+    }
+
+    /// The marking after an enabled transition has fired.
+    pub(crate) fn after(&self, transition: usize, marking: &[u32]) -> Result<Vec<u32>> {
+        let mut next = marking.to_vec();
+        self.fire(transition, &mut next, &mut Vec::new(), |_, _| ())?;
+        Ok(next)
+    }
+
     /// The rate of an enabled transition; 0 unless its delay is exponential.
     pub(crate) fn rate(&self, transition: usize, marking: &[u32]) -> Result<f64> {
         let rule = &self.transitions[transition];
@@ -78,7 +111,8 @@ impl Net {
             if marking[place] > MAX_TOKENS {
                 let name = &self.places[place].name;
                 let fault = Fault::new(format!("place `{name}` passes {MAX_TOKENS} tokens"));
-                return Err(Error::Limit(fault.help("bound it with `inhibit` or a guard")));
+                let fault = fault.help("bound it with `inhibit` or a guard");
+                return Err(Error::Limit(fault.under(&["places", name])));
             }
         }
         self.keep_enabled(running, marking)?;
@@ -188,6 +222,6 @@ impl Net {
             format!("the net loops in no time: {} can fire for ever", self.named(cycle.clone()));
         let fault =
             Fault::new(message).help("give one of them a `delay`, or a way out of the loop");
-        Error::Limit(fault.under(&["transitions", first]))
+        Error::Unstable(vec![fault.under(&["transitions", first])])
     }
 }

@@ -13,6 +13,9 @@ use crate::{Fault, Result};
 pub struct Net {
     pub(crate) places: Vec<Place>,
     pub(crate) transitions: Vec<Rule>,
+    /// The transitions without a delay, and those with one.
+    pub(super) immediate: Vec<usize>,
+    pub(super) timed: Vec<usize>,
     pub(crate) groups: Vec<Group>,
     pub(super) labels: Vec<(String, Expression)>,
     pub(super) rewards: Vec<Earning>,
@@ -27,11 +30,17 @@ pub(crate) struct Place {
     pub tokens: u32,
 }
 
-/// Places that are reported as one node, each under the name of a class.
+/// Places that are reported as one node, each under the name of a class. A lone place has none.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Group {
     pub name: String,
     pub classes: Vec<(String, usize)>,
+}
+
+impl Group {
+    pub fn places(&self) -> Vec<usize> {
+        self.classes.iter().map(|class| class.1).collect()
+    }
 }
 
 /// A transition with its names resolved.
@@ -94,6 +103,24 @@ impl Net {
         Self { warnings, ..self }
     }
 
+    /// Whether every delay is exponential, so that the marking is a Markov chain.
+    pub fn is_exponential(&self) -> bool {
+        self.timed.iter().all(|&transition| self.transitions[transition].base_rate().is_some())
+    }
+
+    /// What is reported as a node: each group, and each place outside one, in the order of places.
+    pub(crate) fn nodes(&self) -> Vec<Group> {
+        let mut group_of = vec![None; self.places.len()];
+        for group in &self.groups {
+            group.classes.iter().for_each(|class| group_of[class.1] = Some(group));
+        }
+        let node = |(place, group): (usize, Option<&Group>)| match group {
+            Some(group) => (group.classes[0].1 == place).then(|| group.clone()),
+            None => Some(Group { name: self.places[place].name.clone(), classes: vec![(String::new(), place)] }),
+        };
+        group_of.into_iter().enumerate().filter_map(node).collect()
+    }
+
     /// The marking at time 0, before anything has fired.
     pub(crate) fn start(&self) -> Vec<u32> {
         self.places.iter().map(|place| place.tokens).collect()
@@ -110,13 +137,13 @@ impl Net {
     }
 
     /// The sum of these rewards.
-    pub(crate) fn earning(&self, names: &[String]) -> Result<Earning> {
-        let find = |name: &String| {
+    pub(crate) fn earning(&self, names: &[&str]) -> Result<Earning> {
+        let find = |name: &&str| {
             let found = self.rewards.iter().find(|reward| reward.name == *name);
             found.ok_or_else(|| unknown("reward", name, self.rewards()))
         };
         let Some((first, others)) = names.split_first() else {
-            return Ok(Earning::at_rate("rewards", "", Expression::constant(0.0)));
+            return Ok(Earning::nothing());
         };
         let mut sum = find(first)?.clone();
         for other in others {
@@ -161,6 +188,19 @@ impl Rule {
 }
 
 impl Earning {
+    /// No reward at all.
+    pub fn nothing() -> Self {
+        Self::at_rate("rewards", "", Expression::constant(0.0))
+    }
+
+    /// Whether every firing keeps all or nothing, whatever the marking.
+    pub fn keeps_all_or_nothing(&self) -> bool {
+        let is_whole = |share: &Expression| {
+            share.places().is_empty() && [0.0, 1.0].contains(&share.value(&[]))
+        };
+        self.keep.iter().all(|(_, share)| is_whole(share))
+    }
+
     pub(super) fn at_rate(section: &'static str, name: &str, rate: Expression) -> Self {
         Self {
             section,

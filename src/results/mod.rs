@@ -8,6 +8,7 @@ mod measures;
 mod over_time;
 mod part;
 mod path;
+mod places;
 mod scope;
 mod steady;
 mod table;

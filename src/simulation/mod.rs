@@ -18,6 +18,7 @@ mod interval;
 mod judge;
 mod measurement;
 mod model;
+mod net;
 mod outline;
 mod over_time;
 mod percentiles;
@@ -34,6 +35,7 @@ pub(crate) use cost::{cost, events_within};
 pub(crate) use histogram::Histogram;
 pub(crate) use interval::Ratio;
 pub(crate) use measurement::Record;
+pub use net::{simulate_net, simulate_net_over_time};
 pub(crate) use sampling::{Draws, Random};
 pub(crate) use stability::check_stability;
 

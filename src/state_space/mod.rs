@@ -1,6 +1,7 @@
 //! The reachable states of a model, as a Markov chain.
 
 mod explore;
+mod net;
 pub(crate) mod network;
 mod states;
 

@@ -9,6 +9,7 @@
 
 mod accumulated;
 mod completion;
+mod distribution;
 
 use super::model::Model;
 use super::query::{FLOOR, Query, Sum, rounding};

@@ -153,6 +153,15 @@ impl MeasureArgs {
         Ok(measures.wait_over(limit.time(unit)?)?)
     }
 
+    /// The measures of a Petri net, which has only means.
+    pub fn of_net(&self, laws: &DistributionArgs) -> Result<Measures, Failure> {
+        if self.percentiles.is_empty() && self.wait_over.is_none() && laws.distributions.is_empty() {
+            return Ok(Measures::means_only());
+        }
+        let help = "for a probability, name a label and use `queuenet chain --label NAME --at inf`";
+        Err(Failure::usage("a Petri net has no percentiles, waits or distributions", help))
+    }
+
     /// The percentiles that were asked for.
     pub fn percents(&self) -> impl Iterator<Item = f64> {
         self.percentiles.iter().map(|given| given.percent)

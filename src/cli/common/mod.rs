@@ -15,7 +15,7 @@ pub use args::{
     fraction, method, one_of,
 };
 pub use failure::Failure;
-pub use model::{Model, NetworkArgs, read_network_file};
+pub use model::{AnyModel, Model, NetModel, NetworkArgs, read_network_file};
 pub use output::{FormatArgs, OutputArgs};
 pub use output_file::OutputFile;
 pub use progress::{Progress, progress_bar, show_progress};

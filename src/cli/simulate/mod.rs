@@ -1,5 +1,6 @@
 //! `queuenet simulate`.
 
+mod net;
 mod watch;
 
 pub use watch::Watch;
@@ -104,7 +105,10 @@ impl SimulationArgs {
 
 pub fn run(args: Args) -> Outcome {
     args.threads.install()?;
-    let model = args.network.read()?;
+    let model = match args.network.read_any()? {
+        common::AnyModel::Network(model) => model,
+        common::AnyModel::Net(model) => return net::run(&args, &model),
+    };
     if args.at.is_empty() { steady_state(&args, &model) } else { over_time(&args, &model) }
 }
 

@@ -40,7 +40,15 @@ impl ChainFile {
         if file.labels_path.exists() { file.labelled()? } else { file }.started()
     }
 
-    /// The same, with the labels from another file.
+    /// A chain that was built in memory, with the states of each label. It keeps its start.
+    pub fn new(chain: Chain, labels: impl IntoIterator<Item = (String, Vec<usize>)>) -> Result<Self> {
+        let labels = Some(Labels::new(labels, chain.states())?);
+        let (repeated, initial, doubts) = Default::default();
+        let labels_path = "the chain".into();
+        Ok(Self { chain, sized: true, repeated, initial, labels, labels_path, doubts, start_doubt: None })
+    }
+
+    /// Reads as [`Self::read`] does, with the labels from another file.
     pub fn read_with_labels(path: impl AsRef<Path>, labels: impl AsRef<Path>) -> Result<Self> {
         Self::unlabelled(path.as_ref(), labels.as_ref().to_owned())?.labelled()?.started()
     }

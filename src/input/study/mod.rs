@@ -20,9 +20,11 @@
 //! # Ok::<(), queuenet::Error>(())
 //! ```
 
+mod chain;
 mod size;
 mod sweep;
 mod variants;
 
+pub use chain::ChainRequest;
 pub use size::SizeRequest;
 pub use sweep::SweepRequest;

@@ -139,6 +139,11 @@ impl Curve {
         self.pieces.last().map_or(0.0, |piece| piece.end)
     }
 
+    /// Where each piece ends.
+    pub fn knots(&self) -> impl Iterator<Item = f64> {
+        self.pieces.iter().map(|piece| piece.end)
+    }
+
     /// P(X > t).
     pub fn survival(&self, t: f64) -> f64 {
         if t < 0.0 {
@@ -170,7 +175,7 @@ impl Curve {
     }
 
     /// The times at which X has an atom, with their probabilities, in rising order.
-    pub(super) fn jumps(&self) -> impl Iterator<Item = (f64, f64)> {
+    pub fn jumps(&self) -> impl Iterator<Item = (f64, f64)> {
         let before = self.pieces.iter().map(|piece| (piece.end, piece.value(piece.end)));
         let after = self.pieces.iter().map(|piece| piece.value(piece.start)).chain([0.0]);
         let drops = [(0.0, 1.0)].into_iter().chain(before).zip(after);

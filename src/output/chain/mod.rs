@@ -1,24 +1,60 @@
-//! The values of a measure of a Markov chain.
+//! The values of a measure of a Markov chain or a Petri net.
 
 use super::Format;
 use super::layout::{self, Cell, Csv, Table};
 use crate::chain::{Moments, Point, Solution, Tolerance};
+use crate::regenerative::{self, Epochs};
+use crate::units::TimeUnit;
 use serde_json::{Map, Value, json};
 
 /// A solution, and what to say about it.
 #[derive(Debug, Clone)]
 pub struct Answer<'a> {
-    solution: &'a Solution,
+    points: &'a [Point],
+    /// `None` if there are only long-run values.
+    method: Option<&'static str>,
+    regenerative_state: Option<usize>,
+    facts: Facts,
     title: String,
     /// What the points' `time` is called.
     axis: &'static str,
     warnings: Vec<String>,
 }
 
+/// How the values were found, and their unit.
+#[derive(Debug, Clone, Copy, Default)]
+struct Facts {
+    is_estimated: bool,
+    epochs: Option<Epochs>,
+    time_unit: Option<TimeUnit>,
+}
+
 impl<'a> Answer<'a> {
     /// Values at times, under a `title` that says what they are.
     pub fn over_time(solution: &'a Solution, title: impl Into<String>) -> Self {
-        Self { solution, title: title.into(), axis: "time", warnings: Vec::new() }
+        Self {
+            points: &solution.points,
+            method: solution.method.map(|method| method.name()),
+            regenerative_state: solution.regenerative_state,
+            facts: Facts::default(),
+            title: title.into(),
+            axis: "time",
+            warnings: Vec::new(),
+        }
+    }
+
+    /// A solution that has its own title and warnings.
+    pub fn of(solution: &'a regenerative::Solution) -> Self {
+        let (is_over_work, time_unit, title) = (solution.is_over_work, solution.time_unit, &solution.title);
+        Self {
+            points: &solution.points,
+            method: solution.method.map(|method| method.name()),
+            regenerative_state: solution.regenerative_state,
+            facts: Facts { is_estimated: solution.is_estimated, epochs: solution.epochs, time_unit },
+            title: title.into(),
+            axis: if is_over_work { "work" } else { "time" },
+            warnings: solution.warnings.iter().map(ToString::to_string).collect(),
+        }
     }
 
     /// Completion times, for amounts of work.
@@ -41,7 +77,7 @@ impl<'a> Answer<'a> {
                 .iter()
                 .any(|&(value, bound)| value != 0.0 && bound > tolerance.allowed(value))
         };
-        let warning = self.solution.points.iter().find(misses).map(|point| {
+        let warning = self.points.iter().find(misses).map(|point| {
             format!(
                 "at {} {} the error bound is larger than asked for: floating-point arithmetic allows no less",
                 self.axis,
@@ -66,7 +102,7 @@ impl<'a> Answer<'a> {
     }
 
     fn method(&self) -> &'static str {
-        self.solution.method.map_or("long-run", |method| method.name())
+        self.method.unwrap_or("long-run")
     }
 
     fn json(&self) -> Value {
@@ -84,23 +120,30 @@ impl<'a> Answer<'a> {
             }
             Value::Object(fields)
         };
-        json!({
+        let mut all = json!({
             "method": self.method(),
-            "regenerative_state": self.solution.regenerative_state,
-            "points": self.solution.points.iter().map(point).collect::<Vec<_>>(),
+            "regenerative_state": self.regenerative_state,
+            "points": self.points.iter().map(point).collect::<Vec<_>>(),
             "warnings": self.warnings,
-        })
+        });
+        all["bounds_are_estimates"] = json!(self.facts.is_estimated);
+        all["time_unit"] = json!(self.facts.time_unit.map(TimeUnit::symbol));
+        if let Some(Epochs { bounded, enabling, approximate, defect }) = self.facts.epochs {
+            all["epochs"] = json!({ "bounded": bounded, "enabling": enabling, "approximate": approximate });
+            all["defect"] = json!(defect);
+        }
+        all
     }
 
     fn csv(&self) -> String {
-        let order = self.solution.points.first().map_or(1, |point| figures(point).len());
+        let order = self.points.first().map_or(1, |point| figures(point).len());
         let higher =
             (2..=order).flat_map(|n| [format!("moment_{n}"), format!("moment_{n}_error_bound")]);
         let header = [self.axis, "value", "error_bound", "steps", "method"].map(String::from);
         let mut csv = Csv::new(
             header.into_iter().chain(higher).chain((order > 1).then(|| "variance".into())),
         );
-        for point in &self.solution.points {
+        for point in self.points {
             let time: Cell = if point.time.is_finite() { point.time.into() } else { "inf".into() };
             let first = [
                 time,
@@ -117,11 +160,11 @@ impl<'a> Answer<'a> {
     }
 
     fn table(&self) -> String {
-        let has_moments = self.solution.points.iter().any(|point| point.moments.is_some());
+        let has_moments = self.points.iter().any(|point| point.moments.is_some());
         let headings = [self.axis, "moment", "value", "error bound", "steps"];
         let mut table =
             Table::new(headings.into_iter().filter(|&heading| has_moments || heading != "moment"));
-        for point in &self.solution.points {
+        for point in self.points {
             let figures = figures(point);
             let named = (1..)
                 .zip(&figures)
@@ -144,9 +187,23 @@ impl<'a> Answer<'a> {
                 );
             }
         }
-        let state = self.solution.regenerative_state.map(|state| format!(", from state {state}"));
+        let state = self.regenerative_state.map(|state| format!(", from state {state}"));
         let method = format!("method: {}{}", self.method(), state.unwrap_or_default());
+        let method = method + &self.facts.notes();
         format!("{}\n{}\n{method}\n", layout::paragraph(&self.title), table.render())
+    }
+}
+
+impl Facts {
+    /// What follows the name of the method.
+    fn notes(self) -> String {
+        let mut text = String::from(if self.is_estimated { "; the error bounds are estimates" } else { "" });
+        text.extend(self.time_unit.map(|unit| format!("; times in {}", unit.symbol())));
+        text.extend(self.epochs.map(|Epochs { bounded, enabling, approximate, defect }| {
+            let defect = rounded_up(defect);
+            format!("\nepochs: {bounded} bounded, {enabling} enabling, {approximate} approximate; defect {defect}")
+        }));
+        text
     }
 }
 

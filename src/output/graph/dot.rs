@@ -48,7 +48,7 @@ impl Diagram {
 }
 
 /// Text for the inside of a label, where Graphviz would read escapes such as `\N` and `&lt;`.
-fn quoted(name: &str) -> String {
+pub(super) fn quoted(name: &str) -> String {
     let mut text = String::new();
     for (at, character) in name.char_indices() {
         match character {

@@ -5,10 +5,12 @@ mod diagram;
 mod dot;
 mod flows;
 mod layered;
+mod net;
 mod sheet;
 mod svg;
 
 pub(super) use diagram::Diagram;
+pub use net::{net_dot, net_svg};
 pub(super) use sheet::Fit;
 
 use super::plot::svg_file;
