@@ -29,7 +29,8 @@ pub fn analyze_net(net: &Net, options: &Options, monitor: &dyn Monitor) -> Resul
     let solved = |effort, allows_steps| {
         let tolerance = Some(Tolerance::Relative(options.accuracy * STEPS_MARGIN));
         let options = regenerative::Options { tolerance, effort, ..Default::default() };
-        Ok(long_run_of_places(net, &options, allows_steps, monitor)?.map(|places| results(net, places)))
+        Ok(long_run_of_places(net, &options, allows_steps, monitor)?
+            .map(|places| results(net, places)))
     };
     let refusal = |what: &str| {
         let fault = Fault::new(format!("the {} method cannot take {what}", options.method.name()));
@@ -41,7 +42,10 @@ pub fn analyze_net(net: &Net, options: &Options, monitor: &dyn Monitor) -> Resul
     };
     let reason = match options.method {
         Method::Simulation => return simulated(),
-        Method::Exact => return solved(EXACT_EFFORT, false)?.ok_or_else(|| refusal("general timers that run at once")),
+        Method::Exact => {
+            return solved(EXACT_EFFORT, false)?
+                .ok_or_else(|| refusal("general timers that run at once"));
+        }
         Method::Auto => match solved(AUTO_EFFORT, true) {
             Ok(Some(results)) if is_accurate(&results) => return Ok(results),
             Err(error @ Error::Invalid(_)) => return Err(error),
@@ -58,7 +62,8 @@ fn results(net: &Net, found: Places) -> Results {
     let mut results = Results::of_net(net, found.method, |places| {
         let [tokens, taken] = [0, 1].map(|kind| {
             let figures = places.iter().map(|&place| found.figures[place][kind]);
-            let (value, error) = figures.fold((0.0, 0.0), |sum, one| (sum.0 + one.value, sum.1 + one.error));
+            let (value, error) =
+                figures.fold((0.0, 0.0), |sum, one| (sum.0 + one.value, sum.1 + one.error));
             // Rounding and tabulation leave far less than this.
             let is_whole = is_exact && error <= 1e-8 * value;
             Estimate::within(f64::max(value, 0.0), Some(if is_whole { 0.0 } else { error }))

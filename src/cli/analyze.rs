@@ -1,8 +1,8 @@
 //! `queuenet analyze`.
 
 use super::common::{
-    self, AnalysisArgs, AnyModel, NetModel, DistributionArgs, FormatArgs, MeasureArgs, NetworkArgs, Outcome, Progress,
-    ThreadArgs, Verdict,
+    self, AnalysisArgs, AnyModel, DistributionArgs, FormatArgs, MeasureArgs, NetModel, NetworkArgs,
+    Outcome, Progress, ThreadArgs, Verdict,
 };
 use queuenet::analysis::{analyze_net, analyze_with};
 use queuenet::output::steady;

@@ -1,6 +1,9 @@
 //! `queuenet chain`.
 
-use super::common::{self, Failure, FormatArgs, NetModel, Outcome, Progress, ThreadArgs, Verdict, one_of, read_network_file};
+use super::common::{
+    self, Failure, FormatArgs, NetModel, Outcome, Progress, ThreadArgs, Verdict, one_of,
+    read_network_file,
+};
 use queuenet::chain::Options;
 use queuenet::input::chain::ChainFile;
 use queuenet::input::study::ChainRequest;
@@ -18,8 +21,13 @@ pub struct Args {
     #[arg(value_name = "MODEL", value_hint = clap::ValueHint::FilePath)]
     model: PathBuf,
     /// The times, such as `1,10`, `90min` or `0..60`; `inf` is the long run
-    #[arg(long, value_name = "T,T,…", value_delimiter = ',', allow_hyphen_values = true,
-        required_unless_present = "completion")]
+    #[arg(
+        long,
+        value_name = "T,T,…",
+        value_delimiter = ',',
+        allow_hyphen_values = true,
+        required_unless_present = "completion"
+    )]
     at: Vec<String>,
     /// The probability of being in a state with this label; `!NAME` negates it
     #[arg(long, value_name = "NAME")]
@@ -87,11 +95,17 @@ pub fn run(args: Args) -> Outcome {
     let (out, solution) = if is_net(&args.model) {
         let model = args.net()?;
         let out = args.output.open(&model.inputs())?;
-        (out, args.request().on_net(&model.net, &Progress::new()).map_err(|error| model.failure(error))?)
+        (
+            out,
+            args.request()
+                .on_net(&model.net, &Progress::new())
+                .map_err(|error| model.failure(error))?,
+        )
     } else {
         let file = args.chain()?;
         let labels = args.labels.clone().unwrap_or_else(|| args.model.with_extension("lab"));
-        let inputs: Vec<_> = args.reward.iter().map(PathBuf::from).chain([args.model.clone(), labels]).collect();
+        let inputs: Vec<_> =
+            args.reward.iter().map(PathBuf::from).chain([args.model.clone(), labels]).collect();
         (args.output.open(&inputs)?, args.request().on_chain(file, None)?)
     };
     out.print(&Answer::of(&solution).render(args.output.format))?;
@@ -104,10 +118,16 @@ impl Args {
         let file = read_network_file(&self.model)?;
         if !file.is_net() && file.network().is_ok() {
             let help = "use `queuenet transient` or `queuenet analyze`; a net has `[places]`";
-            return Err(Failure::usage("this file holds a network, and `chain` needs a Petri net", help));
+            return Err(Failure::usage(
+                "this file holds a network, and `chain` needs a Petri net",
+                help,
+            ));
         }
         if self.labels.is_some() {
-            return Err(Failure::usage("a net takes no file of labels", "name them under `[labels]`"));
+            return Err(Failure::usage(
+                "a net takes no file of labels",
+                "name them under `[labels]`",
+            ));
         }
         let settings = self.settings.iter().map(|text| text.parse());
         NetModel::new(&self.model, file, &settings.collect::<Result<Vec<_>, _>>()?)
@@ -115,7 +135,10 @@ impl Args {
 
     fn chain(&self) -> Result<ChainFile, Failure> {
         if !self.settings.is_empty() {
-            return Err(Failure::usage("`--set` is for Petri nets", "leave it out, or give a net's TOML file"));
+            return Err(Failure::usage(
+                "`--set` is for Petri nets",
+                "leave it out, or give a net's TOML file",
+            ));
         }
         Ok(match &self.labels {
             Some(labels) => ChainFile::read_with_labels(&self.model, labels)?,
@@ -131,7 +154,8 @@ impl Args {
         (request.accumulated, request.average) = (self.accumulated, self.average);
         (request.epsilon, request.relative) = (self.epsilon, self.relative);
         (request.moments, request.method) = (self.moments, self.method);
-        (request.regenerative_state, request.max_steps) = (self.regenerative_state, Some(self.max_steps));
+        (request.regenerative_state, request.max_steps) =
+            (self.regenerative_state, Some(self.max_steps));
         (request.max_classes, request.effort) = (self.max_classes, self.effort);
         request.scale_factor.clone_from(&self.scale_factor);
         request
@@ -146,8 +170,8 @@ fn is_net(path: &Path) -> bool {
     }
     let mut start = Vec::new();
     if path.is_file() && !is_named("tra") {
-        let _ = std::fs::File::open(path).and_then(|file| file.take(1 << 16).read_to_end(&mut start));
+        let _ =
+            std::fs::File::open(path).and_then(|file| file.take(1 << 16).read_to_end(&mut start));
     }
     String::from_utf8_lossy(&start).contains("[places]")
 }
-

@@ -93,9 +93,20 @@ impl NetBuilder {
         let mut grouped = HashSet::new();
         let groups = self.groups.iter().map(|one| check.group(one, &mut grouped)).collect();
         check.faults.finish()?;
-        let (immediate, timed) = (0..self.transitions.len()).partition(|&at| self.transitions[at].delay.is_none());
+        let (immediate, timed) =
+            (0..self.transitions.len()).partition(|&at| self.transitions[at].delay.is_none());
         let (places, warnings) = (self.places, Vec::new());
-        Ok(Net { places, transitions, immediate, timed, groups, labels, rewards, time_unit: None, warnings })
+        Ok(Net {
+            places,
+            transitions,
+            immediate,
+            timed,
+            groups,
+            labels,
+            rewards,
+            time_unit: None,
+            warnings,
+        })
     }
 }
 

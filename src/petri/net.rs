@@ -116,7 +116,10 @@ impl Net {
         }
         let node = |(place, group): (usize, Option<&Group>)| match group {
             Some(group) => (group.classes[0].1 == place).then(|| group.clone()),
-            None => Some(Group { name: self.places[place].name.clone(), classes: vec![(String::new(), place)] }),
+            None => Some(Group {
+                name: self.places[place].name.clone(),
+                classes: vec![(String::new(), place)],
+            }),
         };
         group_of.into_iter().enumerate().filter_map(node).collect()
     }

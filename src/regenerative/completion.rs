@@ -25,7 +25,12 @@ const REACHES: [f64; 7] = [1.0, 1.5, 2.0, 2.5, 3.0, 4.5, 6.0];
 pub(super) fn moments(task: &Task, order: usize, amounts: &[f64]) -> Result<Solution> {
     if let Some(markov) = plain_chain(task)? {
         let options = task.chain_options();
-        return Ok(Solution::of_chain(markov.chain.completion_time(&markov.rewards(), order, amounts, &options)?));
+        return Ok(Solution::of_chain(markov.chain.completion_time(
+            &markov.rewards(),
+            order,
+            amounts,
+            &options,
+        )?));
     }
     let mut solution = Solution::default();
     for &amount in amounts {
@@ -40,7 +45,8 @@ pub(super) fn moments(task: &Task, order: usize, amounts: &[f64]) -> Result<Solu
 
 fn moments_for(task: &Task, order: usize, amount: f64) -> Result<Solution> {
     let (law, phases) = work(task, amount)?;
-    let solver = |chain: &Discrete, _: &[Window], graph: &mut Graph| chain.absorption(order, graph, task);
+    let solver =
+        |chain: &Discrete, _: &[Window], graph: &mut Graph| chain.absorption(order, graph, task);
     let mut problem = Problem { order, skips_waits: true, ..Problem::default() };
     if let Some(phases) = phases {
         let mut graph = task.graph(Follow::Work(phases))?;
@@ -65,7 +71,11 @@ fn moments_for(task: &Task, order: usize, amount: f64) -> Result<Solution> {
     }
     let (reach, shares) = repeated_reach(&mut steps, &work, task)?;
     let mut found = steps.solve()?;
-    found.figures.iter_mut().zip(shares).for_each(|(figure, share)| figure.error += share * figure.value);
+    found
+        .figures
+        .iter_mut()
+        .zip(shares)
+        .for_each(|(figure, share)| figure.error += share * figure.value);
     let mut solution = found.solution(&[amount]);
     let is_heavy = match *work.law.shape() {
         Shape::Weibull { scv, .. } => scv > 1.0,
@@ -77,18 +87,26 @@ fn moments_for(task: &Task, order: usize, amount: f64) -> Result<Solution> {
 
 /// Has `steps` follow as much work as matters when rare large amounts are repeated for very long.
 /// Gives that amount, and the share of each moment that the last increase of it added.
-fn repeated_reach<'a>(steps: &mut Steps<'a, '_>, work: &'a Delay, task: &Task) -> Result<(f64, Vec<f64>)> {
+fn repeated_reach<'a>(
+    steps: &mut Steps<'a, '_>,
+    work: &'a Delay,
+    task: &Task,
+) -> Result<(f64, Vec<f64>)> {
     let known = if work.law.phase_count().is_some() { f64::INFINITY } else { work.curve.end() };
     let (mut before, mut growth) = (Vec::<Figure>::new(), Vec::<f64>::new());
     let mut unsettled = 1;
     for reach in REACHES.map(|multiple| multiple * work.reach(1e-6, 0)) {
         steps.problem.work = Some((work, reach.min(known)));
         let figures = steps.roughly()?;
-        let added: Vec<f64> = figures.iter().zip(&before).map(|(new, old)| (new.value - old.value).abs()).collect();
+        let added: Vec<f64> =
+            figures.iter().zip(&before).map(|(new, old)| (new.value - old.value).abs()).collect();
         let rests = figures.iter().zip(&added).map(|(figure, &error)| Figure { error, ..*figure });
         let open = rests.clone().position(|rest| task.excess([rest]) > 0.3);
         if open.is_none() && !added.is_empty() {
-            return Ok((reach.min(known), rests.map(|rest| rest.error / rest.value.max(1e-300)).collect()));
+            return Ok((
+                reach.min(known),
+                rests.map(|rest| rest.error / rest.value.max(1e-300)).collect(),
+            ));
         }
         unsettled = open.map_or(1, |at| at + 1);
         let diverges = added.iter().zip(&growth).position(|(new, old)| *new > *old && *old > 0.0);
@@ -102,17 +120,33 @@ fn repeated_reach<'a>(steps: &mut Steps<'a, '_>, work: &'a Delay, task: &Task) -
         "moment {unsettled} of the completion time is infinite, or nearly so: rare large amounts of \
          work are repeated for very long"
     ));
-    Err(Error::Limit(fault.help("ask for less work, fewer moments, or the distribution with `--at`")))
+    Err(Error::Limit(
+        fault.help("ask for less work, fewer moments, or the distribution with `--at`"),
+    ))
 }
 
 /// The probability that work of this mean is complete by each time.
-pub(super) fn probability(task: &Task, amount: f64, finite: &[f64], endless: bool) -> Result<Solution> {
+pub(super) fn probability(
+    task: &Task,
+    amount: f64,
+    finite: &[f64],
+    endless: bool,
+) -> Result<Solution> {
     let times: Vec<f64> = finite.iter().copied().chain(endless.then_some(f64::INFINITY)).collect();
     if amount == 0.0 {
-        return Ok(Solution::of_figures(None, &times, &vec![Figure { value: 1.0, error: 0.0 }; times.len()]));
+        return Ok(Solution::of_figures(
+            None,
+            &times,
+            &vec![Figure { value: 1.0, error: 0.0 }; times.len()],
+        ));
     }
     if let Some(markov) = plain_chain(task)?.filter(|_| !endless) {
-        match markov.chain.completion_probability(&markov.rewards(), amount, finite, &task.chain_options()) {
+        match markov.chain.completion_probability(
+            &markov.rewards(),
+            amount,
+            finite,
+            &task.chain_options(),
+        ) {
             Err(Error::Limit(_)) if task.options.method == Method::Auto => {}
             found => return found.map(Solution::of_chain),
         }
@@ -129,12 +163,16 @@ pub(super) fn probability(task: &Task, amount: f64, finite: &[f64], endless: boo
         let solver = |chain: &Discrete, windows: &[Window], graph: &mut Graph| {
             chain.march(Reading::Rate, windows, &graph.effects, task)
         };
-        let found = Steps::new(&mut graph, Problem { times: finite, ..problem }, task, &solver).solve()?;
+        let found =
+            Steps::new(&mut graph, Problem { times: finite, ..problem }, task, &solver).solve()?;
         solution.extend(found.solution(finite));
     }
     if endless {
-        let solver = |chain: &Discrete, _: &[Window], graph: &mut Graph| chain.long_run(Measure::Reach, graph, task);
-        let found = Steps::new(&mut graph, Problem { skips_waits: true, ..problem }, task, &solver).solve()?;
+        let solver = |chain: &Discrete, _: &[Window], graph: &mut Graph| {
+            chain.long_run(Measure::Reach, graph, task)
+        };
+        let found = Steps::new(&mut graph, Problem { skips_waits: true, ..problem }, task, &solver)
+            .solve()?;
         solution.extend(found.solution(&[f64::INFINITY]));
     }
     Ok(solution)

@@ -1,7 +1,7 @@
 //! A general law, as the methods that cut time into steps need it.
 
-use crate::law::survival::{Curve, weibull_parameters};
 use crate::law::piecewise::{Density, Piece};
+use crate::law::survival::{Curve, weibull_parameters};
 use crate::law::{Distribution, Shape};
 use crate::{Error, Fault, Result};
 
@@ -47,7 +47,11 @@ impl Delay {
         let mut tails = vec![0.0; pieces.len()];
         (1..pieces.len()).rev().for_each(|at| tails[at - 1] = tails[at] + pieces[at].probability);
         let is_discrete = pieces.iter().all(|piece| piece.from == piece.to);
-        let atoms = pieces.iter().filter(|_| is_discrete).map(|piece| (piece.to, piece.probability)).collect();
+        let atoms = pieces
+            .iter()
+            .filter(|_| is_discrete)
+            .map(|piece| (piece.to, piece.probability))
+            .collect();
         let corners = match *law.shape() {
             Shape::Pareto { scale, .. } => vec![scale],
             Shape::Trace(_) => curve.knots().collect(),
@@ -73,7 +77,8 @@ impl Delay {
         }
         let at = self.pieces.partition_point(|piece| piece.to <= time * (1.0 + 1e-12));
         let Some(piece) = self.pieces.get(at) else { return 0.0 };
-        let along = if time > piece.from { (time - piece.from) / (piece.to - piece.from) } else { 0.0 };
+        let along =
+            if time > piece.from { (time - piece.from) / (piece.to - piece.from) } else { 0.0 };
         let left = match piece.density {
             Density::Flat => 1.0 - along,
             Density::Rising => 1.0 - along * along,

@@ -92,7 +92,8 @@ impl Embedding {
             for (at, figure) in figures.iter_mut().enumerate() {
                 let old = best.as_ref().map_or(f64::INFINITY, |old| old[at].value);
                 figure.error += if is_whole { 0.0 } else { (figure.value - old).abs() };
-                figure.error += if counts.is_empty() { 0.0 } else { TABLE_ERROR * figure.value.abs() };
+                figure.error +=
+                    if counts.is_empty() { 0.0 } else { TABLE_ERROR * figure.value.abs() };
             }
             let is_done = is_whole || task.excess(figures.iter().copied()) <= 1.0;
             best = Some(figures);
@@ -106,20 +107,24 @@ impl Embedding {
 
     fn build(&self, graph: &mut Graph, counts: &BTreeMap<usize, Counts>) -> Result<Discrete> {
         // Above the fastest rate, so that every state may stay and none is periodic.
-        let free_rate = self.0.get(&None).filter(|&&rate| rate > 0.0).map_or(1.0, |rate| 1.02 * rate);
+        let free_rate =
+            self.0.get(&None).filter(|&&rate| rate > 0.0).map_or(1.0, |rate| 1.02 * rate);
         let (mut states, mut chain) = (States::default(), Discrete::default());
-        let edge = |graph: &mut Graph, states: &mut States, one: Move, count: usize, chance: f64| {
-            let key = [one.to as u32, if one.keeps_a_timer() { count as u32 } else { 0 }];
-            let to = states.intern(if graph.node(one.to)?.is_goal { &[] } else { &key }).0 as u32;
-            Ok::<_, Error>(Edge { to, effect: one.effect, chance: chance * one.weight })
-        };
+        let edge =
+            |graph: &mut Graph, states: &mut States, one: Move, count: usize, chance: f64| {
+                let key = [one.to as u32, if one.keeps_a_timer() { count as u32 } else { 0 }];
+                let to =
+                    states.intern(if graph.node(one.to)?.is_goal { &[] } else { &key }).0 as u32;
+                Ok::<_, Error>(Edge { to, effect: one.effect, chance: chance * one.weight })
+            };
         for one in graph.start.clone() {
             chain.start.push(edge(graph, &mut states, one, 0, 1.0)?);
         }
         let (mut key, mut edges) = (Vec::new(), Vec::new());
         while chain.len() < states.len() {
             let own = chain.len() as u32;
-            let mut state = State { node: 0, older: own, rate: 1.0, time: 1.0 / free_rate, waits_for: None };
+            let mut state =
+                State { node: 0, older: own, rate: 1.0, time: 1.0 / free_rate, waits_for: None };
             states.read(chain.len(), &mut key);
             let [index, count] = key[..] else {
                 chain.goal = Some(chain.len());
@@ -132,7 +137,8 @@ impl Embedding {
                 let table = &counts[timer].0;
                 (rate, next) = (self.0[&Some(*timer)], (count + 1).min(table.len() - 1));
                 goes_on = table[count];
-                state.time = if rate > 0.0 { goes_on / rate } else { graph.delay(*timer).law.mean() };
+                state.time =
+                    if rate > 0.0 { goes_on / rate } else { graph.delay(*timer).law.mean() };
                 for &one in graph.firing(index as usize, 0)?.iter().filter(|_| goes_on < 1.0) {
                     edges.push(edge(graph, &mut states, one, 0, 1.0 - goes_on)?);
                 }
@@ -142,7 +148,11 @@ impl Embedding {
             }
             if node.exit < rate {
                 let to = states.intern(&[index, next as u32]).0 as u32;
-                edges.push(Edge { to, effect: NO_EFFECT, chance: goes_on * (1.0 - node.exit / rate) });
+                edges.push(Edge {
+                    to,
+                    effect: NO_EFFECT,
+                    chance: goes_on * (1.0 - node.exit / rate),
+                });
             }
             let rate = if graph.has_goal() { 0.0 } else { node.rate };
             chain.push(State { node: index, rate, ..state }, &mut edges);
@@ -176,7 +186,8 @@ impl Counts {
             while from < knot {
                 let to = knot.min(from + (rate * from).sqrt().max(1.0) / rate);
                 for (time, weight) in gauss(from, to) {
-                    let (events, weight) = (Poisson::new(rate * time), weight * delay.survival(time));
+                    let (events, weight) =
+                        (Poisson::new(rate * time), weight * delay.survival(time));
                     let most = (events.mean() + spread(events.mean())) as usize;
                     for (n, over) in over.iter_mut().enumerate().take(most).skip(events.left()) {
                         *over += rate * weight * events.weight(n);
@@ -188,7 +199,8 @@ impl Counts {
         let rest = rate * delay.law.mean() - over.iter().sum::<f64>();
         over.truncate(over.partition_point(|&chance| chance > 1e-25).max(1));
         let reached = [1.0].into_iter().chain(over.iter().copied());
-        let mut table: Vec<f64> = over.iter().zip(reached).map(|(over, at)| (over / at).min(1.0)).collect();
+        let mut table: Vec<f64> =
+            over.iter().zip(reached).map(|(over, at)| (over / at).min(1.0)).collect();
         let left = over[over.len() - 1];
         let rest = if left > 1e-13 { rest.max(left * 1e-3) } else { left };
         table.push(rest / (rest + left));

@@ -40,7 +40,9 @@ impl Extrapolation {
     pub fn next_divisor(&self) -> usize {
         match self.divisors.last() {
             None => 1,
-            Some(&last) if self.is_smooth => last + ((last + 2) / 4).max(1) - usize::from(last == 10),
+            Some(&last) if self.is_smooth => {
+                last + ((last + 2) / 4).max(1) - usize::from(last == 10)
+            }
             Some(&last) => 2 * last,
         }
     }
@@ -74,7 +76,9 @@ impl Extrapolation {
     /// The error is the last change of the limit. A change can be small by chance, so it is raised
     /// to what the changes before it predict, and where they fall slowly, to the sum of those to come.
     fn figure(&self, at: usize) -> Figure {
-        let limit = |back: usize| self.len().checked_sub(back + 1).map_or(0.0, |n| self.limits[n][at].value);
+        let limit = |back: usize| {
+            self.len().checked_sub(back + 1).map_or(0.0, |n| self.limits[n][at].value)
+        };
         let [last, before, earlier] = [0, 1, 2].map(|back| (limit(back) - limit(back + 1)).abs());
         let fall = |new: f64, old: f64| if new < old { new / old } else { 1.0 };
         let predicted = before * if self.is_smooth { fall(before, earlier) / 2.0 } else { 0.5 };

@@ -29,12 +29,17 @@ impl Markov {
                 explored.states.read(state, &mut marking);
                 task.net.reward_rate(task.earning, &marking)
             });
-            return Ok(Some(Self { rates: rates.collect::<Result<_>>()?, chain: explored.chain, head_start: 0.0 }));
+            return Ok(Some(Self {
+                rates: rates.collect::<Result<_>>()?,
+                chain: explored.chain,
+                head_start: 0.0,
+            }));
         }
         let mut graph = task.graph(follow.clone())?;
         let Some(embedding) = Embedding::without_timers(&mut graph, task)? else { return Ok(None) };
         let steps = embedding.randomized(&mut graph)?;
-        let impulses = steps.start.iter().map(|edge| edge.chance * graph.effects.get(edge.effect).impulse);
+        let impulses =
+            steps.start.iter().map(|edge| edge.chance * graph.effects.get(edge.effect).impulse);
         let (chain, rates) = (steps.chain()?, steps.mean_rates(&graph.effects));
         Ok(Some(Self { chain, rates, head_start: impulses.sum() }))
     }
@@ -49,16 +54,22 @@ impl Markov {
 
     pub fn solve(&self, measure: Measure, times: &[f64], task: &Task) -> Result<Solution> {
         let (rewards, options) = (self.rewards(), task.chain_options());
-        let goals: Vec<usize> = (0..self.rates.len()).filter(|&state| self.rates[state] != 0.0).collect();
+        let goals: Vec<usize> =
+            (0..self.rates.len()).filter(|&state| self.rates[state] != 0.0).collect();
         let mut solution = match measure {
             Measure::Moments(order) => self.chain.moments(&rewards, order, times, &options),
             Measure::Reach => self.chain.solve(chain::Measure::Reach(&goals), times, &options),
-            Measure::Accumulated => self.chain.solve(chain::Measure::Accumulated(&rewards), times, &options),
-            Measure::Average => self.chain.solve(chain::Measure::Average(&rewards), times, &options),
+            Measure::Accumulated => {
+                self.chain.solve(chain::Measure::Accumulated(&rewards), times, &options)
+            }
+            Measure::Average => {
+                self.chain.solve(chain::Measure::Average(&rewards), times, &options)
+            }
             _ => self.chain.solve(chain::Measure::Rate(&rewards), times, &options),
         }?;
         for point in solution.points.iter_mut().filter(|_| self.head_start != 0.0) {
-            point.value += self.head_start / if measure == Measure::Average { point.time } else { 1.0 };
+            point.value +=
+                self.head_start / if measure == Measure::Average { point.time } else { 1.0 };
         }
         Ok(Solution::of_chain(solution))
     }
@@ -82,12 +93,19 @@ pub(super) fn held(
     let window = |time: &f64| {
         let count = Poisson::new(time / step);
         let last = (count.mean() + 14.0 * count.mean().sqrt()) as usize + 47;
-        Window { first: count.left(), weights: (count.left()..=last).map(|n| count.weight(n)).collect() }
+        Window {
+            first: count.left(),
+            weights: (count.left()..=last).map(|n| count.weight(n)).collect(),
+        }
     };
     let windows: Vec<Window> = times.iter().map(window).collect();
     let figures = chain.march(Reading::Held(measure.order()), &windows, &graph.effects, task)?;
     let figures = measure.averaged(figures, times);
     let mut solution = Solution::of_figures(Some(standard), times, &figures);
-    solution.points.iter_mut().zip(&windows).for_each(|(point, window)| point.steps = window.last());
+    solution
+        .points
+        .iter_mut()
+        .zip(&windows)
+        .for_each(|(point, window)| point.steps = window.last());
     Ok(solution)
 }

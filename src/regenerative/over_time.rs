@@ -37,7 +37,9 @@ pub(super) fn solve(
         _ => true,
     };
     let takes_chain = !task.wants_steps() && task.options.method != Method::StateClasses;
-    if is_plain && takes_chain && !times.is_empty()
+    if is_plain
+        && takes_chain
+        && !times.is_empty()
         && let Some(markov) = Markov::new(task, &follow)?
         && !(matches!(measure, Measure::Moments(_)) && markov.has_negative_rate())
     {

@@ -24,7 +24,12 @@ pub(crate) struct Places {
 }
 
 /// Exact where at most one general timer runs at a time; else by steps, if `allows_steps`.
-pub(crate) fn long_run_of_places(net: &Net, options: &Options, allows_steps: bool, monitor: &dyn Monitor) -> Result<Option<Places>> {
+pub(crate) fn long_run_of_places(
+    net: &Net,
+    options: &Options,
+    allows_steps: bool,
+    monitor: &dyn Monitor,
+) -> Result<Option<Places>> {
     let earning = Earning::nothing();
     let task = Task::new(net, &earning, options, monitor);
     net.check_bounded(None)?;
@@ -35,8 +40,13 @@ pub(crate) fn long_run_of_places(net: &Net, options: &Options, allows_steps: boo
     };
     let (figures, method, mut warnings) = match Embedding::new(&mut graph, &task)? {
         Some(embedding) => {
-            let figures = embedding.solve(&mut graph, &task, |chain, graph| solver(chain, &[], graph))?;
-            (figures, if graph.has_timers() { "embedded-chain" } else { "markov-chain" }, Vec::new())
+            let figures =
+                embedding.solve(&mut graph, &task, |chain, graph| solver(chain, &[], graph))?;
+            (
+                figures,
+                if graph.has_timers() { "embedded-chain" } else { "markov-chain" },
+                Vec::new(),
+            )
         }
         None if allows_steps => {
             let found = Steps::new(&mut graph, Problem::default(), &task, &solver).solve()?;
@@ -74,7 +84,9 @@ fn doubt(chain: &Discrete, graph: &mut Graph) -> Result<Option<NetWarning>> {
         let index = chain.states[class[0] as usize].node as usize;
         let node = graph.node(index)?;
         if node.exit == 0.0 && node.timers.is_empty() {
-            return Ok(Some(NetWarning::Stops { marking: graph.net.describe(&graph.marking(index)) }));
+            return Ok(Some(NetWarning::Stops {
+                marking: graph.net.describe(&graph.marking(index)),
+            }));
         }
     }
     Ok((classes.len() > 1).then_some(NetWarning::SeveralEnds { classes: classes.len() }))

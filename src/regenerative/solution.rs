@@ -68,7 +68,13 @@ impl Solution {
             let values = figures.iter().map(|figure| figure.value).collect();
             let error_bounds = figures.iter().map(|figure| figure.error).collect();
             let (value, error_bound) = (figures[0].value, figures[0].error);
-            Point { time, value, error_bound, steps: 0, moments: Some(Moments { values, error_bounds }) }
+            Point {
+                time,
+                value,
+                error_bound,
+                steps: 0,
+                moments: Some(Moments { values, error_bounds }),
+            }
         };
         let points = times.iter().zip(figures.chunks(figures.len() / times.len())).map(point);
         Self { method, points: points.collect(), ..Self::default() }
@@ -77,15 +83,27 @@ impl Solution {
     /// The same, with the words for its question.
     pub(crate) fn titled(self, subject: Subject, measure: Measure) -> Self {
         let title = match (subject, measure) {
-            (Subject::Label(name), Measure::Reach) => format!("Probability of having reached `{name}`"),
-            (Subject::Label(name), Measure::CompletionTime(_)) => format!("Time to spend this long in `{name}`"),
-            (Subject::Label(name), Measure::Completed(work)) => format!("Probability of having spent {work} in `{name}`"),
-            (Subject::Label(name), Measure::Accumulated | Measure::Moments(_)) => format!("Time spent in `{name}`"),
-            (Subject::Label(name), Measure::Average) => format!("Share of the time spent in `{name}`"),
+            (Subject::Label(name), Measure::Reach) => {
+                format!("Probability of having reached `{name}`")
+            }
+            (Subject::Label(name), Measure::CompletionTime(_)) => {
+                format!("Time to spend this long in `{name}`")
+            }
+            (Subject::Label(name), Measure::Completed(work)) => {
+                format!("Probability of having spent {work} in `{name}`")
+            }
+            (Subject::Label(name), Measure::Accumulated | Measure::Moments(_)) => {
+                format!("Time spent in `{name}`")
+            }
+            (Subject::Label(name), Measure::Average) => {
+                format!("Share of the time spent in `{name}`")
+            }
             (Subject::Label(name), Measure::Rate) => format!("Probability of being in `{name}`"),
             (_, Measure::Reach) => "Probability of having had a reward".into(),
             (_, Measure::CompletionTime(_)) => "Time to finish the work".into(),
-            (_, Measure::Completed(work)) => format!("Probability of having finished work of {work}"),
+            (_, Measure::Completed(work)) => {
+                format!("Probability of having finished work of {work}")
+            }
             (_, Measure::Accumulated | Measure::Moments(_)) => "Accumulated reward".into(),
             (_, Measure::Average) => "Average reward rate since time 0".into(),
             (_, Measure::Rate) => "Expected reward rate".into(),
@@ -97,12 +115,19 @@ impl Solution {
     pub(crate) fn warn_if(&mut self, misses: impl Fn(Figure) -> bool) {
         let at = self.figures().find(|&(_, figure)| misses(figure)).map(|(at, _)| at);
         let (is_over_work, is_estimate) = (self.is_over_work, self.is_estimated);
-        self.warnings.extend(at.map(|at| Warning::new(NetWarning::Inaccurate { at, is_over_work, is_estimate })));
+        self.warnings.extend(
+            at.map(|at| Warning::new(NetWarning::Inaccurate { at, is_over_work, is_estimate })),
+        );
     }
 
     pub(crate) fn of_chain(solution: crate::chain::Solution) -> Self {
         let (points, regenerative_state) = (solution.points, solution.regenerative_state);
-        Self { method: solution.method.map(Method::Chain), points, regenerative_state, ..Self::default() }
+        Self {
+            method: solution.method.map(Method::Chain),
+            points,
+            regenerative_state,
+            ..Self::default()
+        }
     }
 
     /// Adds the points of `more`. The first method that is named stays.
@@ -120,7 +145,9 @@ impl Solution {
     fn figures(&self) -> impl Iterator<Item = (f64, Figure)> {
         self.points.iter().flat_map(|point| {
             let pairs: Vec<(f64, f64)> = match &point.moments {
-                Some(all) => all.values.iter().copied().zip(all.error_bounds.iter().copied()).collect(),
+                Some(all) => {
+                    all.values.iter().copied().zip(all.error_bounds.iter().copied()).collect()
+                }
                 None => vec![(point.value, point.error_bound)],
             };
             pairs.into_iter().map(|(value, error)| (point.time, Figure { value, error }))

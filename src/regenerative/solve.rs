@@ -89,10 +89,16 @@ fn check(task: &Task, measure: Measure, points: &[f64]) -> Result<()> {
         Measure::Completed(work) => std::slice::from_ref(work),
         _ => &[],
     };
-    if let Some(amount) = amounts.iter().find(|&&work| !(work == 0.0 || (1e-100..=1e100).contains(&work))) {
-        return refuse(format!("the amount of work cannot be {amount:?}"), "give a finite amount of 0 or more");
+    if let Some(amount) =
+        amounts.iter().find(|&&work| !(work == 0.0 || (1e-100..=1e100).contains(&work)))
+    {
+        return refuse(
+            format!("the amount of work cannot be {amount:?}"),
+            "give a finite amount of 0 or more",
+        );
     }
-    for (name, value) in [("scale factor", options.scale_factor), ("effort", Some(options.effort))] {
+    for (name, value) in [("scale factor", options.scale_factor), ("effort", Some(options.effort))]
+    {
         if let Some(value) = value.filter(|value| !(1e-100..=1e100).contains(value)) {
             return refuse(format!("the {name} cannot be {value}"), "give a finite number above 0");
         }
@@ -101,10 +107,14 @@ fn check(task: &Task, measure: Measure, points: &[f64]) -> Result<()> {
         return Err(options.method.refusal("it has no scale factor"));
     }
     if options.max_classes.is_some() && options.method != Method::StateClasses {
-        return refuse("only one method has a budget of classes".into(), "add `--method state-classes`");
+        return refuse(
+            "only one method has a budget of classes".into(),
+            "add `--method state-classes`",
+        );
     }
     if measure == Measure::Rate && !task.earning.impulse.is_empty() {
-        let message = format!("reward `{}` has impulses, and so no rate at a time", task.earning.name);
+        let message =
+            format!("reward `{}` has impulses, and so no rate at a time", task.earning.name);
         return refuse(message, "add `--accumulated` or `--average`");
     }
     Ok(())
@@ -116,7 +126,8 @@ fn start_stationary(task: &mut Task) -> Result<()> {
         return Err(fault.help("leave it out, and ask for a late time").into());
     }
     let explored = task.net.markings(&task.start, None)?;
-    let options = chain::Options { tolerance: chain::Tolerance::Relative(1e-13), ..Default::default() };
+    let options =
+        chain::Options { tolerance: chain::Tolerance::Relative(1e-13), ..Default::default() };
     let mut marking = Vec::new();
     task.start.clear();
     for (state, &share) in explored.chain.stationary(&options)?.probabilities.iter().enumerate() {

@@ -1,7 +1,7 @@
 //! What every method needs to know of a question, and the work that it may spend.
 
-use super::options::{Measure, Method, Options};
 use super::graph::{Follow, Graph};
+use super::options::{Measure, Method, Options};
 use super::solution::Figure;
 use crate::chain::{self, Tolerance};
 use crate::law::Distribution;
@@ -35,10 +35,23 @@ pub(super) struct Task<'a> {
 }
 
 impl<'a> Task<'a> {
-    pub fn new(net: &'a Net, earning: &'a Earning, options: &'a Options, monitor: &'a dyn Monitor) -> Self {
+    pub fn new(
+        net: &'a Net,
+        earning: &'a Earning,
+        options: &'a Options,
+        monitor: &'a dyn Monitor,
+    ) -> Self {
         let mut start = Moves::default();
         start.push(&net.start(), 1.0);
-        Self { net, earning, start, options, monitor, spent: Cell::new(0.0), has_answer: Cell::new(false) }
+        Self {
+            net,
+            earning,
+            start,
+            options,
+            monitor,
+            spent: Cell::new(0.0),
+            has_answer: Cell::new(false),
+        }
     }
 
     /// The graph in which phase-type timers are followed by phase.
@@ -136,7 +149,11 @@ impl<'a> Task<'a> {
     pub fn spend(&self, work: f64) -> Result<()> {
         self.afford(work)?;
         let before = self.spent.replace(self.spent.get() + work);
-        if (before / POLL) as u64 == (self.spent() / POLL) as u64 { Ok(()) } else { self.check_running() }
+        if (before / POLL) as u64 == (self.spent() / POLL) as u64 {
+            Ok(())
+        } else {
+            self.check_running()
+        }
     }
 
     pub fn check_running(&self) -> Result<()> {

@@ -11,13 +11,27 @@ pub(crate) type PlaceFigures = ([Estimate; 3], Trust);
 
 impl Results {
     /// A net has no servers and no journeys, so their figures are absent.
-    pub(crate) fn of_net(net: &Net, method: &'static str, figures: impl Fn(&[usize]) -> PlaceFigures) -> Self {
-        const GIVEN: [Figure; 3] = [Figure::MeanQueueLength, Figure::Throughput, Figure::MeanResponseTime];
+    pub(crate) fn of_net(
+        net: &Net,
+        method: &'static str,
+        figures: impl Fn(&[usize]) -> PlaceFigures,
+    ) -> Self {
+        const GIVEN: [Figure; 3] =
+            [Figure::MeanQueueLength, Figure::Throughput, Figure::MeanResponseTime];
         let table = |name: &str, places: &[usize]| {
             let (estimates, trust) = figures(places);
             let (utilization, mean_waiting_time) = (f64::NAN, f64::NAN);
-            let mut node = NodeResults { name: name.into(), utilization, mean_waiting_time, trust, ..Default::default() };
-            GIVEN.into_iter().zip(estimates).for_each(|(figure, estimate)| node.set_estimate(figure, estimate));
+            let mut node = NodeResults {
+                name: name.into(),
+                utilization,
+                mean_waiting_time,
+                trust,
+                ..Default::default()
+            };
+            GIVEN
+                .into_iter()
+                .zip(estimates)
+                .for_each(|(figure, estimate)| node.set_estimate(figure, estimate));
             if node.throughput == 0.0 {
                 node.mean_response_time = f64::NAN;
             }
@@ -28,7 +42,11 @@ impl Results {
             let classes = named.map(|(class, place)| table(class, &[*place])).collect();
             NodeResults { classes, ..table(&group.name, &group.places()) }
         });
-        let network = NetworkResults { throughput: f64::NAN, mean_response_time: f64::NAN, ..Default::default() };
+        let network = NetworkResults {
+            throughput: f64::NAN,
+            mean_response_time: f64::NAN,
+            ..Default::default()
+        };
         let (warnings, time_unit) = (net.warnings().to_vec(), net.time_unit());
         Self { method, nodes: nodes.collect(), network, warnings, time_unit, ..Self::default() }
     }

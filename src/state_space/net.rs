@@ -102,7 +102,8 @@ impl Net {
                 sequence.insert(0, tree[before].2);
                 before = tree[before].1;
                 let pairs = tree[at].0.iter().zip(&tree[before].0);
-                let gain: Option<Vec<u32>> = pairs.map(|(now, old)| now.checked_sub(*old)).collect();
+                let gain: Option<Vec<u32>> =
+                    pairs.map(|(now, old)| now.checked_sub(*old)).collect();
                 if gain.is_some_and(|gain| tried.insert(gain)) {
                     self.replay(&tree[at].0, &sequence, goal, &mut firings)?;
                 }
@@ -142,7 +143,8 @@ impl Net {
                 return Ok(());
             }
         }
-        let grown: Vec<usize> = (0..from.len()).filter(|&place| gained(&marking, place) > 0).collect();
+        let grown: Vec<usize> =
+            (0..from.len()).filter(|&place| gained(&marking, place) > 0).collect();
         let mut sequence = sequence.to_vec();
         sequence.sort_unstable();
         sequence.dedup();
@@ -187,7 +189,8 @@ impl Net {
 
     /// The error for too many markings, which names the places that had grown most in the `latest`.
     pub(crate) fn too_large(&self, limit: usize, latest: &[u32]) -> Error {
-        let gains = latest.iter().zip(&self.places).map(|(now, place)| now.saturating_sub(place.tokens));
+        let gains =
+            latest.iter().zip(&self.places).map(|(now, place)| now.saturating_sub(place.tokens));
         let most = gains.clone().max().unwrap_or(0);
         let grown = gains.enumerate().filter(|&(_, gain)| gain > most / 2);
         let grown: Vec<usize> = grown.map(|(place, _)| place).collect();

@@ -32,10 +32,16 @@ impl Chain {
         check(1, options)?;
         let refuse = |message: String, help| Err(Fault::new(message).help(help).into());
         if !(0.0..=1e100).contains(&work) {
-            return refuse(format!("the amount of work cannot be {work:?}"), "give a finite amount of 0 or more");
+            return refuse(
+                format!("the amount of work cannot be {work:?}"),
+                "give a finite amount of 0 or more",
+            );
         }
         if times.contains(&f64::INFINITY) {
-            return refuse("the chance of completion needs a finite time".into(), "leave out `inf`");
+            return refuse(
+                "the chance of completion needs a finite time".into(),
+                "leave out `inf`",
+            );
         }
         if !rewards.impulses(self)?.is_empty() {
             let message = "a completion time cannot use rewards on transitions".into();
@@ -69,17 +75,29 @@ fn solve(model: &Model, work: f64, times: &[f64], options: &Options) -> Result<V
         // Work that ends at this very time is complete, whatever the rounding.
         let above = levels.partition_point(|level| level * time < work * (1.0 - 1e-14));
         if (1..levels.len()).contains(&above) {
-            let share = ((work / time - levels[above - 1]) / (levels[above] - levels[above - 1])).min(1.0);
+            let share =
+                ((work / time - levels[above - 1]) / (levels[above] - levels[above - 1])).min(1.0);
             let count = Poisson::new(rate * time);
-            open.push(Open { point: points.len(), interval: above - 1, share, count, binomial: vec![1.0] });
+            open.push(Open {
+                point: points.len(),
+                interval: above - 1,
+                share,
+                count,
+                binomial: vec![1.0],
+            });
         }
         points.push(Point { time, value: f64::from(above == 0), ..Point::default() });
     }
     let Some(mean) = open.last().map(|last| last.count.mean()) else { return Ok(points) };
     let (steps, size) = (mean + 8.0 * mean.sqrt() + 10.0, (levels.len() * model.states()) as f64);
     let each = size + (levels.len() * model.rates.nnz()) as f64;
-    if steps * steps / 2.0 * each > MAX_WORK || steps * size > MAX_NUMBERS || steps > options.max_steps as f64 {
-        let fault = Fault::new(format!("the chance of completion needs {steps:.0} steps, which is too many"));
+    if steps * steps / 2.0 * each > MAX_WORK
+        || steps * size > MAX_NUMBERS
+        || steps > options.max_steps as f64
+    {
+        let fault = Fault::new(format!(
+            "the chance of completion needs {steps:.0} steps, which is too many"
+        ));
         return Err(Error::Limit(fault.help("ask for an earlier time, or for the moments")));
     }
     let first = |&top: &f64| vec![model.rewards.iter().map(|&own| f64::from(own >= top)).collect()];
@@ -88,8 +106,10 @@ fn solve(model: &Model, work: f64, times: &[f64], options: &Options) -> Result<V
         open.retain_mut(|time| {
             let point = &mut points[time.point];
             let terms = time.binomial.iter().zip(&tables[time.interval]);
-            point.value += time.count.weight(n) * terms.map(|(w, b)| w * model.at_start(b)).sum::<f64>();
-            let (rest, allowance) = (time.count.at_least(n + 1), 4.0 * rounding(point.value, n * n));
+            point.value +=
+                time.count.weight(n) * terms.map(|(w, b)| w * model.at_start(b)).sum::<f64>();
+            let (rest, allowance) =
+                (time.count.at_least(n + 1), 4.0 * rounding(point.value, n * n));
             (point.steps, point.error_bound) = (n, rest + allowance);
             time.binomial.push(0.0);
             for k in (0..=n + 1).rev() {

@@ -155,7 +155,8 @@ impl MeasureArgs {
 
     /// The measures of a Petri net, which has only means.
     pub fn of_net(&self, laws: &DistributionArgs) -> Result<Measures, Failure> {
-        if self.percentiles.is_empty() && self.wait_over.is_none() && laws.distributions.is_empty() {
+        if self.percentiles.is_empty() && self.wait_over.is_none() && laws.distributions.is_empty()
+        {
             return Ok(Measures::means_only());
         }
         let help = "for a probability, name a label and use `queuenet chain --label NAME --at inf`";

@@ -102,7 +102,10 @@ impl Model {
     pub fn new(path: &Path, file: NetworkFile, settings: &[Setting]) -> Result<Self, Failure> {
         if file.is_net() {
             let help = "`chain`, `analyze`, `simulate` and `graph` take one";
-            return Err(Failure::usage("this file holds a Petri net, and the command needs a network", help));
+            return Err(Failure::usage(
+                "this file holds a Petri net, and the command needs a network",
+                help,
+            ));
         }
         let (file, name) = with_settings(path, file, settings)?;
         let network = file.network().map_err(|error| failure_in(error, &name, &file))?;
@@ -121,8 +124,13 @@ impl Model {
 }
 
 /// The file with `settings` applied, and what messages call it.
-fn with_settings(path: &Path, mut file: NetworkFile, settings: &[Setting]) -> Result<(NetworkFile, String), Failure> {
-    let name = if path == Path::new("-") { "standard input".into() } else { path.display().to_string() };
+fn with_settings(
+    path: &Path,
+    mut file: NetworkFile,
+    settings: &[Setting],
+) -> Result<(NetworkFile, String), Failure> {
+    let name =
+        if path == Path::new("-") { "standard input".into() } else { path.display().to_string() };
     for setting in settings {
         file = file.with(setting).map_err(|error| failure_in(error, &name, &file))?;
     }

@@ -14,11 +14,16 @@ pub(super) fn run(args: &Args, model: &NetModel) -> Outcome {
     let options = args.simulation.options(args.measures.of_net(&args.distributions)?);
     let times = instants(&args.at, model.net.time_unit())?;
     let out = args.output.open(&model.inputs())?;
-    let plot = args.plot.as_ref().map(|path| OutputFile::plot(path, &model.inputs())).transpose()?;
+    let plot =
+        args.plot.as_ref().map(|path| OutputFile::plot(path, &model.inputs())).transpose()?;
     let watch = Watch::start();
     let answer = match &times[..] {
         [] => simulate_net(&model.net, &options, &watch).map(|run| {
-            (steady::render(&run.results, &options.measures, args.output.format), None, run.results.warnings)
+            (
+                steady::render(&run.results, &options.measures, args.output.format),
+                None,
+                run.results.warnings,
+            )
         }),
         times => simulate_net_over_time(&model.net, times, &options, &watch).map(|results| {
             let svg = plot.is_some().then(|| transient::svg(&results));

@@ -16,14 +16,19 @@ pub(super) struct Labels(Vec<(String, Vec<usize>)>);
 type Declared = Vec<(String, String)>;
 
 impl Labels {
-    pub fn new(labels: impl IntoIterator<Item = (String, Vec<usize>)>, states: usize) -> Result<Self> {
+    pub fn new(
+        labels: impl IntoIterator<Item = (String, Vec<usize>)>,
+        states: usize,
+    ) -> Result<Self> {
         let mut labels: Vec<_> = labels.into_iter().collect();
         for (name, members) in &mut labels {
             members.sort_unstable();
             members.dedup();
             if let Some(state) = members.last().filter(|&&state| state >= states) {
                 let fault = crate::Fault::new(format!("label `{name}`: there is no state {state}"));
-                return Err(fault.help(format!("the chain's states are 0 to {}", states - 1)).into());
+                return Err(fault
+                    .help(format!("the chain's states are 0 to {}", states - 1))
+                    .into());
             }
         }
         Ok(Self(labels))

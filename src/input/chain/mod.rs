@@ -41,11 +41,23 @@ impl ChainFile {
     }
 
     /// A chain that was built in memory, with the states of each label. It keeps its start.
-    pub fn new(chain: Chain, labels: impl IntoIterator<Item = (String, Vec<usize>)>) -> Result<Self> {
+    pub fn new(
+        chain: Chain,
+        labels: impl IntoIterator<Item = (String, Vec<usize>)>,
+    ) -> Result<Self> {
         let labels = Some(Labels::new(labels, chain.states())?);
         let (repeated, initial, doubts) = Default::default();
         let labels_path = "the chain".into();
-        Ok(Self { chain, sized: true, repeated, initial, labels, labels_path, doubts, start_doubt: None })
+        Ok(Self {
+            chain,
+            sized: true,
+            repeated,
+            initial,
+            labels,
+            labels_path,
+            doubts,
+            start_doubt: None,
+        })
     }
 
     /// Reads as [`Self::read`] does, with the labels from another file.

@@ -58,8 +58,10 @@ impl ChainRequest {
     pub fn on_net(&self, net: &Net, monitor: &dyn Monitor) -> Result<Solution> {
         let unit = net.time_unit();
         let (measure, points) = self.question(unit, !self.reward.is_empty())?;
-        if self.regenerative_state.is_some() || !(self.start.is_empty() || self.starts_stationary()) {
-            let help = "to change the start, use `--set places.NAME=TOKENS` or `--start stationary`";
+        if self.regenerative_state.is_some() || !(self.start.is_empty() || self.starts_stationary())
+        {
+            let help =
+                "to change the start, use `--set places.NAME=TOKENS` or `--start stationary`";
             return Err(refusal("the markings of a net have no numbers", help));
         }
         let options = Options {
@@ -91,18 +93,27 @@ impl ChainRequest {
             rewards = rewards.and(file.rewards(path)?);
         }
         let found = match measure {
-            Measure::CompletionTime(order) => chain.completion_time(&rewards, order, &points, &options),
-            Measure::Completed(work) => chain.completion_probability(&rewards, work, &points, &options),
+            Measure::CompletionTime(order) => {
+                chain.completion_time(&rewards, order, &points, &options)
+            }
+            Measure::Completed(work) => {
+                chain.completion_probability(&rewards, work, &points, &options)
+            }
             Measure::Moments(order) => chain.moments(&rewards, order, &points, &options),
             Measure::Reach => chain.solve(chain::Measure::Reach(&states), &points, &options),
-            Measure::Accumulated => chain.solve(chain::Measure::Accumulated(&rewards), &points, &options),
+            Measure::Accumulated => {
+                chain.solve(chain::Measure::Accumulated(&rewards), &points, &options)
+            }
             Measure::Average => chain.solve(chain::Measure::Average(&rewards), &points, &options),
             Measure::Rate => chain.solve(chain::Measure::Rate(&rewards), &points, &options),
         };
         let mut solution = Solution::of_chain(found?).titled(subject, measure);
-        solution.warnings.extend(file.warnings().map(|text| Warning::new(NetWarning::ChainFile(text.into()))));
+        solution
+            .warnings
+            .extend(file.warnings().map(|text| Warning::new(NetWarning::ChainFile(text.into()))));
         let promised = self.tolerance().unwrap_or(WORTH_A_WARNING);
-        solution.warn_if(|figure| figure.value != 0.0 && figure.error > promised.allowed(figure.value));
+        solution
+            .warn_if(|figure| figure.value != 0.0 && figure.error > promised.allowed(figure.value));
         Ok(solution)
     }
 
@@ -110,19 +121,29 @@ impl ChainRequest {
     fn question(&self, unit: Option<TimeUnit>, has_reward: bool) -> Result<(Measure, Vec<f64>)> {
         let count = |given: &[bool]| given.iter().filter(|&&given| given).count();
         if count(&[self.label.is_some(), self.reach.is_some(), has_reward]) != 1 {
-            return Err(refusal("the question needs one subject", "give `--label`, `--reach` or `--reward`"));
+            return Err(refusal(
+                "the question needs one subject",
+                "give `--label`, `--reach` or `--reward`",
+            ));
         }
         let adds_up = self.accumulated || self.moments.is_some() || !self.completion.is_empty();
         if count(&[self.reach.is_some(), self.average, adds_up]) > 1 {
-            return Err(refusal("`--reach` and `--average` go with no other measure", "ask for one at a time"));
+            return Err(refusal(
+                "`--reach` and `--average` go with no other measure",
+                "ask for one at a time",
+            ));
         }
         let times = instants(&self.at, unit)?;
-        let work = self.completion.iter().map(|work| amount(work, unit)).collect::<Result<Vec<_>>>()?;
+        let work =
+            self.completion.iter().map(|work| amount(work, unit)).collect::<Result<Vec<_>>>()?;
         let measure = match (&work[..], self.moments) {
-            ([_, ..], order) if times.is_empty() => return Ok((Measure::CompletionTime(order.unwrap_or(2)), work)),
+            ([_, ..], order) if times.is_empty() => {
+                return Ok((Measure::CompletionTime(order.unwrap_or(2)), work));
+            }
             ([work], None) => Measure::Completed(*work),
             ([_, ..], _) => {
-                let message = "with `--at`, `--completion` takes one amount of work and no `--moments`";
+                let message =
+                    "with `--at`, `--completion` takes one amount of work and no `--moments`";
                 return Err(refusal(message, "leave out `--at` for the moments of the time"));
             }
             (_, Some(order)) => Measure::Moments(order),
@@ -135,7 +156,10 @@ impl ChainRequest {
     }
 
     fn subject<'a>(&'a self, rewards: &'a [&'a str]) -> Subject<'a> {
-        self.reach.as_deref().or(self.label.as_deref()).map_or(Subject::Rewards(rewards), Subject::Label)
+        self.reach
+            .as_deref()
+            .or(self.label.as_deref())
+            .map_or(Subject::Rewards(rewards), Subject::Label)
     }
 
     fn tolerance(&self) -> Option<Tolerance> {
@@ -161,7 +185,10 @@ impl ChainRequest {
             Method::Chain(method) => return Ok(method),
             other => format!("--method {}", other.name()),
         };
-        Err(refusal(format!("`{option}` is for Petri nets"), "leave it out, or give a net's TOML file"))
+        Err(refusal(
+            format!("`{option}` is for Petri nets"),
+            "leave it out, or give a net's TOML file",
+        ))
     }
 
     fn starts_stationary(&self) -> bool {

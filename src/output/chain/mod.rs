@@ -45,12 +45,17 @@ impl<'a> Answer<'a> {
 
     /// A solution that has its own title and warnings.
     pub fn of(solution: &'a regenerative::Solution) -> Self {
-        let (is_over_work, time_unit, title) = (solution.is_over_work, solution.time_unit, &solution.title);
+        let (is_over_work, time_unit, title) =
+            (solution.is_over_work, solution.time_unit, &solution.title);
         Self {
             points: &solution.points,
             method: solution.method.map(|method| method.name()),
             regenerative_state: solution.regenerative_state,
-            facts: Facts { is_estimated: solution.is_estimated, epochs: solution.epochs, time_unit },
+            facts: Facts {
+                is_estimated: solution.is_estimated,
+                epochs: solution.epochs,
+                time_unit,
+            },
             title: title.into(),
             axis: if is_over_work { "work" } else { "time" },
             warnings: solution.warnings.iter().map(ToString::to_string).collect(),
@@ -129,7 +134,8 @@ impl<'a> Answer<'a> {
         all["bounds_are_estimates"] = json!(self.facts.is_estimated);
         all["time_unit"] = json!(self.facts.time_unit.map(TimeUnit::symbol));
         if let Some(Epochs { bounded, enabling, approximate, defect }) = self.facts.epochs {
-            all["epochs"] = json!({ "bounded": bounded, "enabling": enabling, "approximate": approximate });
+            all["epochs"] =
+                json!({ "bounded": bounded, "enabling": enabling, "approximate": approximate });
             all["defect"] = json!(defect);
         }
         all
@@ -197,7 +203,8 @@ impl<'a> Answer<'a> {
 impl Facts {
     /// What follows the name of the method.
     fn notes(self) -> String {
-        let mut text = String::from(if self.is_estimated { "; the error bounds are estimates" } else { "" });
+        let mut text =
+            String::from(if self.is_estimated { "; the error bounds are estimates" } else { "" });
         text.extend(self.time_unit.map(|unit| format!("; times in {}", unit.symbol())));
         text.extend(self.epochs.map(|Epochs { bounded, enabling, approximate, defect }| {
             let defect = rounded_up(defect);

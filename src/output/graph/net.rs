@@ -51,7 +51,8 @@ fn arcs(net: &Net) -> Vec<Arc> {
 
 /// The net in Graphviz's DOT language.
 pub fn net_dot(net: &Net) -> String {
-    let mut text = String::from("digraph net {\n  rankdir=LR;\n  node [fontname=\"sans-serif\"];\n");
+    let mut text =
+        String::from("digraph net {\n  rankdir=LR;\n  node [fontname=\"sans-serif\"];\n");
     for (index, place) in net.places.iter().enumerate() {
         let (name, tokens) = (quoted(&printable(&place.name)), tokens(place.tokens));
         let _ = writeln!(text, "  n{index} [shape=circle, label=\"{tokens}\", xlabel=\"{name}\"];");
@@ -59,8 +60,15 @@ pub fn net_dot(net: &Net) -> String {
     for (index, rule) in (net.places.len()..).zip(&net.transitions) {
         let (name, detail) = (quoted(&printable(&rule.name)), rule.summary());
         let (width, is_filled) = bar(rule);
-        let look = format!("shape=box, width={:.2}, style={}", width / 72.0, if is_filled { "filled" } else { "solid" });
-        let _ = writeln!(text, "  n{index} [{look}, fillcolor=black, label=\"\", xlabel=\"{name}\\n{detail}\"];");
+        let look = format!(
+            "shape=box, width={:.2}, style={}",
+            width / 72.0,
+            if is_filled { "filled" } else { "solid" }
+        );
+        let _ = writeln!(
+            text,
+            "  n{index} [{look}, fillcolor=black, label=\"\", xlabel=\"{name}\\n{detail}\"];"
+        );
     }
     for Arc { from, to, kind, tokens } in arcs(net) {
         let look = match kind {
@@ -90,22 +98,40 @@ fn bar(rule: &Rule) -> (f64, bool) {
 /// The net as an SVG file.
 pub fn net_svg(net: &Net) -> Result<String> {
     let (arcs, count) = (arcs(net), net.places.len() + net.transitions.len());
-    let link = |arc: &Arc| Link { from: arc.from, to: arc.to, weight: f64::from(arc.kind == Kind::Flow) };
-    let layers = Layers::new(count, &arcs.iter().map(link).collect::<Vec<_>>()).ok_or_else(|| {
-        let fault = Fault::new("the net has too many long arcs to lay out");
-        Error::Limit(fault.help("print it as DOT, and draw that with Graphviz's `sfdp`"))
-    })?;
-    let rule = |vertex: usize| vertex.checked_sub(net.places.len()).and_then(|at| net.transitions.get(at));
+    let link =
+        |arc: &Arc| Link { from: arc.from, to: arc.to, weight: f64::from(arc.kind == Kind::Flow) };
+    let layers =
+        Layers::new(count, &arcs.iter().map(link).collect::<Vec<_>>()).ok_or_else(|| {
+            let fault = Fault::new("the net has too many long arcs to lay out");
+            Error::Limit(fault.help("print it as DOT, and draw that with Graphviz's `sfdp`"))
+        })?;
+    let rule =
+        |vertex: usize| vertex.checked_sub(net.places.len()).and_then(|at| net.transitions.get(at));
     let lines = |vertex: usize| match rule(vertex) {
         Some(rule) => [printable(&rule.name).into_owned(), rule.summary()],
         None => [printable(&net.places[vertex].name).into_owned(), String::new()],
     };
-    let label_width = |vertex| lines(vertex).iter().map(|line| text_width(line, 12.0)).fold(0.0, f64::max).min(WIDEST_LABEL);
-    let room = |vertex| if vertex < count { (RADIUS + 8.0, RADIUS + 12.0 + label_width(vertex)) } else { (7.0, 7.0) };
+    let label_width = |vertex| {
+        lines(vertex)
+            .iter()
+            .map(|line| text_width(line, 12.0))
+            .fold(0.0, f64::max)
+            .min(WIDEST_LABEL)
+    };
+    let room = |vertex| {
+        if vertex < count {
+            (RADIUS + 8.0, RADIUS + 12.0 + label_width(vertex))
+        } else {
+            (7.0, 7.0)
+        }
+    };
     let across = layers.place(room);
-    let ends = across.iter().enumerate().map(|(vertex, x)| (x - room(vertex).0, x + room(vertex).1));
-    let (left, right) = ends.fold((f64::MAX, f64::MIN), |all, own| (all.0.min(own.0), all.1.max(own.1)));
-    let at = |vertex: usize| (across[vertex] - left, RADIUS + 2.0 + PITCH * layers.layer[vertex] as f64);
+    let ends =
+        across.iter().enumerate().map(|(vertex, x)| (x - room(vertex).0, x + room(vertex).1));
+    let (left, right) =
+        ends.fold((f64::MAX, f64::MIN), |all, own| (all.0.min(own.0), all.1.max(own.1)));
+    let at =
+        |vertex: usize| (across[vertex] - left, RADIUS + 2.0 + PITCH * layers.layer[vertex] as f64);
     let reach = |vertex: usize| rule(vertex).map_or(RADIUS, |rule| bar(rule).0 / 2.0 + 2.0);
     let body = html! {
         @for (arc, path) in arcs.iter().zip(&layers.paths) {
@@ -114,7 +140,12 @@ pub fn net_svg(net: &Net) -> Result<String> {
         @for vertex in 0..count { (sign(net, vertex, at(vertex), lines(vertex))) }
     };
     let height = 2.0 * RADIUS + 4.0 + PITCH * (layers.count() - 1) as f64;
-    Ok(svg_file(&[Drawing { width: right - left, height, title: "The net's places and transitions".into(), body }]))
+    Ok(svg_file(&[Drawing {
+        width: right - left,
+        height,
+        title: "The net's places and transitions".into(),
+        body,
+    }]))
 }
 
 fn sign(net: &Net, vertex: usize, (x, y): Point, [name, detail]: [String; 2]) -> Markup {
@@ -139,14 +170,16 @@ fn sign(net: &Net, vertex: usize, (x, y): Point, [name, detail]: [String; 2]) ->
 /// A line through `points` that keeps these distances from its two ends.
 fn arrow(arc: &Arc, mut points: Vec<Point>, [start, end]: [f64; 2]) -> Markup {
     // Arcs that run up lie beside those that run down, since two vertices may have both.
-    let shift = if points[0].1 < points[1].1 { -4.0 } else { 4.0 } * if arc.kind == Kind::Flow { 1.0 } else { 2.5 };
+    let shift = if points[0].1 < points[1].1 { -4.0 } else { 4.0 }
+        * if arc.kind == Kind::Flow { 1.0 } else { 2.5 };
     points.iter_mut().for_each(|point| point.0 += shift);
     let towards = |from: Point, to: Point, length: f64| {
         let share = length / (to.0 - from.0).hypot(to.1 - from.1);
         (from.0 + share * (to.0 - from.0), from.1 + share * (to.1 - from.1))
     };
     let last = points.len() - 1;
-    let [tip, middle, base, label] = [0.0, HEAD / 2.0, HEAD, 3.0 * HEAD].map(|back| towards(points[last], points[last - 1], end + back));
+    let [tip, middle, base, label] = [0.0, HEAD / 2.0, HEAD, 3.0 * HEAD]
+        .map(|back| towards(points[last], points[last - 1], end + back));
     (points[0], points[last]) = (towards(points[0], points[1], start), base);
     let text = |point: &Point| format!("{},{}", px(point.0), px(point.1));
     let (dx, dy) = (0.4 * (tip.1 - base.1), 0.4 * (base.0 - tip.0));

@@ -79,7 +79,12 @@ pub(super) struct Rules<'a, 'g> {
 
 impl Rules<'_, '_> {
     /// The classes in which an epoch begins.
-    pub fn first<C: Content>(&mut self, node: usize, ages: &[i64], whole: C) -> Result<Vec<(Class, C)>> {
+    pub fn first<C: Content>(
+        &mut self,
+        node: usize,
+        ages: &[i64],
+        whole: C,
+    ) -> Result<Vec<(Class, C)>> {
         let timers: Vec<_> = ages.iter().map(|&age| Err(age)).collect();
         self.enter(node, Moment::default(), &timers, whole)
     }
@@ -87,40 +92,75 @@ impl Rules<'_, '_> {
     pub fn firings<C: Content>(&mut self, class: &Class, content: &C) -> Result<Vec<Firing<C>>> {
         let (node, units) = (self.graph.node(class.node)?, self.units);
         let first_at = |at: Moment, content: Option<C>| {
-            let first = class.timers.iter().try_fold(content?, |part, timer| part.ordered(at, timer.due))?;
-            Some(first.times(&[Factor::exponential(-units.quanta(node.exit))], class.entered, at, units))
+            let first = class
+                .timers
+                .iter()
+                .try_fold(content?, |part, timer| part.ordered(at, timer.due))?;
+            Some(first.times(
+                &[Factor::exponential(-units.quanta(node.exit))],
+                class.entered,
+                at,
+                units,
+            ))
         };
         let mut firings = Vec::new();
         for (position, timer) in class.timers.iter().enumerate() {
-            let tied: Vec<usize> = (0..class.timers.len()).filter(|&at| class.timers[at].due == timer.due).collect();
-            let Some(content) = first_at(timer.due, (tied[0] == position).then(|| content.clone())) else { continue };
+            let tied: Vec<usize> =
+                (0..class.timers.len()).filter(|&at| class.timers[at].due == timer.due).collect();
+            let Some(content) = first_at(timer.due, (tied[0] == position).then(|| content.clone()))
+            else {
+                continue;
+            };
             let mut moves = Vec::new();
             for (at, chance) in self.graph.chances(class.node, &tied)? {
-                moves.extend(self.graph.firing(class.node, at)?.iter().map(|one| one.weighted(chance)));
+                moves.extend(
+                    self.graph.firing(class.node, at)?.iter().map(|one| one.weighted(chance)),
+                );
             }
             firings.push(Firing { at: timer.due, content, moves });
         }
         if node.exit > 0.0 {
             let at = next_variable(class)?;
             let content = first_at(at, content.clone().ordered(class.entered, at));
-            firings.extend(content.map(|content| Firing { at, content, moves: node.moves.clone() }));
+            firings.extend(content.map(|content| Firing {
+                at,
+                content,
+                moves: node.moves.clone(),
+            }));
         }
         Ok(firings)
     }
 
     /// Where one move of a firing leads, with its weight left out.
-    pub fn successor<C: Content>(&mut self, class: &Class, firing: &Firing<C>, one: Move) -> Result<Successor<C>> {
+    pub fn successor<C: Content>(
+        &mut self,
+        class: &Class,
+        firing: &Firing<C>,
+        one: Move,
+    ) -> Result<Successor<C>> {
         let (from, to) = (self.graph.node(class.node)?, self.graph.node(one.to)?);
         let is_known = firing.at.variable == class.entered.variable;
         let elapsed = is_known.then_some(firing.at.ticks - class.entered.ticks);
-        let aged = |timer: Timer| Timer { age: timer.age.zip(elapsed).map(|(age, more)| age + more), ..timer };
-        let timers: Vec<_> = one.origins(&from, &to).map(|at| at.map(|at| aged(class.timers[at])).ok_or(0)).collect();
-        let ages: Option<Vec<i64>> = timers.iter().map(|timer| timer.map_or_else(Some, |timer| timer.age)).collect();
+        let aged = |timer: Timer| Timer {
+            age: timer.age.zip(elapsed).map(|(age, more)| age + more),
+            ..timer
+        };
+        let timers: Vec<_> = one
+            .origins(&from, &to)
+            .map(|at| at.map(|at| aged(class.timers[at])).ok_or(0))
+            .collect();
+        let ages: Option<Vec<i64>> =
+            timers.iter().map(|timer| timer.map_or_else(Some, |timer| timer.age)).collect();
         let takes_time = timers.iter().flatten().all(|timer| timer.due != firing.at);
         Ok(match ages {
             _ if takes_time && to.is_goal => Successor::Regenerates(None),
             Some(ages) if takes_time => Successor::Regenerates(Some((one.to, ages))),
-            _ => Successor::Classes(self.enter(one.to, firing.at, &timers, firing.content.clone())?),
+            _ => Successor::Classes(self.enter(
+                one.to,
+                firing.at,
+                &timers,
+                firing.content.clone(),
+            )?),
         })
     }
 
@@ -133,9 +173,15 @@ impl Rules<'_, '_> {
         content: C,
     ) -> Result<Vec<(Class, C)>> {
         let undrawn = |age| Timer { due: entered, age: Some(age) };
-        let class = Class { node: index, entered, timers: timers.iter().map(|t| t.unwrap_or_else(undrawn)).collect() };
+        let class = Class {
+            node: index,
+            entered,
+            timers: timers.iter().map(|t| t.unwrap_or_else(undrawn)).collect(),
+        };
         let (mut classes, node) = (vec![self.tidy(class, content)], self.graph.node(index)?);
-        for (position, age) in timers.iter().enumerate().filter_map(|(at, timer)| Some((at, timer.err()?))) {
+        for (position, age) in
+            timers.iter().enumerate().filter_map(|(at, timer)| Some((at, timer.err()?)))
+        {
             for (class, content) in std::mem::take(&mut classes) {
                 self.draw(&node, (position, age), (&class, &content), &mut classes)?;
             }
@@ -154,7 +200,9 @@ impl Rules<'_, '_> {
         let (delay, units) = (self.graph.delay(node.timers[position]), self.units);
         let began = class.entered.plus(-age);
         let survival = if age > 0 { delay.survival(units.time(age)) } else { 1.0 };
-        for mut piece in pieces(&delay, units).unwrap_or_else(|| vec![Piece::support(&delay, units)]) {
+        for mut piece in
+            pieces(&delay, units).unwrap_or_else(|| vec![Piece::support(&delay, units)])
+        {
             if age > 0 && piece.to.is_some_and(|to| to <= age) {
                 continue;
             }
@@ -162,10 +210,12 @@ impl Rules<'_, '_> {
             let (start, is_atom) = (began.plus(piece.from), piece.to == Some(piece.from));
             let due = if is_atom { start } else { next_variable(class)? };
             let within = content.clone().ordered(began.plus(piece.from.max(age)), due);
-            let within = piece.to.into_iter().fold(within, |part, to| part?.ordered(due, began.plus(to)));
+            let within =
+                piece.to.into_iter().fold(within, |part, to| part?.ordered(due, began.plus(to)));
             let mut class = class.clone();
             class.timers[position].due = due;
-            classes.extend(within.map(|part| (class, part.times(&piece.density, start, due, units))));
+            classes
+                .extend(within.map(|part| (class, part.times(&piece.density, start, due, units))));
             if classes.len() > MAX_BRANCHES {
                 return Err(Method::StateClasses.refusal("the laws have too many pieces"));
             }
@@ -208,8 +258,13 @@ impl Class {
 }
 
 fn next_variable(class: &Class) -> Result<Moment> {
-    let used = class.timers.iter().map(|timer| timer.due.variable).fold(class.entered.variable, usize::max);
-    let refusal = || -> Error { Method::StateClasses.refusal("too many random timers run at once") };
+    let used = class
+        .timers
+        .iter()
+        .map(|timer| timer.due.variable)
+        .fold(class.entered.variable, usize::max);
+    let refusal =
+        || -> Error { Method::StateClasses.refusal("too many random timers run at once") };
     Some(Moment::of(used + 1)).filter(|next| next.variable < VARIABLES).ok_or_else(refusal)
 }
 
@@ -246,7 +301,9 @@ pub(super) fn pieces(delay: &Delay, units: Units) -> Option<Vec<Piece>> {
             _ if from == to => vec![term(mass, 0)],
             Slope::Flat => vec![term(mass / width, 0)],
             Slope::Rising => vec![term(2.0 * mass / width / width, 1)],
-            Slope::Falling => vec![term(2.0 * mass / width, 0), term(-2.0 * mass / width / width, 1)],
+            Slope::Falling => {
+                vec![term(2.0 * mass / width, 0), term(-2.0 * mass / width / width, 1)]
+            }
         };
         Piece { from, to: Some(to), density }
     });

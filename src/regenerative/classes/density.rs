@@ -19,7 +19,9 @@ impl Density {
     }
 
     pub fn add(&mut self, weight: f64, other: &Self) {
-        other.0.iter().for_each(|(zone, function)| self.0.entry(zone.clone()).or_default().add(weight, function));
+        other.0.iter().for_each(|(zone, function)| {
+            self.0.entry(zone.clone()).or_default().add(weight, function)
+        });
     }
 
     fn of_pieces(pieces: impl Iterator<Item = (Zone, Expolynomial)>) -> Self {
@@ -30,7 +32,8 @@ impl Density {
 
     fn integrated(&self, variable: usize, units: Units) -> Self {
         Self::of_pieces(self.0.iter().flat_map(|(zone, function)| {
-            let integral = function.antiderivative(variable, end(zone.range(variable).1, units), units);
+            let integral =
+                function.antiderivative(variable, end(zone.range(variable).1, units), units);
             let parts = zone.split(variable).into_iter();
             parts.map(move |(zone, low, high)| (zone, integral.between(variable, low, high, units)))
         }))
@@ -40,7 +43,9 @@ impl Density {
     pub fn law_of(&self, at: Moment, units: Units) -> TimeLaw {
         let kept = [Moment::of(0), Moment::of(at.variable)];
         let mut law = TimeLaw::default();
-        for (zone, function) in self.clone().select(&kept[..1 + usize::from(at.variable > 0)], units).0 {
+        for (zone, function) in
+            self.clone().select(&kept[..1 + usize::from(at.variable > 0)], units).0
+        {
             if at.variable == 0 {
                 *law.atoms.entry(at.ticks).or_default() += function.at(0.0, units);
             } else {
@@ -59,22 +64,29 @@ fn end(ticks: i64, units: Units) -> f64 {
 
 impl Content for Density {
     fn ordered(self, early: Moment, late: Moment) -> Option<Self> {
-        let parts = self.0.into_iter().filter_map(|(zone, f)| Some((zone.ordered(early, late)?, f)));
+        let parts =
+            self.0.into_iter().filter_map(|(zone, f)| Some((zone.ordered(early, late)?, f)));
         Some(Self::of_pieces(parts)).filter(|density| !density.0.is_empty())
     }
 
     fn times(mut self, factors: &[Factor], from: Moment, to: Moment, units: Units) -> Self {
-        self.0.values_mut().for_each(|function| *function = function.times(factors, from, to, units));
+        self.0
+            .values_mut()
+            .for_each(|function| *function = function.times(factors, from, to, units));
         self
     }
 
     fn select(mut self, kept: &[Moment], units: Units) -> Self {
-        for variable in (1..VARIABLES).filter(|&own| kept.iter().all(|moment| moment.variable != own)) {
+        for variable in
+            (1..VARIABLES).filter(|&own| kept.iter().all(|moment| moment.variable != own))
+        {
             if self.0.keys().any(|zone| zone.range(variable).0 != -UNBOUNDED) {
                 self = self.integrated(variable, units);
             }
         }
-        Self::of_pieces(self.0.into_iter().map(|(zone, f)| (zone.projected(kept), f.renumbered(kept))))
+        Self::of_pieces(
+            self.0.into_iter().map(|(zone, f)| (zone.projected(kept), f.renumbered(kept))),
+        )
     }
 }
 
@@ -93,8 +105,14 @@ impl TimeLaw {
 
     pub fn add(&mut self, weight: f64, other: &Self) {
         if weight != 0.0 {
-            other.atoms.iter().for_each(|(&at, mass)| *self.atoms.entry(at).or_default() += weight * mass);
-            other.pieces.iter().for_each(|(&range, f)| self.pieces.entry(range).or_default().add(weight, f));
+            other
+                .atoms
+                .iter()
+                .for_each(|(&at, mass)| *self.atoms.entry(at).or_default() += weight * mass);
+            other
+                .pieces
+                .iter()
+                .for_each(|(&range, f)| self.pieces.entry(range).or_default().add(weight, f));
         }
     }
 
@@ -116,6 +134,8 @@ impl TimeLaw {
     pub fn tabulated(&self, step: f64, last: usize, units: Units) -> Vec<f64> {
         let ends = self.pieces.keys().map(|&(_, high, shift)| end(high, units) + units.time(shift));
         let end = ends.chain(self.atoms.keys().map(|&at| units.time(at))).fold(0.0, f64::max);
-        (0..=last.min(((end / step).ceil() as usize).max(1))).map(|n| self.by(n as f64 * step, units)).collect()
+        (0..=last.min(((end / step).ceil() as usize).max(1)))
+            .map(|n| self.by(n as f64 * step, units))
+            .collect()
     }
 }

@@ -28,10 +28,14 @@ struct Subordinated {
 
 impl Subordinated {
     fn new(graph: &mut Graph, first: usize, regenerations: &Regenerations) -> Result<Self> {
-        let (mut chain, mut nodes, mut numbers) = (Self::default(), vec![first], BTreeMap::from([(first, 0)]));
+        let (mut chain, mut nodes, mut numbers) =
+            (Self::default(), vec![first], BTreeMap::from([(first, 0)]));
         let regeneration = |graph: &mut Graph, one: Move| {
             let node = graph.node(one.to)?;
-            Result::Ok(regenerations.number(&(!node.is_goal).then(|| (one.to, vec![0; node.timers.len()]))))
+            Result::Ok(
+                regenerations
+                    .number(&(!node.is_goal).then(|| (one.to, vec![0; node.timers.len()]))),
+            )
         };
         while let Some(&index) = nodes.get(chain.rates.len()) {
             let (node, from) = (graph.node(index)?, chain.rates.len());
@@ -48,7 +52,9 @@ impl Subordinated {
             }
             for position in 0..node.timers.len() {
                 for &one in graph.firing(index, position)?.iter() {
-                    chain.firings.extend(regeneration(graph, one)?.map(|to| (from, to, one.weight)));
+                    chain
+                        .firings
+                        .extend(regeneration(graph, one)?.map(|to| (from, to, one.weight)));
                 }
             }
             chain.rates.push(if graph.has_goal() { 0.0 } else { node.rate });
@@ -59,13 +65,15 @@ impl Subordinated {
 
     /// Takes `law` one step on, and gives the mean time that it spent in each node meanwhile.
     fn step(&self, law: &mut Vec<f64>, rate: f64, events: &Poisson) -> Vec<f64> {
-        let (mut term, mut times) = (std::mem::replace(law, vec![0.0; self.exits.len()]), vec![0.0; self.exits.len()]);
+        let (mut term, mut times) =
+            (std::mem::replace(law, vec![0.0; self.exits.len()]), vec![0.0; self.exits.len()]);
         for n in (0..).take_while(|&n| events.at_least(n) > NEGLIGIBLE) {
             for (at, share) in term.iter().enumerate() {
                 law[at] += events.weight(n) * share;
                 times[at] += events.at_least(n + 1) / rate * share;
             }
-            let stays = term.iter().zip(&self.exits).map(|(share, exit)| share * (1.0 - exit / rate));
+            let stays =
+                term.iter().zip(&self.exits).map(|(share, exit)| share * (1.0 - exit / rate));
             let mut next: Vec<f64> = stays.collect();
             self.moves.iter().for_each(|&(from, to, speed)| next[to] += term[from] * speed / rate);
             term = next;
@@ -97,13 +105,18 @@ pub(super) fn kernel(
         task.spend(300.0 + 40.0 * (law.len() + chain.moves.len()) as f64)?;
         let times = chain.step(&mut law, rate, &events);
         let stops = chain.stops.iter().map(|&(from, to, speed)| (to, before * times[from] * speed));
-        let firings = chain.firings.iter().map(|&(from, to, share)| (to, (before - after) * law[from] * share));
+        let firings = chain
+            .firings
+            .iter()
+            .map(|&(from, to, share)| (to, (before - after) * law[from] * share));
         for (to, chance) in stops.chain(firings) {
             let row = ends.entry(to).or_default();
             row.resize(n + 1, 0.0);
             row[n] += chance;
         }
-        rates.push(after * law.iter().zip(&chain.rates).map(|(share, rate)| share * rate).sum::<f64>());
+        rates.push(
+            after * law.iter().zip(&chain.rates).map(|(share, rate)| share * rate).sum::<f64>(),
+        );
         if after * law.iter().sum::<f64>() < NEGLIGIBLE {
             break;
         }

@@ -53,7 +53,8 @@ impl Regenerations {
             };
             found.kinds.push(kind);
             if found.all.len() > MAX_EPOCHS {
-                return Err(Method::StateClasses.refusal(format!("the net has over {MAX_EPOCHS} regenerations")));
+                return Err(Method::StateClasses
+                    .refusal(format!("the net has over {MAX_EPOCHS} regenerations")));
             }
         }
         if rules.graph.has_goal() {
@@ -85,7 +86,13 @@ impl Regenerations {
         })
     }
 
-    fn explore(&mut self, rules: &mut Rules, (node, ages): (usize, &[i64]), horizon: i64, task: &Task) -> Result<Kind> {
+    fn explore(
+        &mut self,
+        rules: &mut Rules,
+        (node, ages): (usize, &[i64]),
+        horizon: i64,
+        task: &Task,
+    ) -> Result<Kind> {
         let mut zones = Zones::default();
         for (class, zone) in rules.first(node, ages, Zone::default())? {
             zones.add(class, &zone);
@@ -101,15 +108,19 @@ impl Regenerations {
                 task.spend(ZONE_WORK * firing.moves.len() as f64)?;
                 for &one in &firing.moves {
                     match rules.successor(&class, &firing, one)? {
-                        Successor::Regenerates(Some((_, ages))) if ages.iter().any(|&age| age > horizon) => {}
+                        Successor::Regenerates(Some((_, ages)))
+                            if ages.iter().any(|&age| age > horizon) => {}
                         Successor::Regenerates(regeneration) => drop(self.add(regeneration)),
-                        Successor::Classes(all) => next.extend(all.into_iter().map(|(class, zone)| zones.add(class, &zone))),
+                        Successor::Classes(all) => next
+                            .extend(all.into_iter().map(|(class, zone)| zones.add(class, &zone))),
                     }
                 }
             }
             zones.next.push(next);
             if zones.all.len() > MAX_ZONES {
-                return Err(Method::StateClasses.refusal(format!("an epoch has over {MAX_ZONES} zones")));
+                return Err(
+                    Method::StateClasses.refusal(format!("an epoch has over {MAX_ZONES} zones"))
+                );
             }
         }
         self.concurrent.extend(timers.iter().filter(|_| !is_enabling));
@@ -135,7 +146,10 @@ impl Zones {
     }
 
     fn has_cycle(&self) -> bool {
-        let edges = (0..).zip(&self.next).flat_map(|(from, next)| next.iter().map(move |&to| (from, to as u32)));
-        petgraph::algo::toposort(&petgraph::graph::DiGraph::<(), ()>::from_edges(edges), None).is_err()
+        let edges = (0..)
+            .zip(&self.next)
+            .flat_map(|(from, next)| next.iter().map(move |&to| (from, to as u32)));
+        petgraph::algo::toposort(&petgraph::graph::DiGraph::<(), ()>::from_edges(edges), None)
+            .is_err()
     }
 }

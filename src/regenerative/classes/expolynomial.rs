@@ -84,14 +84,25 @@ impl Expolynomial {
     /// The product with the sum of `factors` at x = `to` − `from`.
     pub fn times(&self, factors: &[Factor], from: Moment, to: Moment, units: Units) -> Self {
         let mut product = Self::default();
-        for (&term, factor) in self.0.iter().flat_map(|term| factors.iter().map(move |f| (term, f))) {
+        for (&term, factor) in self.0.iter().flat_map(|term| factors.iter().map(move |f| (term, f)))
+        {
             let mut ways = factor.factor;
             for k in 0..=factor.power {
                 let mut part = Self::default();
-                part.push_at(term, Factor { factor: ways, power: factor.power - k, ..*factor }, to, units);
+                part.push_at(
+                    term,
+                    Factor { factor: ways, power: factor.power - k, ..*factor },
+                    to,
+                    units,
+                );
                 let sign = if k % 2 == 0 { 1.0 } else { -1.0 };
                 for term in part.0 {
-                    product.push_at(term, Factor { factor: sign, power: k, rate: -factor.rate }, from, units);
+                    product.push_at(
+                        term,
+                        Factor { factor: sign, power: k, rate: -factor.rate },
+                        from,
+                        units,
+                    );
                 }
                 ways *= f64::from(factor.power - k) / f64::from(k + 1);
             }
@@ -101,7 +112,13 @@ impl Expolynomial {
     }
 
     /// Adds the product of a term with `factor` at x = `at`.
-    fn push_at(&mut self, (mut monomial, size): (Monomial, f64), factor: Factor, at: Moment, units: Units) {
+    fn push_at(
+        &mut self,
+        (mut monomial, size): (Monomial, f64),
+        factor: Factor,
+        at: Moment,
+        units: Units,
+    ) {
         let shift = units.time(at.ticks);
         let mut size = size * factor.factor * (units.rate(factor.rate) * shift).exp();
         if at.variable == 0 {
@@ -149,7 +166,13 @@ impl Expolynomial {
     }
 
     /// This function at `variable` = `high`, less that at `low`. With no `high` it has died out.
-    pub fn between(&self, variable: usize, low: Moment, high: Option<Moment>, units: Units) -> Self {
+    pub fn between(
+        &self,
+        variable: usize,
+        low: Moment,
+        high: Option<Moment>,
+        units: Units,
+    ) -> Self {
         let mut difference = Self::default();
         for &(mut monomial, size) in &self.0 {
             let power = std::mem::take(&mut monomial.powers[variable]);
@@ -167,7 +190,8 @@ impl Expolynomial {
         for (monomial, _) in &mut self.0 {
             let before = std::mem::take(monomial);
             for (new, old) in old.iter().enumerate() {
-                (monomial.powers[new], monomial.rates[new]) = (before.powers[old.variable], before.rates[old.variable]);
+                (monomial.powers[new], monomial.rates[new]) =
+                    (before.powers[old.variable], before.rates[old.variable]);
             }
         }
         self

@@ -59,7 +59,12 @@ struct Outcome {
     visits: Vec<f64>,
 }
 
-pub(super) fn solve(task: &Task, measure: Measure, follow: Follow, times: &[f64]) -> Result<Solution> {
+pub(super) fn solve(
+    task: &Task,
+    measure: Measure,
+    follow: Follow,
+    times: &[f64],
+) -> Result<Solution> {
     if !matches!(follow, Follow::Rate | Follow::Reach) || matches!(measure, Measure::Moments(_)) {
         return Err(Method::StateClasses.refusal("it gives no moments, impulses or losses"));
     }
@@ -70,7 +75,8 @@ pub(super) fn solve(task: &Task, measure: Measure, follow: Follow, times: &[f64]
     let oldest = rules.units.ticks(horizon).saturating_mul(2);
     let regenerations = Regenerations::find(&mut rules, oldest, task)?;
     let plan = Plan::new(&regenerations.survey, rules.graph, times, None, true);
-    let mut analysis = Analysis { rules, regenerations, trees: Vec::new(), plan, measure, times, task };
+    let mut analysis =
+        Analysis { rules, regenerations, trees: Vec::new(), plan, measure, times, task };
     analysis.plant()?;
     analysis.grow(horizon)?;
     analysis.refine()
@@ -89,9 +95,13 @@ impl Analysis<'_, '_> {
     fn plant(&mut self) -> Result<()> {
         for (regeneration, kind) in self.regenerations.all.iter().zip(&self.regenerations.kinds) {
             let start = regeneration.as_ref().filter(|_| !kind.is_enabling);
-            self.trees.push(start.map(|(node, ages)| Tree::new(&mut self.rules, *node, ages)).transpose()?);
+            self.trees.push(
+                start.map(|(node, ages)| Tree::new(&mut self.rules, *node, ages)).transpose()?,
+            );
         }
-        let lacks_pieces = |&timer: &usize| class::pieces(&self.rules.graph.delay(timer), self.rules.units).is_none();
+        let lacks_pieces = |&timer: &usize| {
+            class::pieces(&self.rules.graph.delay(timer), self.rules.units).is_none()
+        };
         match self.regenerations.concurrent.iter().copied().find(lacks_pieces) {
             None => Ok(()),
             Some(timer) => Err(Method::StateClasses.refusal(format!(
@@ -111,16 +121,21 @@ impl Analysis<'_, '_> {
             for (epoch, tree) in self.trees.iter().enumerate() {
                 let is_bounded = self.regenerations.kinds[epoch].is_bounded;
                 let weight = visits[epoch] * if is_bounded { BOUNDED_FAVOUR } else { 1.0 };
-                let own = tree.iter().flat_map(Tree::leaves).filter(|leaf| weight * leaf.1 >= threshold);
+                let own =
+                    tree.iter().flat_map(Tree::leaves).filter(|leaf| weight * leaf.1 >= threshold);
                 let own = own.filter(|_| is_bounded || allowed > 0);
                 leaves.extend(own.map(|(class, chance)| (weight * chance, epoch, class.clone())));
             }
             leaves.sort_by(|a, b| b.0.total_cmp(&a.0));
             for (_, epoch, class) in &leaves {
                 let counts = !self.regenerations.kinds[*epoch].is_bounded;
-                let Some(tree) = self.trees[*epoch].as_mut().filter(|_| !counts || allowed > 0) else { continue };
+                let Some(tree) = self.trees[*epoch].as_mut().filter(|_| !counts || allowed > 0)
+                else {
+                    continue;
+                };
                 allowed -= usize::from(counts);
-                match tree.expand(class, &mut self.rules, (&self.regenerations, horizon), self.task) {
+                match tree.expand(class, &mut self.rules, (&self.regenerations, horizon), self.task)
+                {
                     Err(Error::Limit(_)) if !self.task.can_afford(GRID_WORK) => return Ok(()),
                     done => done?,
                 }
@@ -128,13 +143,18 @@ impl Analysis<'_, '_> {
             if leaves.is_empty() {
                 let outcome = self.on_grid(1)?;
                 self.task.answered();
-                let cuts = self.times.iter().zip(&outcome.values).map(|(&time, &value)| self.completed(time, value));
+                let cuts = self
+                    .times
+                    .iter()
+                    .zip(&outcome.values)
+                    .map(|(&time, &value)| self.completed(time, value));
                 let excess = self.task.excess(cuts);
                 if excess <= CUT_SHARE {
                     break;
                 }
                 // An epoch that only cut leaves lead to has had no visit yet.
-                let lost = outcome.values.last().map_or(0.0, |value| value[1]) / visits.len() as f64;
+                let lost =
+                    outcome.values.last().map_or(0.0, |value| value[1]) / visits.len() as f64;
                 visits = outcome.visits.iter().map(|visits| visits + lost).collect();
                 threshold *= THRESHOLD_FALL;
             }
@@ -177,7 +197,9 @@ impl Analysis<'_, '_> {
         let mut solution = Solution::of_figures(Some(Method::StateClasses), self.times, &figures);
         let plan = self.plan.divided(divisor);
         solution.points.iter_mut().for_each(|point| point.steps = plan.window(point.time).last());
-        solution.warnings.extend((!plan.is_aligned).then(|| Warning::new(NetWarning::NoCommonStep)));
+        solution
+            .warnings
+            .extend((!plan.is_aligned).then(|| Warning::new(NetWarning::NoCommonStep)));
         let epochs = Some(Epochs { defect, ..self.regenerations.counts() });
         Ok(Solution { is_estimated: true, epochs, ..solution })
     }
@@ -186,7 +208,8 @@ impl Analysis<'_, '_> {
     fn completed(&self, time: f64, [value, lost]: [f64; 2]) -> Figure {
         let span = if self.measure == Measure::Accumulated { time } else { 1.0 };
         let (lost, (least, most)) = (lost.clamp(0.0, 1.0), self.regenerations.range);
-        let (low, high) = (value + lost * span * least.min(0.0), value + lost * span * most.max(0.0));
+        let (low, high) =
+            (value + lost * span * least.min(0.0), value + lost * span * most.max(0.0));
         // What has accumulated was not all lost for the whole time, so it is not made up for.
         let guess = if self.measure.is_held() || lost > 0.5 { value } else { value / (1.0 - lost) };
         Figure { value: guess, error: (guess - low).abs().max((high - guess).abs()) }
@@ -201,12 +224,19 @@ impl Analysis<'_, '_> {
         for (regeneration, tree) in self.regenerations.all.iter().zip(&self.trees) {
             kernels.push(match (regeneration, tree) {
                 (_, Some(tree)) => tree.kernel(grid, self.rules.units, self.task)?,
-                (Some((node, ages)), _) => enabling::kernel(&mut self.rules, (*node, ages), &self.regenerations, grid, self.task)?,
+                (Some((node, ages)), _) => enabling::kernel(
+                    &mut self.rules,
+                    (*node, ages),
+                    &self.regenerations,
+                    grid,
+                    self.task,
+                )?,
                 (None, _) => Kernel { ends: Vec::new(), rate: vec![1.0], lost: vec![0.0] },
             });
         }
         let renewals = Renewals::solve(&kernels, &self.regenerations.start, grid, self.task)?;
-        let (mut rates, lost): (Vec<_>, Vec<_>) = kernels.into_iter().map(|kernel| (kernel.rate, kernel.lost)).unzip();
+        let (mut rates, lost): (Vec<_>, Vec<_>) =
+            kernels.into_iter().map(|kernel| (kernel.rate, kernel.lost)).unzip();
         for rate in rates.iter_mut().filter(|_| self.measure.is_held()) {
             rate.resize(last + 1, rate[rate.len() - 1]);
             let mut sum = 0.0;
@@ -218,8 +248,12 @@ impl Analysis<'_, '_> {
         };
         let values: Vec<[f64; 2]> = windows.iter().zip(self.times).map(value).collect();
         if !values.iter().flatten().all(|value| value.is_finite()) {
-            return Err(Method::StateClasses.refusal("its densities overflow, as the rates lie too far apart"));
+            return Err(Method::StateClasses
+                .refusal("its densities overflow, as the rates lie too far apart"));
         }
-        Ok(Outcome { values, visits: (0..rates.len()).map(|epoch| renewals.count(epoch)).collect() })
+        Ok(Outcome {
+            values,
+            visits: (0..rates.len()).map(|epoch| renewals.count(epoch)).collect(),
+        })
     }
 }

@@ -44,7 +44,12 @@ pub(super) struct Kernel {
 pub(super) struct Renewals(Vec<Vec<f64>>);
 
 impl Renewals {
-    pub fn solve(kernels: &[Kernel], start: &[(usize, f64)], grid: Grid, task: &Task) -> Result<Self> {
+    pub fn solve(
+        kernels: &[Kernel],
+        start: &[(usize, f64)],
+        grid: Grid,
+        task: &Task,
+    ) -> Result<Self> {
         let mut begins = vec![vec![0.0; grid.last + 1]; kernels.len()];
         start.iter().for_each(|&(epoch, chance)| begins[epoch][0] += chance);
         let rows = kernels.iter().flat_map(|kernel| &kernel.ends);
@@ -57,7 +62,8 @@ impl Renewals {
                 || {
                     for (epoch, kernel) in kernels.iter().enumerate() {
                         let chance = begins[epoch][n];
-                        for (next, chances) in kernel.ends.iter().filter(|_| chance.abs() > 1e-100) {
+                        for (next, chances) in kernel.ends.iter().filter(|_| chance.abs() > 1e-100)
+                        {
                             axpy(&mut begins[*next][n + 1..], chance, chances);
                         }
                     }

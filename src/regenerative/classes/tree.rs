@@ -67,7 +67,10 @@ impl Tree {
         let mut unaccounted = if outcomes > 0 { entry.by(f64::INFINITY, units) } else { 0.0 };
         for firing in rules.firings(class, &density)? {
             let when = firing.content.law_of(firing.at, units);
-            let (total, weight) = (when.by(f64::INFINITY, units), firing.moves.iter().map(|one| one.weight).sum::<f64>());
+            let (total, weight) = (
+                when.by(f64::INFINITY, units),
+                firing.moves.iter().map(|one| one.weight).sum::<f64>(),
+            );
             self.rate.add(-rate * weight, &when);
             unaccounted -= weight * total;
             let chance = when.by(horizon, units);
@@ -75,7 +78,9 @@ impl Tree {
                 match rules.successor(class, &firing, one)? {
                     Successor::Regenerates(next) => {
                         let next = regenerations.number(&next).into_iter();
-                        next.for_each(|next| self.ends.entry(next).or_default().add(one.weight, &when));
+                        next.for_each(|next| {
+                            self.ends.entry(next).or_default().add(one.weight, &when)
+                        });
                     }
                     Successor::Classes(all) => {
                         let is_only = all.len() == 1;

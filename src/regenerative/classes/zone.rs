@@ -50,7 +50,9 @@ impl Zone {
         let from_late = self.0[j];
         for row in &mut self.0 {
             let through = sum(row[i], most);
-            row.iter_mut().zip(from_late).for_each(|(bound, on)| *bound = sum(through, on).min(*bound));
+            row.iter_mut()
+                .zip(from_late)
+                .for_each(|(bound, on)| *bound = sum(through, on).min(*bound));
         }
         Some(self)
     }
@@ -85,10 +87,12 @@ impl Zone {
         }
         let mut parts = Vec::new();
         for &low in &lows {
-            let latest = lows.iter().try_fold(rest.clone(), |zone, &other| zone.ordered(other, low));
+            let latest =
+                lows.iter().try_fold(rest.clone(), |zone, &other| zone.ordered(other, low));
             let Some(zone) = latest else { continue };
             for &high in &highs {
-                let earliest = highs.iter().try_fold(zone.clone(), |zone, &other| zone.ordered(high, other));
+                let earliest =
+                    highs.iter().try_fold(zone.clone(), |zone, &other| zone.ordered(high, other));
                 parts.extend(earliest.map(|zone| (zone, low, Some(high))));
             }
             parts.extend(highs.is_empty().then_some((zone, low, None)));

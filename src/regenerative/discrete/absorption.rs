@@ -31,7 +31,8 @@ impl<'a, F: Fn(&Edge) -> bool> Visits<'a, F> {
                 (self.followed)(edge) && self.components.are_together(members[0], edge.to)
             };
             let edges = |state: u32| self.chain.edges(state as usize).iter();
-            let leak = |&state: &u32| edges(state).filter(|e| !stays(e)).map(|e| e.chance).sum::<f64>();
+            let leak =
+                |&state: &u32| edges(state).filter(|e| !stays(e)).map(|e| e.chance).sum::<f64>();
             let inflow: f64 = members.iter().map(|&state| x[state as usize]).sum();
             if inflow == 0.0 || members.iter().all(|state| leak(state) == 0.0) {
                 continue;
@@ -43,13 +44,17 @@ impl<'a, F: Fn(&Edge) -> bool> Visits<'a, F> {
                 let (outside, mut rates) = (members.len(), Vec::new());
                 for (from, state) in members.iter().enumerate() {
                     let local = |edge: &Edge| members.partition_point(|&other| other < edge.to);
-                    rates.extend(edges(*state).filter(|e| stays(e)).map(|e| (from, local(e), e.chance)));
+                    rates.extend(
+                        edges(*state).filter(|e| stays(e)).map(|e| (from, local(e), e.chance)),
+                    );
                     rates.push((from, outside, leak(state)));
                     rates.push((outside, from, x[*state as usize] / inflow));
                 }
                 task.spend(CYCLIC_EDGE_WORK * rates.len() as f64)?;
-                let options = Options { tolerance: Tolerance::Relative(1e-12), ..Options::default() };
-                let law = Chain::new(outside + 1, rates)?.starting_in(outside)?.stationary(&options)?;
+                let options =
+                    Options { tolerance: Tolerance::Relative(1e-12), ..Options::default() };
+                let law =
+                    Chain::new(outside + 1, rates)?.starting_in(outside)?.stationary(&options)?;
                 self.error = self.error.max(2.0 * law.relative_error);
                 for (&state, share) in members.iter().zip(&law.probabilities) {
                     x[state as usize] = inflow * share / law.probabilities[outside];
@@ -71,7 +76,8 @@ impl Discrete {
     /// With yₖ the sum over the visits to a state of the k-th power of the time at which each
     /// begins, and hₖ the moments of a visit's length, yₖ = Σ C(k, c) (y_c ∘ hₖ₋c) P.
     pub fn absorption(&self, order: usize, graph: &Graph, task: &Task) -> Result<Vec<Figure>> {
-        let trap = self.closed_classes().into_iter().find(|class| Some(class[0] as usize) != self.goal);
+        let trap =
+            self.closed_classes().into_iter().find(|class| Some(class[0] as usize) != self.goal);
         let (Some(goal), None) = (self.goal, &trap) else {
             let node = self.states[trap.map_or(0, |class| class[0] as usize)].node;
             let at = graph.net.describe(&graph.marking(node as usize));
@@ -87,9 +93,12 @@ impl Discrete {
         for k in 1..=order {
             let mut next = vec![0.0; self.len()];
             for from in (0..self.len()).filter(|&from| from != goal) {
-                let term = |c: usize| choose(k, c) * sums[c][from] * self.visit_moment(from, k - c, graph);
+                let term =
+                    |c: usize| choose(k, c) * sums[c][from] * self.visit_moment(from, k - c, graph);
                 let carried: f64 = (0..k).map(term).sum();
-                self.edges(from).iter().for_each(|edge| next[edge.to as usize] += carried * edge.chance);
+                self.edges(from)
+                    .iter()
+                    .for_each(|edge| next[edge.to as usize] += carried * edge.chance);
             }
             let is_finite = next.iter().all(|sum| sum.is_finite());
             if is_finite {
@@ -98,7 +107,9 @@ impl Discrete {
             let value = next[goal];
             if !(is_finite && value.is_finite()) {
                 let fault = Fault::new(format!("moment {k} of the completion time is infinite"));
-                return Err(Error::Limit(fault.help("ask for fewer moments, or for its distribution")));
+                return Err(Error::Limit(
+                    fault.help("ask for fewer moments, or for its distribution"),
+                ));
             }
             let share = (k + 1) as f64 * (visits.error + 1e-15 * (self.len() as f64).sqrt());
             moments.push(Figure { value, error: value * share });

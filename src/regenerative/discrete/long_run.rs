@@ -17,15 +17,20 @@ impl Discrete {
     /// The limit of a measure over time. The caller has checked for periods.
     pub fn long_run(&self, measure: Measure, graph: &Graph, task: &Task) -> Result<Vec<Figure>> {
         let effects = &graph.effects;
-        let loses = |state: u32| self.edges(state as usize).iter().any(|e| effects.get(e.effect).keep < 1.0);
+        let loses = |state: u32| {
+            self.edges(state as usize).iter().any(|e| effects.get(e.effect).keep < 1.0)
+        };
         let is_lossy = (0..self.len() as u32).any(loses);
         let mut rates = self.mean_rates(effects);
         if let Measure::Accumulated | Measure::Moments(_) = measure {
             for class in self.closed_classes() {
                 let earns = class.iter().any(|&state| self.earns(state as usize, effects));
                 if earns && (effects.loss != Loss::Total || !class.iter().copied().any(loses)) {
-                    let fault = Fault::new("the accumulated reward has no limit: it is earned for ever");
-                    return Err(Error::Limit(fault.help("ask for a finite time, or for the average")));
+                    let fault =
+                        Fault::new("the accumulated reward has no limit: it is earned for ever");
+                    return Err(Error::Limit(
+                        fault.help("ask for a finite time, or for the average"),
+                    ));
                 }
             }
             if is_lossy || measure.order() > 1 {
@@ -56,8 +61,13 @@ impl Discrete {
 
     /// Each state's reward per unit of time, impulses included.
     pub fn mean_rates(&self, effects: &Effects) -> Vec<f64> {
-        let impulses = |at: usize| self.edges(at).iter().map(|edge| gain(edge, effects)).sum::<f64>();
-        self.states.iter().enumerate().map(|(at, state)| state.rate + impulses(at) / state.time).collect()
+        let impulses =
+            |at: usize| self.edges(at).iter().map(|edge| gain(edge, effects)).sum::<f64>();
+        self.states
+            .iter()
+            .enumerate()
+            .map(|(at, state)| state.rate + impulses(at) / state.time)
+            .collect()
     }
 
     fn earns(&self, state: usize, effects: &Effects) -> bool {
@@ -73,7 +83,12 @@ impl Discrete {
     }
 
     /// Telek's equation 7.13: what each state earns is followed to the next firing.
-    fn average_after_losses(&self, rates: &[f64], effects: &Effects, task: &Task) -> Result<Figure> {
+    fn average_after_losses(
+        &self,
+        rates: &[f64],
+        effects: &Effects,
+        task: &Task,
+    ) -> Result<Figure> {
         let (law, error) = self.stationary(task)?;
         let mut visits = Visits::new(self, |edge| !effects.get(edge.effect).secures);
         let mut value: f64 = law.iter().zip(rates).map(|(share, rate)| share * rate).sum();

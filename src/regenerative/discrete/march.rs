@@ -72,8 +72,11 @@ impl March {
             true => chain.mean_rates(effects),
             false => chain.states.iter().map(|state| state.rate).collect(),
         };
-        let gain = |at: usize| rates[at] * if reading == Reading::Rate { 1.0 } else { chain.states[at].time };
-        let gains = (1..=order.max(1) as i32).map(|n| states.iter().map(|&at| gain(at).powi(n)).collect());
+        let gain = |at: usize| {
+            rates[at] * if reading == Reading::Rate { 1.0 } else { chain.states[at].time }
+        };
+        let gains =
+            (1..=order.max(1) as i32).map(|n| states.iter().map(|&at| gain(at).powi(n)).collect());
         let mut now = vec![vec![0.0; chain.len()]; powers.len()];
         let mut earned = 0.0;
         for edge in &chain.start {
@@ -114,7 +117,9 @@ impl March {
                 for &(term, power) in &self.earning {
                     let (lower, upper) = self.before.split_at_mut(term.to);
                     let y = if self.is_randomized { &mut self.now[term.to] } else { &mut upper[0] };
-                    for ((y, x), gain) in y.iter_mut().zip(&lower[term.from]).zip(&self.gains[power - 1]) {
+                    for ((y, x), gain) in
+                        y.iter_mut().zip(&lower[term.from]).zip(&self.gains[power - 1])
+                    {
                         *y += term.factor * gain * x;
                     }
                 }
@@ -204,7 +209,12 @@ impl Discrete {
     }
 
     /// The limits of the first `order` moments of the reward that is held, which must have some.
-    pub(super) fn limit(&self, order: usize, effects: &Effects, task: &Task) -> Result<Vec<Figure>> {
+    pub(super) fn limit(
+        &self,
+        order: usize,
+        effects: &Effects,
+        task: &Task,
+    ) -> Result<Vec<Figure>> {
         let mut march = March::new(self, Reading::Held(order), effects, task)?;
         let (mut steps, mut values, mut law) = (0, march.read(0), march.now[0].clone());
         loop {
@@ -214,7 +224,8 @@ impl Discrete {
                 march.pause(steps, task)?;
             }
             let share = CONVERGED + f64::EPSILON * steps as f64;
-            let moved: f64 = law.iter().zip(&march.now[0]).map(|(old, new)| (old - new).abs()).sum();
+            let moved: f64 =
+                law.iter().zip(&march.now[0]).map(|(old, new)| (old - new).abs()).sum();
             let old = std::mem::replace(&mut values, march.read(0));
             let figures = values.iter().map(|&value| Figure { value, error: share * value.abs() });
             let figures = check_finite(figures.collect())?;

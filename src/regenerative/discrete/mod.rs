@@ -99,13 +99,20 @@ impl Discrete {
         }
         let pattern: Sparse = rows.finish();
         let mut found = Components { of: vec![0; self.len()], members: Vec::new(), ends: vec![0] };
-        components(&pattern, 0..self.len(), |_| false, |members| {
-            members.iter().for_each(|&state| found.of[state as usize] = found.ends.len() as u32);
-            let first = found.members.len();
-            found.members.extend(members);
-            found.members[first..].sort_unstable();
-            found.ends.push(found.members.len());
-        });
+        components(
+            &pattern,
+            0..self.len(),
+            |_| false,
+            |members| {
+                members
+                    .iter()
+                    .for_each(|&state| found.of[state as usize] = found.ends.len() as u32);
+                let first = found.members.len();
+                found.members.extend(members);
+                found.members[first..].sort_unstable();
+                found.ends.push(found.members.len());
+            },
+        );
         found
     }
 

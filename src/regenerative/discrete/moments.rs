@@ -43,11 +43,17 @@ impl Powers {
                 false => (b, a..=a),
             };
             for old in unmoved {
-                let (rest, ways) = if effect.secures { (a - old, choose(a, old)) } else { (power, 1.0) };
+                let (rest, ways) =
+                    if effect.secures { (a - old, choose(a, old)) } else { (power, 1.0) };
                 for kept in 0..=rest {
-                    let size = effect.keep.powi(kept as i32) * effect.impulse.powi((rest - kept) as i32);
+                    let size =
+                        effect.keep.powi(kept as i32) * effect.impulse.powi((rest - kept) as i32);
                     let factor = ways * choose(rest, kept) * size;
-                    terms.extend((factor != 0.0).then(|| Term { from: self.at(old, kept), to, factor }));
+                    terms.extend((factor != 0.0).then(|| Term {
+                        from: self.at(old, kept),
+                        to,
+                        factor,
+                    }));
                 }
             }
         }

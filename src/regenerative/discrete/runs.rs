@@ -81,10 +81,13 @@ impl Discrete {
                 let to = numbers[edge.to as usize];
                 let mut continued = |last: usize, gathers: bool| {
                     let at = open.binary_search_by_key(&(edge.effect, last), |run| run.0).ok()?;
-                    let run = open[at].1.take_if(|run| run.chances.len() == 1 || run.gathers == gathers)?;
+                    let run = open[at]
+                        .1
+                        .take_if(|run| run.chances.len() == 1 || run.gathers == gathers)?;
                     Some(Run { gathers, ..run })
                 };
-                let new = || Run { from, to, gathers: false, chances: Vec::new(), is_constant: false };
+                let new =
+                    || Run { from, to, gathers: false, chances: Vec::new(), is_constant: false };
                 let found = continued(to.wrapping_sub(1), false).or_else(|| continued(to, true));
                 let mut run = found.unwrap_or_else(new);
                 run.chances.push(edge.chance);

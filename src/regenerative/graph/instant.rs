@@ -93,23 +93,35 @@ impl Graph<'_> {
                 if firings > MAX_FIRINGS {
                     let names = self.net.named(choices.iter().map(|choice| choice.0));
                     let fault = Fault::new(format!("{names} can fire too often in one instant"));
-                    return Err(Error::Limit(fault.help("make the way out of their loop likelier")));
+                    return Err(Error::Limit(
+                        fault.help("make the way out of their loop likelier"),
+                    ));
                 }
                 for &(transition, share) in &choices {
-                    *next.entry(self.after(now.clone(), transition)?).or_default() += chance * share;
+                    *next.entry(self.after(now.clone(), transition)?).or_default() +=
+                        chance * share;
                 }
                 if choices.is_empty() {
                     *ended.entry(now).or_insert(0.0) += chance;
                 }
             }
             depth += 1;
-            wave = next.into_iter().filter(|end| depth <= SUSPICIOUS || end.1 > NEGLIGIBLE).collect();
+            wave =
+                next.into_iter().filter(|end| depth <= SUSPICIOUS || end.1 > NEGLIGIBLE).collect();
         }
-        ended.into_iter().try_for_each(|(end, chance)| self.land(end, weight * chance, timers, moves))
+        ended
+            .into_iter()
+            .try_for_each(|(end, chance)| self.land(end, weight * chance, timers, moves))
     }
 
     /// Draws the phases of what starts at `end`.
-    fn land(&mut self, end: Instant, weight: f64, timers: &[usize], moves: &mut Vec<Move>) -> Result<()> {
+    fn land(
+        &mut self,
+        end: Instant,
+        weight: f64,
+        timers: &[usize],
+        moves: &mut Vec<Move>,
+    ) -> Result<()> {
         let Instant { mut key, running, effect } = end;
         let mut draws = Vec::new();
         for (entry, (transition, law)) in (self.net.places.len()..).zip(&self.phased) {

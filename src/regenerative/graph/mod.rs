@@ -107,7 +107,9 @@ impl<'a> Graph<'a> {
     ) -> Result<Self> {
         let (mut phased, mut delays) = (Vec::new(), vec![None; net.transitions.len()]);
         for (at, rule) in net.transitions.iter().enumerate() {
-            let Some(law) = rule.delay.as_ref().filter(|_| rule.base_rate().is_none()) else { continue };
+            let Some(law) = rule.delay.as_ref().filter(|_| rule.base_rate().is_none()) else {
+                continue;
+            };
             let law = law.concrete();
             match by_phase(&law).then(|| law.as_phase_type()).flatten() {
                 Some(phases) => phased.push((at, phases)),
@@ -208,12 +210,14 @@ impl<'a> Graph<'a> {
             return Ok(Node { is_goal: true, ..Node::default() });
         };
         let (net, mut moves) = (self.net, Vec::new());
-        let (rate, enabled) = (net.reward_rate(self.earning, marking)?, net.enabled_timed(marking)?);
+        let (rate, enabled) =
+            (net.reward_rate(self.earning, marking)?, net.enabled_timed(marking)?);
         let timers: Vec<usize> =
             enabled.iter().copied().filter(|&one| self.delays[one].is_some()).collect();
         if timers.len() > MAX_TIMERS {
             let at = net.describe(marking);
-            let fault = Fault::new(format!("over {MAX_TIMERS} general timers run at once with {at}"));
+            let fault =
+                Fault::new(format!("over {MAX_TIMERS} general timers run at once with {at}"));
             return Err(Error::Limit(fault.help("make some exponential, or use `simulate`")));
         }
         for &transition in &enabled {
@@ -277,6 +281,7 @@ pub(super) fn check_progress(gain: f64) -> Result<()> {
     if gain >= 0.0 {
         return Ok(());
     }
-    let fault = Fault::new(format!("a completion time needs rewards of 0 or more, and one is {gain}"));
+    let fault =
+        Fault::new(format!("a completion time needs rewards of 0 or more, and one is {gain}"));
     Err(fault.help("model lost work with `keep`").into())
 }

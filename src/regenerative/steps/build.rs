@@ -3,9 +3,9 @@
 //! In a step, work is done; then at most one exponential transition fires; then each older timer
 //! fires with its hazard. Continuous timers go first, since they end within the step.
 
+use super::Problem;
 use super::plan::{Plan, Survey};
 use super::work::{Held, Levels, Outcomes};
-use super::Problem;
 use crate::petri::{Loss, Repeat};
 use crate::regenerative::discrete::{Discrete, Edge, State};
 use crate::regenerative::graph::{Graph, MAX_TIMERS, Move, NO_EFFECT, Node, check_progress};
@@ -97,7 +97,13 @@ pub(super) fn build(
         if state.is_none() {
             chain.goal = Some(chain.len());
         }
-        let goal = State { node: 0, older: chain.len() as u32, rate: 1.0, time: plan.step, waits_for: None };
+        let goal = State {
+            node: 0,
+            older: chain.len() as u32,
+            rate: 1.0,
+            time: plan.step,
+            waits_for: None,
+        };
         task.spend(EDGE_WORK * builder.edges.len() as f64)?;
         chain.push(state.unwrap_or(goal), &mut builder.edges);
         check_size(builder.states.len() as f64)?;
@@ -132,10 +138,18 @@ impl Builder<'_, '_> {
         let mut timers = [Timer::Running(0); MAX_TIMERS];
         timers.iter_mut().zip(ages).for_each(|(timer, &age)| *timer = Timer::Untested(age));
         let held = Held { level, at_stake, record };
-        let path = Path { node: at as usize, timers, held, effect: NO_EFFECT, chance: 1.0, is_quiet: true };
+        let path = Path {
+            node: at as usize,
+            timers,
+            held,
+            effect: NO_EFFECT,
+            chance: 1.0,
+            is_quiet: true,
+        };
         let node = self.graph.node(path.node)?;
         let rate = if self.graph.has_goal() || self.levels.is_some() { 0.0 } else { node.rate };
-        let mut state = State { node: at, older: index as u32, rate, time: self.step, waits_for: None };
+        let mut state =
+            State { node: at, older: index as u32, rate, time: self.step, waits_for: None };
         let only_waits = node.exit == 0.0 && node.rate == 0.0 && timers[0] == Timer::Untested(0);
         if let ([timer], true) = (&node.timers[..], only_waits && self.problem.skips_waits) {
             state.waits_for = Some(*timer as u32);
@@ -148,7 +162,9 @@ impl Builder<'_, '_> {
             _ if !goes_on => {}
             Some(levels) => {
                 let at_stake = node.can_lose && self.graph.effects.loss == Loss::Incremental;
-                for path in self.unfinished(path, levels.earn(held, node.rate * self.step, at_stake)) {
+                for path in
+                    self.unfinished(path, levels.earn(held, node.rate * self.step, at_stake))
+                {
                     self.exponentials(path, &node)?;
                 }
             }
@@ -192,19 +208,24 @@ impl Builder<'_, '_> {
         for (timer, origin) in timers.iter_mut().zip(one.origins(from, &to)) {
             *timer = origin.map_or(Timer::Running(0), |at| path.timers[at]);
         }
-        let (effect, chance) = (self.graph.effects.then(path.effect, one.effect), path.chance * one.weight);
+        let (effect, chance) =
+            (self.graph.effects.then(path.effect, one.effect), path.chance * one.weight);
         self.timers(Path { node: one.to, timers, effect, chance, is_quiet: false, ..path }, &to)
     }
 
     fn fire(&mut self, path: Path, node: &Node, position: usize) -> Result<()> {
-        self.graph.firing(path.node, position)?.iter().try_for_each(|&one| self.follow(path, node, one))
+        self.graph
+            .firing(path.node, position)?
+            .iter()
+            .try_for_each(|&one| self.follow(path, node, one))
     }
 
     fn timers(&mut self, mut path: Path, node: &Node) -> Result<()> {
-        let untested = node.timers.iter().enumerate().filter_map(|(at, timer)| match path.timers[at] {
-            Timer::Untested(age) => Some((at, age as usize, &self.ages[timer])),
-            _ => None,
-        });
+        let untested =
+            node.timers.iter().enumerate().filter_map(|(at, timer)| match path.timers[at] {
+                Timer::Untested(age) => Some((at, age as usize, &self.ages[timer])),
+                _ => None,
+            });
         if let Some((at, age, ages)) = untested.min_by_key(|timer| timer.2.is_discrete) {
             let (hazard, older) = (ages.hazards[age], (age + 1).min(ages.hazards.len() - 1));
             let mut fires = Path { chance: path.chance * hazard, ..path };
@@ -214,10 +235,12 @@ impl Builder<'_, '_> {
                 (true, true) => self.timers(fires, node)?,
                 (true, false) => self.fire(fires, node, at)?,
             }
-            (path.timers[at], path.chance) = (Timer::Running(older as u32), path.chance * (1.0 - hazard));
+            (path.timers[at], path.chance) =
+                (Timer::Running(older as u32), path.chance * (1.0 - hazard));
             return if hazard < 1.0 { self.timers(path, node) } else { Ok(()) };
         }
-        let due: Vec<usize> = (0..node.timers.len()).filter(|&at| path.timers[at] == Timer::Due).collect();
+        let due: Vec<usize> =
+            (0..node.timers.len()).filter(|&at| path.timers[at] == Timer::Due).collect();
         if due.is_empty() {
             return self.end(path, node);
         }
@@ -263,7 +286,12 @@ impl Builder<'_, '_> {
         }
         self.key.clear();
         if !node.is_goal {
-            self.key.extend([path.node as u32, path.held.level, path.held.at_stake, path.held.record]);
+            self.key.extend([
+                path.node as u32,
+                path.held.level,
+                path.held.at_stake,
+                path.held.record,
+            ]);
             self.key.extend(path.timers[..node.timers.len()].iter().map(|timer| match timer {
                 Timer::Running(age) | Timer::Untested(age) => *age,
                 Timer::Due => 0,

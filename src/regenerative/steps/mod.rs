@@ -12,9 +12,9 @@ use super::extrapolate::Extrapolation;
 use super::graph::Graph;
 use super::options::Method;
 use super::solution::{Figure, Solution};
+use super::task::Task;
 use crate::diagnostic::Warning;
 use crate::diagnostic::warning::petri::NetWarning;
-use super::task::Task;
 use crate::digits::brief;
 use crate::{Error, Fault, Result};
 
@@ -74,7 +74,12 @@ pub(super) struct Steps<'a, 'g> {
 }
 
 impl<'a, 'g> Steps<'a, 'g> {
-    pub fn new(graph: &'a mut Graph<'g>, problem: Problem<'a>, task: &'a Task, solver: Solver<'a>) -> Self {
+    pub fn new(
+        graph: &'a mut Graph<'g>,
+        problem: Problem<'a>,
+        task: &'a Task,
+        solver: Solver<'a>,
+    ) -> Self {
         Self { graph, problem, task, solver, survey: Survey::default() }
     }
 
@@ -135,7 +140,8 @@ impl<'a, 'g> Steps<'a, 'g> {
         }
         let windows = self.windows(&fine);
         let last = windows.iter().map(Window::last).max().unwrap_or(usize::MAX);
-        let built = build::build(self.graph, &self.problem, (&fine, last), &mut self.survey, self.task);
+        let built =
+            build::build(self.graph, &self.problem, (&fine, last), &mut self.survey, self.task);
         match built {
             Ok(_) | Err(Error::Limit(_)) if wanted(self) != *plan => Ok(None),
             built => (self.solver)(&built?, &windows, self.graph).map(Some),
@@ -148,7 +154,8 @@ impl<'a, 'g> Steps<'a, 'g> {
             let mut series = Extrapolation::new(plan.is_smooth, &plan.singularities);
             let (mut best, mut costs) = (None, [0.0; 2]);
             while series.len() < MOST_RESULTS {
-                let (divisor, spent, nodes) = (series.next_divisor(), self.task.spent(), self.graph.len());
+                let (divisor, spent, nodes) =
+                    (series.next_divisor(), self.task.spent(), self.graph.len());
                 match self.attempt(&plan, divisor, &|steps| steps.plan(aligns)) {
                     Ok(Some(figures)) => series.push(figures),
                     Ok(None) => continue 'plans,
@@ -180,8 +187,11 @@ impl<'a, 'g> Steps<'a, 'g> {
             let found = self.attempt(&wanted(self), results.len() + 1, &wanted);
             if self.survey.fastest * step > 1.0 + 1e-12 {
                 let most = brief(1.0 / self.survey.fastest);
-                let fault = Fault::new(format!("a step of {} is too long for this net", brief(step)));
-                return Err(fault.help(format!("its fastest marking allows at most {most}")).into());
+                let fault =
+                    Fault::new(format!("a step of {} is too long for this net", brief(step)));
+                return Err(fault
+                    .help(format!("its fastest marking allows at most {most}"))
+                    .into());
             }
             match found? {
                 Some(figures) => results.push(figures),
@@ -192,13 +202,16 @@ impl<'a, 'g> Steps<'a, 'g> {
             value: own.value,
             error: own.error + 3.0 * (own.value - half.value).abs(),
         };
-        Ok(self.stepped(results[0].iter().zip(&results[1]).map(with_error).collect(), &wanted(self)))
+        Ok(self
+            .stepped(results[0].iter().zip(&results[1]).map(with_error).collect(), &wanted(self)))
     }
 
     fn stepped(&self, figures: Vec<Figure>, plan: &Plan) -> Stepped {
-        let has_atoms = self.survey.timers.iter().any(|&timer| {
-            self.graph.delay(timer).atoms.iter().any(|&(_, mass)| mass > 0.01)
-        });
+        let has_atoms = self
+            .survey
+            .timers
+            .iter()
+            .any(|&timer| self.graph.delay(timer).atoms.iter().any(|&(_, mass)| mass > 0.01));
         let steps = self.windows(plan).iter().map(Window::last).collect();
         Stepped { figures, steps, is_blurred: has_atoms && !plan.is_aligned }
     }

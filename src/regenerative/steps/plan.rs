@@ -47,10 +47,17 @@ pub(in crate::regenerative) struct Plan {
 
 impl Plan {
     /// A plan that divides every corner if `aligns` and that can be done.
-    pub fn new(survey: &Survey, graph: &Graph, times: &[f64], work: Option<&Delay>, aligns: bool) -> Self {
+    pub fn new(
+        survey: &Survey,
+        graph: &Graph,
+        times: &[f64],
+        work: Option<&Delay>,
+        aligns: bool,
+    ) -> Self {
         let delays: Vec<_> = survey.timers.iter().map(|&timer| graph.delay(timer)).collect();
         let mut corners: Vec<f64> = delays.iter().flat_map(|delay| delay.corners.clone()).collect();
-        let mut natural = delays.iter().map(|delay| delay.resolution()).fold(BUSIEST / survey.fastest, f64::min);
+        let mut natural =
+            delays.iter().map(|delay| delay.resolution()).fold(BUSIEST / survey.fastest, f64::min);
         let horizon = times.iter().copied().fold(0.0, f64::max);
         if horizon > 0.0 {
             natural = natural.min(horizon / 2.0);
@@ -69,12 +76,17 @@ impl Plan {
         let first = corners.iter().copied().filter(|&corner| corner >= natural / 4.0);
         let piece = piece.unwrap_or_else(|| first.fold(f64::INFINITY, f64::min));
         let between = natural.min(piece / if is_aligned { INTERPOLATED as f64 } else { 2.0 });
-        let all: Vec<f64> = times.iter().copied().chain(piece.is_finite().then_some(piece)).collect();
+        let all: Vec<f64> =
+            times.iter().copied().chain(piece.is_finite().then_some(piece)).collect();
         let (whole, longest) = match common_step(&all, between / 4.0) {
             Some(whole) => (whole, natural),
             None => (piece, between),
         };
-        let step = if whole.is_finite() { whole / (whole / longest - 1e-9).ceil().max(1.0) } else { longest };
+        let step = if whole.is_finite() {
+            whole / (whole / longest - 1e-9).ceil().max(1.0)
+        } else {
+            longest
+        };
         let laws = delays.iter().map(|delay| &**delay).chain(work);
         Self {
             step,
@@ -90,7 +102,8 @@ impl Plan {
     /// The same with a first step that the user chose.
     pub fn with_step(self, step: f64) -> Self {
         let level = if self.refines_work { self.level * step / self.step } else { self.level };
-        let is_aligned = self.is_aligned && (self.piece.is_infinite() || is_whole(self.piece / step));
+        let is_aligned =
+            self.is_aligned && (self.piece.is_infinite() || is_whole(self.piece / step));
         Self { step, level, is_aligned, piece: step, ..self }
     }
 
@@ -114,7 +127,8 @@ impl Plan {
         let span = ((self.piece / self.step).round() as usize).max(1);
         let count = span.min(if self.is_aligned { INTERPOLATED } else { 2 });
         let low = below - below % span;
-        let first = (below + 1).saturating_sub(count / 2).clamp(low, low.saturating_add(span) - count);
+        let first =
+            (below + 1).saturating_sub(count / 2).clamp(low, low.saturating_add(span) - count);
         let weight = |own: usize| {
             let others = (0..count).filter(|&other| other != own);
             others.map(|other| (x - (first + other) as f64) / (own as f64 - other as f64)).product()
@@ -138,13 +152,22 @@ struct Pace {
 
 impl Pace {
     fn new(survey: &Survey, work: &Delay) -> Self {
-        let numbers = |set: &BTreeSet<u64>| set.iter().map(|&bits| f64::from_bits(bits)).collect::<Vec<_>>();
+        let numbers =
+            |set: &BTreeSet<u64>| set.iter().map(|&bits| f64::from_bits(bits)).collect::<Vec<_>>();
         let (rates, impulses) = (numbers(&survey.rates), numbers(&survey.impulses));
         let Some(&top) = rates.last() else {
-            let fixed = common_step(&impulses, work.resolution() * 1e-6).filter(|_| !survey.keeps_a_part);
+            let fixed =
+                common_step(&impulses, work.resolution() * 1e-6).filter(|_| !survey.keeps_a_part);
             let fixed = fixed.filter(|level| level.is_finite());
-            let (level, is_whole) = (Some(fixed.unwrap_or(work.resolution() / PARTS)), fixed.is_some());
-            return Self { unit: 0.0, level, corners: Vec::new(), resolution: f64::INFINITY, is_whole };
+            let (level, is_whole) =
+                (Some(fixed.unwrap_or(work.resolution() / PARTS)), fixed.is_some());
+            return Self {
+                unit: 0.0,
+                level,
+                corners: Vec::new(),
+                resolution: f64::INFINITY,
+                is_whole,
+            };
         };
         let common = common_step(&rates, top / MOST_LEVELS);
         let unit = common.unwrap_or(top);

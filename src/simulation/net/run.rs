@@ -94,7 +94,8 @@ impl<'a> Run<'a> {
                 }
             }
         }
-        let first = self.running.iter().map(|&timer| self.left[timer]).fold(f64::INFINITY, f64::min);
+        let first =
+            self.running.iter().map(|&timer| self.left[timer]).fold(f64::INFINITY, f64::min);
         let exponential: f64 = Exp1.sample(&mut self.random);
         let wait = first.min(exponential / rate);
         let is_in_time = wait.is_finite() && self.tally.time + wait <= end * (1.0 + TIE);
@@ -105,7 +106,12 @@ impl<'a> Run<'a> {
         self.pass(wait);
         if wait == first {
             let tolerance = |timer: usize| self.laws[timer].as_ref().map_or(0.0, |law| law.1);
-            let due: Vec<usize> = self.running.iter().copied().filter(|&timer| self.left[timer] <= tolerance(timer)).collect();
+            let due: Vec<usize> = self
+                .running
+                .iter()
+                .copied()
+                .filter(|&timer| self.left[timer] <= tolerance(timer))
+                .collect();
             due.iter().for_each(|&timer| self.left[timer] = 0.0);
             (self.choices, rate) = (self.net.chances(&due, &self.marking)?, 1.0);
         }

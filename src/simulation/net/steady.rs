@@ -74,10 +74,13 @@ pub fn simulate_net(net: &Net, options: &Options, monitor: &dyn Monitor) -> Resu
     let mut size = largest >> (largest / FIRST_BATCH).max(1).ilog2();
     let mut is_bounded = false;
     loop {
-        let outcomes: Vec<_> = all.par_iter_mut().map(|series| series.double(size, monitor)).collect();
+        let outcomes: Vec<_> =
+            all.par_iter_mut().map(|series| series.double(size, monitor)).collect();
         outcomes.into_iter().collect::<Result<()>>()?;
-        let filling: Vec<usize> = (0..net.places.len()).filter(|&place| all.iter().all(|one| one.grows(place))).collect();
-        let is_last = 2 * size > largest || monitor.interrupted() || all.iter().all(|one| one.has_stopped);
+        let filling: Vec<usize> =
+            (0..net.places.len()).filter(|&place| all.iter().all(|one| one.grows(place))).collect();
+        let is_last =
+            2 * size > largest || monitor.interrupted() || all.iter().all(|one| one.has_stopped);
         if !filling.is_empty() {
             // A place with a high bound also fills for long.
             if is_last || !is_bounded && net.check_bounded(None).is_err() {
@@ -86,15 +89,25 @@ pub fn simulate_net(net: &Net, options: &Options, monitor: &dyn Monitor) -> Resu
             is_bounded = true;
         }
         let mut results = results(net, &all);
-        let share = |trust| if let Trust::Measured(Some(width)) = trust { width } else { f64::INFINITY };
-        let shares = results.nodes.iter().map(|node| (node, share(node.trust) / node.mean_queue_length.max(1e-300)));
-        let worst = shares.max_by(|a, b| a.1.total_cmp(&b.1)).filter(|worst| worst.1 > options.precision);
+        let share =
+            |trust| if let Trust::Measured(Some(width)) = trust { width } else { f64::INFINITY };
+        let shares = results
+            .nodes
+            .iter()
+            .map(|node| (node, share(node.trust) / node.mean_queue_length.max(1e-300)));
+        let worst =
+            shares.max_by(|a, b| a.1.total_cmp(&b.1)).filter(|worst| worst.1 > options.precision);
         let is_fixed = matches!(options.length, Length::Exactly(_));
         if is_last || worst.is_none() && !is_fixed {
             let events = all.iter().map(|one| one.run.firings).sum();
-            let short = worst.filter(|_| !is_fixed).map(|(node, share)| NetWarning::ShortRun { events, place: node.name.clone(), share });
+            let short = worst.filter(|_| !is_fixed).map(|(node, share)| NetWarning::ShortRun {
+                events,
+                place: node.name.clone(),
+                share,
+            });
             let stopped = all.iter().find(|one| one.has_stopped);
-            let stops = stopped.map(|one| NetWarning::Stops { marking: net.describe(&one.run.marking) });
+            let stops =
+                stopped.map(|one| NetWarning::Stops { marking: net.describe(&one.run.marking) });
             results.warnings.extend(stops.into_iter().chain(short).map(Warning::new));
             let warm_up_events = events / (BATCHES / WARM_UP) as u64;
             return Ok(Simulation { results, events, warm_up_events, ..Simulation::default() });
@@ -106,23 +119,34 @@ pub fn simulate_net(net: &Net, options: &Options, monitor: &dyn Monitor) -> Resu
 fn results(net: &Net, all: &[Series]) -> Results {
     Results::of_net(net, "simulation", |places| {
         let sum = |batch: &Tally, kind: Option<usize>| {
-            kind.map_or(batch.time, |kind| places.iter().map(|&place| batch.sums[place][kind]).sum())
+            kind.map_or(batch.time, |kind| {
+                places.iter().map(|&place| batch.sums[place][kind]).sum()
+            })
         };
         let ratios = [(0, None), (1, None), (0, Some(1))].map(|(above, below)| {
             // Runs count alike, though they may have settled in parts of the net with other paces.
             let pairs = |series: &Series| {
                 let batches = &series.batches[WARM_UP..];
                 let time = batches.iter().map(|batch| batch.time).sum::<f64>().max(1e-300);
-                batches.iter().map(|batch| (sum(batch, Some(above)) / time, sum(batch, below) / time)).collect()
+                batches
+                    .iter()
+                    .map(|batch| (sum(batch, Some(above)) / time, sum(batch, below) / time))
+                    .collect()
             };
             Ratio::of_runs(&all.iter().map(pairs).collect::<Vec<_>>())
         });
-        (ratios.map(|ratio| Estimate::within(ratio.value, ratio.half_width)), Trust::Measured(ratios[0].half_width))
+        (
+            ratios.map(|ratio| Estimate::within(ratio.value, ratio.half_width)),
+            Trust::Measured(ratios[0].half_width),
+        )
     })
 }
 
 fn never_settles(net: &Net, places: &[usize]) -> Error {
-    let fault = Fault::new(format!("the net is unbounded: the tokens in {} keep growing", net.named_places(places)));
+    let fault = Fault::new(format!(
+        "the net is unbounded: the tokens in {} keep growing",
+        net.named_places(places)
+    ));
     let fault = fault.help("bound the place with `inhibit` or a guard, or take its tokens faster");
     Error::Unstable(vec![fault.under(&["places", &net.places[places[0]].name])])
 }

@@ -70,7 +70,13 @@ fn a_density_that_is_singular_at_0_is_extrapolated() {
     let text = "places = { a = 1, b = 0 }\nlabels.on = 'a + b'\n\
         [transitions.s]\ninput.a = 1\noutput.b = 1\ndelay = { type = 'gamma', mean = 1.5, scv = 0.6666666666666666 }\n\
         [transitions.t]\ninput.b = 1\ndelay = { type = 'gamma', mean = 2.5, scv = 0.4 }";
-    gives(text, Subject::Label("on"), Measure::Rate, &[3.0], &[Gamma::new(4.0, 1.0).unwrap().sf(3.0)]);
+    gives(
+        text,
+        Subject::Label("on"),
+        Measure::Rate,
+        &[3.0],
+        &[Gamma::new(4.0, 1.0).unwrap().sf(3.0)],
+    );
 }
 
 #[test]
@@ -122,18 +128,31 @@ fn repeated_work_waits_for_repairs_with_a_heavy_tail() {
 #[test]
 fn resumed_work_of_any_law_is_stretched_by_the_availability() {
     let more = "[rewards.it]\nrate = 'up'\nwork = { type = 'uniform', min = 1, max = 3 }";
-    gives(&machine("type = 'deterministic', mean = 1", more), REWARD, Measure::CompletionTime(1), &[4.0], &[6.0]);
+    gives(
+        &machine("type = 'deterministic', mean = 1", more),
+        REWARD,
+        Measure::CompletionTime(1),
+        &[4.0],
+        &[6.0],
+    );
 }
 
 #[test]
 fn a_chain_completes_its_work_after_a_poisson_number_of_repairs() {
     let chain = Chain::new(2, [(0, 1, 0.5), (1, 0, 2.0)]).unwrap();
     let times = [2.9, 3.0, 3.5, 8.0];
-    let found = chain.completion_probability(&Rewards::indicator([0]), 3.0, &times, &chain::Options::default());
+    let found = chain.completion_probability(
+        &Rewards::indicator([0]),
+        3.0,
+        &times,
+        &chain::Options::default(),
+    );
     let failures = Poisson::new(1.5).unwrap();
     for (point, time) in found.unwrap().points.iter().zip(times) {
-        let repaired = |n: u64| failures.pmf(n) * Gamma::new(n as f64, 2.0).unwrap().cdf(time - 3.0);
-        let truth = if time < 3.0 { 0.0 } else { failures.pmf(0) + (1..60).map(repaired).sum::<f64>() };
+        let repaired =
+            |n: u64| failures.pmf(n) * Gamma::new(n as f64, 2.0).unwrap().cdf(time - 3.0);
+        let truth =
+            if time < 3.0 { 0.0 } else { failures.pmf(0) + (1..60).map(repaired).sum::<f64>() };
         assert!((point.value - truth).abs() <= point.error_bound + 1e-13, "{point:?} for {truth}");
     }
 }

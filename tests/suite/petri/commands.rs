@@ -6,8 +6,13 @@ use approx::assert_relative_eq;
 
 #[test]
 fn places_are_reported_as_nodes() {
-    let net = machine("type = 'uniform', min = 1, max = 5", "[groups]\nmachine = { good = 'up', bad = 'down' }");
-    for (command, method, tolerance) in [("analyze", "embedded-chain", 1e-9), ("simulate", "simulation", 0.02)] {
+    let net = machine(
+        "type = 'uniform', min = 1, max = 5",
+        "[groups]\nmachine = { good = 'up', bad = 'down' }",
+    );
+    for (command, method, tolerance) in
+        [("analyze", "embedded-chain", 1e-9), ("simulate", "simulation", 0.02)]
+    {
         let found = run(&net, &format!("{command} --format json")).json();
         assert_eq!(found["method"], method);
         for (key, truth) in [
@@ -16,7 +21,11 @@ fn places_are_reported_as_nodes() {
             ("classes/bad/mean_response_time", 3.0),
             ("throughput", 0.4),
         ] {
-            assert_relative_eq!(number(&found, &format!("/nodes/machine/{key}")), truth, max_relative = tolerance);
+            assert_relative_eq!(
+                number(&found, &format!("/nodes/machine/{key}")),
+                truth,
+                max_relative = tolerance
+            );
         }
         assert!(!run(&net, command).ok().contains("NaN"));
     }
@@ -56,7 +65,10 @@ fn a_budget_of_classes_leaves_a_defect_within_the_bound() {
     let options = "--label g4 --at 7.5 --method state-classes --max-classes 3 --format json";
     let found = run(&case("running-example"), &format!("chain {options}")).json();
     assert!(number(&found, "/defect") > 0.01);
-    assert!((number(&found, "/points/0/value") - 0.114_695_813).abs() <= number(&found, "/points/0/error_bound"));
+    assert!(
+        (number(&found, "/points/0/value") - 0.114_695_813).abs()
+            <= number(&found, "/points/0/error_bound")
+    );
 }
 
 #[test]
@@ -68,7 +80,9 @@ fn times_take_units() {
 
 #[test]
 fn a_drawing_has_every_part_and_keeps_names_as_text() {
-    let net = case("md1k").replace("transitions.serve", "transitions.'<b>\"'").replace("serve = 1", "arrive = 1");
+    let net = case("md1k")
+        .replace("transitions.serve", "transitions.'<b>\"'")
+        .replace("serve = 1", "arrive = 1");
     let dot = run(&net, "graph");
     assert_eq!(dot.ok().matches(" -> ").count(), 3);
     assert!(dot.ok().contains("<b>\\\"") && dot.ok().contains("odot"));

@@ -7,8 +7,14 @@ use queuenet::regenerative::{Measure, Options, Subject, solve};
 
 /// The value with 3 tokens in `a` and none in `b c`.
 fn value(text: &str) -> queuenet::Result<f64> {
-    let net = Net::builder().place("a", 3).place("b c", 0).reward(Reward::new("it").rate(text)).build()?;
-    Ok(solve(&net, Subject::Rewards(&["it"]), Measure::Rate, &[0.0], &Options::default())?.points[0].value)
+    let net = Net::builder()
+        .place("a", 3)
+        .place("b c", 0)
+        .reward(Reward::new("it").rate(text))
+        .build()?;
+    Ok(solve(&net, Subject::Rewards(&["it"]), Measure::Rate, &[0.0], &Options::default())?.points
+        [0]
+    .value)
 }
 
 #[test]
@@ -48,7 +54,10 @@ fn faults_say_how_to_mend_them() {
 
 /// Text with its value, which is worked out here as the text is built.
 fn formulas() -> impl Strategy<Value = (String, f64)> {
-    let leaf = prop_oneof![Just(("a".to_owned(), 3.0)), (0..9).prop_map(|n| (n.to_string(), f64::from(n)))];
+    let leaf = prop_oneof![
+        Just(("a".to_owned(), 3.0)),
+        (0..9).prop_map(|n| (n.to_string(), f64::from(n)))
+    ];
     leaf.prop_recursive(4, 24, 2, |inner| {
         (inner.clone(), inner, 0..7).prop_map(|((p, x), (q, y), kind)| match kind {
             0 => (format!("({p} + {q})"), x + y),

@@ -34,24 +34,45 @@ fn general() -> impl Strategy<Value = Distribution> {
 /// pass a pair on. The last delay of the ring is exponential, so that no net is periodic.
 fn nets(law: impl Strategy<Value = Distribution> + 'static) -> impl Strategy<Value = Net> {
     let laws = (prop::array::uniform3(prop_oneof![3 => law, 1 => exponential()]), exponential());
-    (laws, 0..3_usize, 0..2_i64, 1..4_u32, any::<bool>()).prop_map(|((laws, last), from, priority, weight, passes)| {
-        let link = |name: &str, from: usize, to: usize| Transition::new(name).input(PLACES[from], 1).output(PLACES[to % 3], 1);
-        let [first, second, rival] = laws;
-        let pass = Transition::new("pass").input("b", 2).output("c", 2).guard(u8::from(passes).to_string());
-        (Net::builder().place("a", 2).place("b", 0).place("c", 0))
-            .transition(link("first", 0, 1).delay(first))
-            .transition(link("second", 1, 2).delay(second))
-            .transition(link("last", 2, 0).delay(last).speed("c"))
-            .transition(link("rival", from, from + 2).delay(rival).priority(priority).weight(weight.to_string()))
-            .transition(pass)
-            .reward(Reward::new("tokens").rate("c"))
-            .reward(Reward::new("lossy").rate("a").impulse("first", "1 + b").keep("second", "0.5"))
-            .build()
-            .unwrap()
-    })
+    (laws, 0..3_usize, 0..2_i64, 1..4_u32, any::<bool>()).prop_map(
+        |((laws, last), from, priority, weight, passes)| {
+            let link = |name: &str, from: usize, to: usize| {
+                Transition::new(name).input(PLACES[from], 1).output(PLACES[to % 3], 1)
+            };
+            let [first, second, rival] = laws;
+            let pass = Transition::new("pass")
+                .input("b", 2)
+                .output("c", 2)
+                .guard(u8::from(passes).to_string());
+            (Net::builder().place("a", 2).place("b", 0).place("c", 0))
+                .transition(link("first", 0, 1).delay(first))
+                .transition(link("second", 1, 2).delay(second))
+                .transition(link("last", 2, 0).delay(last).speed("c"))
+                .transition(
+                    link("rival", from, from + 2)
+                        .delay(rival)
+                        .priority(priority)
+                        .weight(weight.to_string()),
+                )
+                .transition(pass)
+                .reward(Reward::new("tokens").rate("c"))
+                .reward(
+                    Reward::new("lossy").rate("a").impulse("first", "1 + b").keep("second", "0.5"),
+                )
+                .build()
+                .unwrap()
+        },
+    )
 }
 
-fn by(method: Method, epsilon: f64, net: &Net, subject: Subject, measure: Measure, times: &[f64]) -> Solution {
+fn by(
+    method: Method,
+    epsilon: f64,
+    net: &Net,
+    subject: Subject,
+    measure: Measure,
+    times: &[f64],
+) -> Solution {
     let mut options = Options::default();
     (options.method, options.tolerance) = (method, Some(Tolerance::Absolute(epsilon)));
     solve(net, subject, measure, times, &options).unwrap()
@@ -59,7 +80,10 @@ fn by(method: Method, epsilon: f64, net: &Net, subject: Subject, measure: Measur
 
 fn agree(one: &Solution, other: &Solution) -> Result<(), TestCaseError> {
     for (a, b) in one.points.iter().zip(&other.points) {
-        prop_assert!((a.value - b.value).abs() <= a.error_bound + b.error_bound + 1e-12, "{a:?} {b:?}");
+        prop_assert!(
+            (a.value - b.value).abs() <= a.error_bound + b.error_bound + 1e-12,
+            "{a:?} {b:?}"
+        );
     }
     Ok(())
 }
@@ -72,7 +96,13 @@ fn simulation(events: u64) -> simulation::Options {
 
 fn config(cases: u32) -> ProptestConfig {
     let cases = std::env::var("NET_CASES").map_or(cases, |given| given.parse().unwrap());
-    ProptestConfig { cases, rng_seed: RngSeed::Fixed(15), failure_persistence: None, max_shrink_iters: 0, ..Default::default() }
+    ProptestConfig {
+        cases,
+        rng_seed: RngSeed::Fixed(15),
+        failure_persistence: None,
+        max_shrink_iters: 0,
+        ..Default::default()
+    }
 }
 
 proptest! {

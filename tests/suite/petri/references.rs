@@ -9,19 +9,32 @@ fn holds(name: &str, chosen: Option<&[usize]>) {
     let path = root().join(format!("tests/suite/petri/cases/{name}.json"));
     let checks: Vec<Value> = serde_json::from_str(&std::fs::read_to_string(path).unwrap()).unwrap();
     let folder = Scratch::with("net.toml", case(name));
-    for (_, check) in checks.iter().enumerate().filter(|(at, _)| chosen.is_none_or(|all| all.contains(at))) {
-        let args: Vec<&str> = check["args"].as_array().unwrap().iter().flat_map(Value::as_str).collect();
-        let found = folder.run(&[&["chain", "net.toml", "--format", "json"], &args[..]].concat()).json();
-        let epsilon: f64 = args[args.iter().position(|&arg| arg == "--epsilon").unwrap() + 1].parse().unwrap();
+    for (_, check) in
+        checks.iter().enumerate().filter(|(at, _)| chosen.is_none_or(|all| all.contains(at)))
+    {
+        let args: Vec<&str> =
+            check["args"].as_array().unwrap().iter().flat_map(Value::as_str).collect();
+        let found =
+            folder.run(&[&["chain", "net.toml", "--format", "json"], &args[..]].concat()).json();
+        let epsilon: f64 =
+            args[args.iter().position(|&arg| arg == "--epsilon").unwrap() + 1].parse().unwrap();
         for (at, point) in check["points"].as_array().unwrap().iter().enumerate() {
-            let moments = (0..point["moments"].as_array().map_or(0, Vec::len))
-                .map(|n| ["moments", "moment_uncertainties", "moment_error_bounds"].map(|key| format!("{key}/{n}")));
-            for [value, uncertainty, bound] in moments.chain([["value", "uncertainty", "error_bound"].map(String::from)]) {
+            let moments = (0..point["moments"].as_array().map_or(0, Vec::len)).map(|n| {
+                ["moments", "moment_uncertainties", "moment_error_bounds"]
+                    .map(|key| format!("{key}/{n}"))
+            });
+            for [value, uncertainty, bound] in
+                moments.chain([["value", "uncertainty", "error_bound"].map(String::from)])
+            {
                 let got = |key: &str| number(&found, &format!("/points/{at}/{key}"));
-                let [truth, uncertainty] = [&value, &uncertainty].map(|key| number(point, &format!("/{key}")));
+                let [truth, uncertainty] =
+                    [&value, &uncertainty].map(|key| number(point, &format!("/{key}")));
                 let asked = epsilon * if args.contains(&"--relative") { truth.abs() } else { 1.0 };
                 let error = (got(&value) - truth).abs();
-                assert!(error <= uncertainty + asked.min(got(&bound)), "{name} {args:?}: {value} of point {at} is off by {error}");
+                assert!(
+                    error <= uncertainty + asked.min(got(&bound)),
+                    "{name} {args:?}: {value} of point {at} is off by {error}"
+                );
             }
         }
     }
@@ -65,7 +78,8 @@ fn polling_has_the_epochs_of_the_paper() {
 #[test]
 #[ignore = "takes a minute"]
 fn every_check() {
-    for name in ["partial-loss", "rejuvenation", "series-repair", "preemption", "md122", "polling"] {
+    for name in ["partial-loss", "rejuvenation", "series-repair", "preemption", "md122", "polling"]
+    {
         holds(name, None);
     }
 }

@@ -16,9 +16,17 @@ fn an_unbounded_net_is_refused_with_its_place() {
 
 #[test]
 fn a_loop_in_no_time_is_refused_with_its_transitions() {
-    let net = machine("type = 'deterministic', mean = 1", "[transitions.spin]\ninput.down = 1\noutput.down = 1");
+    let net = machine(
+        "type = 'deterministic', mean = 1",
+        "[transitions.spin]\ninput.down = 1\noutput.down = 1",
+    );
     let exponential = net.replace("deterministic", "exponential");
-    for (net, command) in [(&net, "chain --label up --at 1"), (&exponential, "chain --label up --at 1"), (&net, "simulate"), (&net, "analyze")] {
+    for (net, command) in [
+        (&net, "chain --label up --at 1"),
+        (&exponential, "chain --label up --at 1"),
+        (&net, "simulate"),
+        (&net, "analyze"),
+    ] {
         run(net, command).fails(3, &["loops in no time", "`spin`"]);
     }
 }
@@ -29,7 +37,8 @@ fn limits_that_do_not_exist_end_with_status_3() {
     let clock = "places.n = 0\nrewards.n = 'n'\n[transitions.flip]\nset.n = '1 - n'\ndelay = { type = 'deterministic', mean = 2 }";
     run(clock, "chain --reward n --at inf").fails(3, &["periodic"]);
     run(&case("md1k"), "chain --reward jobs --accumulated --at inf").fails(3, &["no limit"]);
-    run(&case("preemption"), "chain --reward pri --completion 12").fails(3, &["moment 2", "infinite"]);
+    run(&case("preemption"), "chain --reward pri --completion 12")
+        .fails(3, &["moment 2", "infinite"]);
     let fragile = machine("type = 'deterministic', mean = 1", "guard = 0");
     run(&fragile, "chain --label up --completion 1").fails(3, &["never be finished"]);
 }
@@ -55,5 +64,8 @@ fn wrong_questions_say_how_to_mend_them() {
 #[test]
 fn every_fault_of_a_file_is_shown_at_once() {
     let net = "[places]\nqueue = -1\n[transitions.t]\ninput = { qeue = 1 }\ngaurd = 1\nweight = 'queue +'";
-    run(net, "graph").fails(2, &["number of tokens", "did you mean `queue`", "did you mean `guard`", "at the end"]);
+    run(net, "graph").fails(
+        2,
+        &["number of tokens", "did you mean `queue`", "did you mean `guard`", "at the end"],
+    );
 }
