@@ -56,7 +56,7 @@ fn faults_say_how_to_mend_them() {
 fn formulas() -> impl Strategy<Value = (String, f64)> {
     let leaf = prop_oneof![
         Just(("a".to_owned(), 3.0)),
-        (0..9).prop_map(|n| (n.to_string(), f64::from(n)))
+        (0..9).prop_map(|n: i32| (n.to_string(), f64::from(n)))
     ];
     leaf.prop_recursive(4, 24, 2, |inner| {
         (inner.clone(), inner, 0..7).prop_map(|((p, x), (q, y), kind)| match kind {
