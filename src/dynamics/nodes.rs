@@ -17,11 +17,11 @@ impl Rules<'_> {
     #[inline(always)]
     pub fn release<W: World>(&self, world: &mut W, job: W::Job) -> Option<Move<W::Job>> {
         let visit = world.visit(job);
-        let node = self.line(visit).node;
+        let node = self.line_in::<W>(visit).node;
         let to = world.route(Routes::Served(visit));
         let to = self.resolve(world, to, Some(node));
         if let Some(Target::Visit(next)) = to {
-            let next_node = self.line(next).node;
+            let next_node = self.line_in::<W>(next).node;
             if next_node == node {
                 self.vacate(world, job, node, Departure::Served);
                 self.accept(world, job, next);
@@ -44,12 +44,12 @@ impl Rules<'_> {
     /// A job's patience has run out. The world has taken it out of its line.
     pub fn give_up<W: World>(&self, world: &mut W, job: W::Job) {
         let visit = world.visit(job);
-        let node = self.line(visit).node;
+        let node = self.line_in::<W>(visit).node;
         let to = world.route(Routes::Fallback(visit));
         let to = self.resolve(world, to, Some(node));
         self.vacate(world, job, node, Departure::GaveUp);
         match to {
-            Some(Target::Visit(next)) if self.line(next).node == node => {
+            Some(Target::Visit(next)) if self.line_in::<W>(next).node == node => {
                 self.accept(world, job, next);
             }
             _ => self.travel(world, Move { job, from: Some(node), to, lost: true }),
@@ -78,7 +78,7 @@ impl Rules<'_> {
     /// A job that holds no server comes to a node.
     #[inline(always)]
     pub(super) fn offer<W: World>(&self, world: &mut W, job: W::Job, visit: usize) {
-        if !self.is_full(world, self.line(visit).node) {
+        if !self.is_full(world, self.line_in::<W>(visit).node) {
             return self.accept(world, job, visit);
         }
         world.turn_away(job, visit);
@@ -91,7 +91,7 @@ impl Rules<'_> {
 
     #[inline(always)]
     fn accept<W: World>(&self, world: &mut W, job: W::Job, visit: usize) {
-        let line = self.line(visit);
+        let line = self.line_in::<W>(visit);
         let discipline = if W::PLAIN { Discipline::Fcfs } else { self.nodes[line.node].discipline };
         let job = world.arrive(job, visit);
         if discipline == Discipline::ProcessorSharing
@@ -118,23 +118,21 @@ impl Rules<'_> {
     /// Says whether a free server found a job.
     #[inline(always)]
     fn serve_next<W: World>(&self, world: &mut W, node: usize) -> bool {
-        let (lines, turn) = match self.nodes[node].discipline {
-            _ if W::PLAIN => (1, Turn::First),
-            Discipline::ProcessorSharing => return false,
-            Discipline::Lcfs => (1, Turn::Last),
-            Discipline::Random => (1, Turn::Any),
-            _ => (self.lines_at(node), Turn::First),
-        };
         if !world.has_free_server(node) {
             return false;
         }
-        for rank in 0..lines {
-            if let Some(job) = world.call(Line { node, rank }, turn) {
-                world.serve(job);
-                return true;
-            }
-        }
-        false
+        // Under processor sharing nobody waits.
+        let mut lines =
+            (0..if W::PLAIN { 1 } else { self.lines_at(node) }).map(|rank| Line { node, rank });
+        let Some(line) = lines.find(|&line| world.is_waiting(line)) else { return false };
+        let turn = match if W::PLAIN { Discipline::Fcfs } else { self.nodes[node].discipline } {
+            Discipline::Lcfs => Turn::Last,
+            Discipline::Random => Turn::Any,
+            _ => Turn::First,
+        };
+        let Some(job) = world.call(line, turn) else { return false };
+        world.serve(job);
+        true
     }
 
     /// Gives room at a node to the job that it has blocked longest.
@@ -150,7 +148,7 @@ impl Rules<'_> {
 
     /// Moves a served job to a node that has room for it, before any other can take that room.
     fn pass_on<W: World>(&self, world: &mut W, job: W::Job, next: usize) {
-        let from = self.line(world.visit(job)).node;
+        let from = self.line_in::<W>(world.visit(job)).node;
         let to = Some(Target::Visit(next));
         self.vacate(world, job, from, Departure::Served);
         let (job, freed) = self.free_room(world, Move { job, from: Some(from), to, lost: false });

@@ -1,6 +1,6 @@
 //! A network's rules, with the tables that every event reads.
 
-use super::{Line, Routes};
+use super::{Line, Routes, World};
 use crate::network::checked::{Checked, Hop};
 use crate::network::{Discipline, WhenFull};
 
@@ -56,6 +56,12 @@ impl<'a> Rules<'a> {
     #[inline(always)]
     pub fn line(&self, visit: usize) -> Line {
         self.lines[visit]
+    }
+
+    /// The same, with no trip to memory in a plain world.
+    #[inline(always)]
+    pub fn line_in<W: World>(&self, visit: usize) -> Line {
+        if W::PLAIN { Line { node: visit, rank: 0 } } else { self.line(visit) }
     }
 
     /// How many lines a node has: one for each priority, if it heeds them.

@@ -96,7 +96,7 @@ pub(crate) trait World {
     type Join: Copy;
 
     /// Promises open sources, and first-come, first-served nodes whose only extra is a capacity
-    /// that drops. The other rules are then compiled out.
+    /// that drops, with visit i to node i. The other rules are then compiled out.
     const PLAIN: bool = false;
 
     // Choices.

@@ -27,6 +27,8 @@ pub struct Results {
     pub reason: Option<String>,
     /// The unit of all times and rates, if the network has one.
     pub time_unit: Option<TimeUnit>,
+    /// The events that it took, the warm-up included, if the method was simulation.
+    pub events: Option<u64>,
 }
 
 /// Utilizations that agree to this share differ by rounding alone.

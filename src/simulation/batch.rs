@@ -85,6 +85,15 @@ pub(crate) struct Batch {
 }
 
 impl Batch {
+    /// One of the same shape, with nothing counted.
+    pub fn blank(&self) -> Self {
+        Self {
+            time: 0.0,
+            places: vec![Sums::default(); self.places.len()],
+            above: vec![0.0; self.above.len()],
+        }
+    }
+
     /// Extends this batch by the one that follows it.
     pub fn absorb(&mut self, next: &Self) {
         self.time += next.time;

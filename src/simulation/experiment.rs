@@ -4,6 +4,7 @@ use super::controls::{Selection, Stretches, Wanted};
 use super::engine::{Begin, Replication};
 use super::model::Model;
 use super::plan::Plan;
+use super::record::Corrected;
 use super::sampling::Streams;
 use super::{Batch, Histogram, Monitor, Record, marks};
 use crate::{Error, Fault, Result};
@@ -92,7 +93,7 @@ impl<'a> Experiment<'a> {
     }
 
     /// The batches with the luck taken out of their sums, if there are controls.
-    pub fn corrected(&self, wanted: Wanted) -> Option<Record> {
+    pub fn corrected(&self, wanted: Wanted) -> Option<Corrected> {
         Some(self.stretches.as_ref()?.corrected(&self.record, &self.model.places, wanted))
     }
 

@@ -4,8 +4,10 @@
 const BIN_BITS: u32 = 7;
 const SHIFT: u32 = f64::MANTISSA_DIGITS - 1 - BIN_BITS;
 const OCTAVE: usize = 1 << BIN_BITS;
+/// No density changes by this factor from one bin to the next.
+const ATOM: u64 = 16;
 
-/// Counts of times, in bins that are the leading bits of the times themselves.
+/// Counts of times, in bins that are the times themselves, rounded to their leading bits.
 #[derive(Debug, Clone)]
 pub(crate) struct Histogram {
     /// The bin that `counts` begins with.
@@ -23,18 +25,19 @@ impl Default for Histogram {
     }
 }
 
-fn bin(time: f64) -> usize {
-    (time.to_bits() >> SHIFT) as usize
-}
-
 impl Histogram {
     /// The largest relative error of a quantile.
     pub const ERROR: f64 = 0.5 / OCTAVE as f64;
 
+    #[inline(always)]
+    pub fn bin(time: f64) -> usize {
+        ((time.to_bits() + (1 << (SHIFT - 1))) >> SHIFT) as usize
+    }
+
     #[inline]
     pub fn record(&mut self, time: f64) {
         if time >= self.min && time <= self.max {
-            self.counts[bin(time) - self.first] += 1;
+            self.counts[Self::bin(time) - self.first] += 1;
         } else {
             self.record_extreme(time);
         }
@@ -44,7 +47,7 @@ impl Histogram {
     fn record_extreme(&mut self, time: f64) {
         if time > 0.0 {
             self.cover(time);
-            self.counts[bin(time) - self.first] += 1;
+            self.counts[Self::bin(time) - self.first] += 1;
         } else {
             self.zeros += 1;
         }
@@ -53,7 +56,7 @@ impl Histogram {
     /// Widens the range to hold `time`, by whole octaves.
     fn cover(&mut self, time: f64) {
         (self.min, self.max) = (self.min.min(time), self.max.max(time));
-        let octave = bin(time) / OCTAVE * OCTAVE;
+        let octave = Self::bin(time) / OCTAVE * OCTAVE;
         if self.counts.is_empty() {
             self.first = octave;
         }
@@ -84,11 +87,6 @@ impl Histogram {
         self.zeros += count.saturating_sub(self.count());
     }
 
-    /// The least time in a bin above that of `time`.
-    pub fn end_of_bin(time: f64) -> f64 {
-        f64::from_bits((bin(time) as u64 + 1) << SHIFT).max(f64::MIN_POSITIVE)
-    }
-
     /// The smallest time that `share` of the times do not exceed. `None` if there are no times.
     pub fn quantile(&self, share: f64) -> Option<f64> {
         let total = self.count();
@@ -101,13 +99,22 @@ impl Histogram {
             seen += count;
             seen >= rank
         })?;
-        let middle = f64::from_bits(((self.first + index) as u64) << SHIFT | 1 << (SHIFT - 1));
+        // A first or last bin that towers over its neighbour holds a constant.
+        let towers = |end: f64, neighbour: usize| {
+            Self::bin(end) == self.first + index
+                && self.counts[index] > ATOM * (1 + self.counts.get(neighbour).unwrap_or(&0))
+        };
+        let middle = match (towers(self.min, index + 1), towers(self.max, index.wrapping_sub(1))) {
+            (true, false) => self.min,
+            (false, true) => self.max,
+            _ => f64::from_bits(((self.first + index) as u64) << SHIFT),
+        };
         Some(middle.clamp(self.min, self.max))
     }
 
     /// How many times lie in bins above that of `time`.
     pub fn count_above(&self, time: f64) -> u64 {
-        self.counts.iter().skip((bin(time) + 1).saturating_sub(self.first)).sum()
+        self.counts.iter().skip((Self::bin(time) + 1).saturating_sub(self.first)).sum()
     }
 }
 

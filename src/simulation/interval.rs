@@ -1,6 +1,7 @@
 //! Confidence intervals for ratios of sums over correlated batches.
 
 use statrs::distribution::{ContinuousCDF, StudentsT};
+use std::sync::OnceLock;
 
 /// Batches are joined into about this many groups, whose scatter gives the interval.
 const GROUPS: usize = 32;
@@ -14,10 +15,13 @@ const FLAT: f64 = 1e-4;
 /// Half the width of a 95 % interval of Student's t, in standard errors.
 pub(crate) fn t_quantile(freedom: usize) -> f64 {
     const NORMAL: f64 = 1.959_963_984_540_054;
-    match StudentsT::new(0.0, 1.0, freedom as f64) {
+    // Finding one takes longer than all else in an interval, and batches need the same few.
+    static KNOWN: [OnceLock<f64>; 129] = [const { OnceLock::new() }; 129];
+    let find = || match StudentsT::new(0.0, 1.0, freedom as f64) {
         Ok(law) if freedom < 2000 => law.inverse_cdf(0.975),
         _ => NORMAL,
-    }
+    };
+    KNOWN.get(freedom).map_or_else(find, |known| *known.get_or_init(find))
 }
 
 /// An estimate of Σy / Σx.
@@ -87,11 +91,11 @@ fn sum_half_width(residuals: &[Vec<f64>], groups: usize, correlation: f64) -> f6
     if variance == 0.0 {
         return 0.0;
     }
-    // Queues are skewed to the right, so a run that is low also looks steady. The Edgeworth term
-    // gives the longer side of the interval.
+    // Queues are skewed to the right, so a run that is low also looks steady. What controls leave
+    // may lean either way. The Edgeworth term gives the longer side of the interval.
     let skew = sums.iter().map(|sum| (sum / variance.sqrt()).powi(3)).sum::<f64>() / n;
     let t = t_quantile(sums.len() - 1);
-    let reach = t + skew.max(0.0) * (2.0 * t * t + 1.0) / (6.0 * n.sqrt());
+    let reach = t + skew.abs() * (2.0 * t * t + 1.0) / (6.0 * n.sqrt());
     // What neighbouring groups of one run still share, if batches are autoregressive.
     let shared = inflation(longest, correlation) / inflation(longest / parts, correlation);
     reach * (n * variance * shared).sqrt()

@@ -1,8 +1,8 @@
 //! Whether a record is good enough.
 
-use super::Record;
 use super::model::Model;
 use super::places::Part;
+use super::record::Estimator;
 use crate::diagnostic::warning::SimulationWarning;
 use crate::law::Shape;
 
@@ -18,14 +18,13 @@ pub(super) struct Standing {
 }
 
 impl Standing {
-    /// `corrected` gives the intervals, and `plain` shows whether the run has settled.
-    pub fn of(model: &Model, plain: &Record, corrected: &Record, precision: f64) -> Self {
-        let (network, places) = (model.network, &model.places);
+    pub fn of(model: &Model, estimator: Estimator, precision: f64) -> Self {
+        let (network, places, plain) = (model.network, &model.places, estimator.plain);
         // A class is held to the precision times the root of its node's jobs over its own, which a
         // run of one length gives to all classes alike.
         let width = |place: usize| {
-            let queue = corrected.queue_length(place);
-            let whole = places.all[place].class.map(|(_, whole)| corrected.queue_length(whole));
+            let queue = estimator.queue_length(place);
+            let whole = places.all[place].class.map(|(_, whole)| estimator.queue_length(whole));
             let scale = (queue.value * whole.unwrap_or(queue).value).sqrt();
             Some((places.all[place].part, queue.half_width.filter(|_| scale > 0.0)? / scale))
         };
@@ -46,7 +45,7 @@ impl Standing {
         } else if !model.sources_are_seen(plain.time(), plain.runs.len()) {
             others.push(SimulationWarning::FewArrivals);
         }
-        let growth = imprecise.map_or(1.0, |(_, reached)| (reached / precision).powi(2));
+        let growth = widest.map_or(1.0, |(_, reached)| (reached / precision).powi(2));
         Self { imprecise, others, growth }
     }
 

@@ -1,7 +1,8 @@
 //! Results with their intervals, from the batches of a run or of a log.
 
 use super::places::{Part, Places, loses_jobs};
-use super::{Batch, Histogram, Ratio, Sums};
+use super::record::{Corrected, Estimator};
+use super::{Batch, Histogram, Record, Sums};
 use crate::network::Checked;
 use crate::results::{
     Figure, Figures, Measures, NetworkResults, NodeResults, Percentile, QueueDistribution, Results,
@@ -12,53 +13,19 @@ const NEGLIGIBLE_TAIL: f64 = 1e-12;
 /// An outcome never seen in n trials may still have a probability of this over n.
 const RULE_OF_THREE: f64 = 3.0;
 
-/// Everything that was counted, for each of the [`Places`].
-#[derive(Debug, Default)]
-pub(crate) struct Record {
-    /// Independent runs, each a series of batches.
-    pub runs: Vec<Vec<Batch>>,
-    /// The response times of each place, and then, if they are known, the waiting times.
-    pub histograms: Vec<Histogram>,
-    /// For each node whose distribution is wanted, the time spent with each number of jobs.
-    pub occupancy: Vec<Vec<f64>>,
-}
-
 /// A figure's value, and half the width of its 95 % interval.
 type Measured = (f64, Option<f64>);
 
 impl Record {
-    /// The ratio of two sums of a place, which `pair` takes from its sums and the batch's length.
-    pub fn ratio(&self, place: usize, pair: impl Fn(&Sums, f64) -> (f64, f64)) -> Ratio {
-        self.batch_ratio(&|batch| pair(&batch.places[place], batch.time))
-    }
-
-    pub(super) fn batch_ratio(&self, pair: &dyn Fn(&Batch) -> (f64, f64)) -> Ratio {
-        let series = |run: &Vec<Batch>| run.iter().map(pair).collect();
-        Ratio::of_runs(&self.runs.iter().map(series).collect::<Vec<_>>())
-    }
-
-    pub fn queue_length(&self, place: usize) -> Ratio {
-        self.ratio(place, |sums, time| (sums.jobs, time))
-    }
-
-    pub fn total(&self, place: usize, part: impl Fn(&Sums) -> f64) -> f64 {
-        self.runs.iter().flatten().map(|batch| part(&batch.places[place])).sum()
-    }
-
-    /// The time that all runs cover together.
-    pub fn time(&self) -> f64 {
-        self.runs.iter().flatten().map(|batch| batch.time).sum()
-    }
-
     /// The figures of every place that the batches have.
     pub fn results(&self, network: &Checked, measures: &Measures) -> Results {
-        self.results_with(self, network, measures)
+        self.results_with(None, network, measures)
     }
 
     /// The same with the sums of `corrected`, which has the same batches.
     pub(super) fn results_with(
         &self,
-        corrected: &Self,
+        corrected: Option<&Corrected>,
         network: &Checked,
         measures: &Measures,
     ) -> Results {
@@ -67,8 +34,16 @@ impl Record {
         let (mut results, count, lossy) = (Results::default(), places.len(), loses_jobs(network));
         for (index, place) in places.into_iter().enumerate() {
             let (part, class) = (place.part, place.class.map(|(class, _)| class));
-            let reader =
-                Reader { plain: self, corrected, network, measures, part, index, count, lossy };
+            let reader = Reader {
+                plain: self,
+                estimator: Estimator { plain: self, corrected },
+                network,
+                measures,
+                part,
+                index,
+                count,
+                lossy,
+            };
             let name = class.map_or(part.name(network), |it| &network.classes[it].name).to_owned();
             let queue = || reader.filled(NodeResults { name: name.clone(), ..Default::default() });
             let journey =
@@ -99,7 +74,7 @@ impl Record {
 /// Reads the figures of one place, of `count`.
 struct Reader<'a> {
     plain: &'a Record,
-    corrected: &'a Record,
+    estimator: Estimator<'a>,
     network: &'a Checked,
     measures: &'a Measures,
     part: Part,
@@ -148,7 +123,7 @@ impl Reader<'_> {
     }
 
     fn mean(&self, pair: &dyn Fn(&Sums, f64) -> (f64, f64)) -> Measured {
-        let ratio = self.corrected.ratio(self.index, pair);
+        let ratio = self.estimator.ratio(&|batch| pair(&batch.places[self.index], batch.time));
         (ratio.value.max(0.0), ratio.half_width)
     }
 
@@ -180,7 +155,7 @@ impl Reader<'_> {
         let (histogram, percents) = (self.plain.histograms.get(series)?, &self.measures.percents);
         let slot = series * percents.len() + percents.iter().position(|&it| it == percent)?;
         let pair = |batch: &Batch| (batch.above[slot], batch.places[self.index].served);
-        let (plain, corrected) = (self.plain.batch_ratio(&pair), self.corrected.batch_ratio(&pair));
+        let (plain, corrected) = (self.plain.batch_ratio(&pair), self.estimator.ratio(&pair));
         let share = percent / 100.0 + corrected.value - plain.value;
         let time = histogram.quantile(share)?;
         let unseen = RULE_OF_THREE / histogram.count() as f64;

@@ -24,6 +24,7 @@ mod over_time;
 mod percentiles;
 mod places;
 mod plan;
+mod record;
 mod sampling;
 mod snapshots;
 mod stability;
@@ -34,8 +35,8 @@ pub(crate) use batch::{Batch, Sums, long_wait, marks};
 pub(crate) use cost::{cost, events_within};
 pub(crate) use histogram::Histogram;
 pub(crate) use interval::Ratio;
-pub(crate) use measurement::Record;
 pub use net::{simulate_net, simulate_net_over_time};
+pub(crate) use record::Record;
 pub(crate) use sampling::{Draws, Random};
 pub(crate) use stability::check_stability;
 

@@ -159,6 +159,8 @@ fn is_plain(network: &Checked) -> bool {
             && node.region.is_none()
     };
     network.nodes.iter().all(is_simple)
+        && !network.by_class
+        && network.visits.iter().map(|visit| visit.node).eq(0..network.nodes.len())
         && network.sources.iter().all(|source| source.rate().is_some() && source.batch.is_none())
         && network.visits.iter().all(|visit| visit.patience.is_none() && visit.fallback.is_empty())
         && network.dispatches.is_empty()

@@ -1,7 +1,6 @@
 //! The times of a run, counted in histograms and against marks.
 
 use super::Histogram;
-use crate::numeric::dense::vectorised;
 
 /// Times that wait to be counted. On a large network the bins do not fit the cache, so times are
 /// counted in bursts, whose trips to memory overlap, and not one by one between events.
@@ -18,14 +17,17 @@ pub(super) struct Percentiles {
     histograms: Vec<Histogram>,
     wholes: Vec<Option<usize>>,
     per_series: usize,
-    /// For each series, its marks and how many times were above each.
-    above: Vec<([f64; LANES], [f64; LANES])>,
+    /// For each series, the bins of its marks, and how many times were in bins above each.
+    above: Vec<([i32; LANES], [u32; LANES])>,
+    /// What was taken out of those counts, so that they cannot overflow, and the bursts since.
+    taken: Vec<f64>,
+    bursts: u32,
 }
 
 impl Percentiles {
     /// Counts nothing until it has histograms.
     pub fn new() -> Self {
-        let (histograms, wholes, above) = Default::default();
+        let (histograms, wholes, above, taken) = Default::default();
         Self {
             pending: Box::new([(0, 0.0); BURST]),
             filled: 0,
@@ -33,6 +35,8 @@ impl Percentiles {
             wholes,
             per_series: 0,
             above,
+            taken,
+            bursts: 0,
         }
     }
 
@@ -58,19 +62,29 @@ impl Percentiles {
             return;
         }
         pending.iter().for_each(|&(series, time)| self.histograms[series].record(time));
-        let (chunks, wholes) = (self.per_series.div_ceil(LANES), &self.wholes);
-        for above in self.above.chunks_exact_mut(wholes.len()).take(chunks) {
-            vectorised(
-                #[inline(always)]
-                || {
-                    for &(series, time) in pending {
-                        count(&mut above[series], time);
-                        if let Some(whole) = wholes[series] {
-                            count(&mut above[whole], time);
-                        }
-                    }
-                },
-            );
+        for above in self.above.chunks_exact_mut(self.wholes.len()) {
+            for &(series, time) in pending {
+                let bin = Histogram::bin(time) as i32;
+                count(&mut above[series], bin);
+                if let Some(whole) = self.wholes[series] {
+                    count(&mut above[whole], bin);
+                }
+            }
+        }
+        self.bursts += 1;
+        if self.bursts == u32::MAX / BURST as u32 {
+            self.take_counts();
+        }
+    }
+
+    fn take_counts(&mut self) {
+        self.bursts = 0;
+        self.taken.resize(self.per_series * self.wholes.len(), 0.0);
+        for (series, taken) in self.taken.chunks_exact_mut(self.per_series.max(1)).enumerate() {
+            for (chunk, taken) in taken.chunks_mut(LANES).enumerate() {
+                let counts = std::mem::take(&mut self.above[chunk * self.wholes.len() + series].1);
+                taken.iter_mut().zip(counts).for_each(|(taken, count)| *taken += f64::from(count));
+            }
         }
     }
 
@@ -84,7 +98,7 @@ impl Percentiles {
         self.above.resize(self.per_series.div_ceil(LANES) * wholes.len(), Default::default());
         for (index, &mark) in marks.iter().enumerate() {
             let (chunk, lane) = self.slot(index);
-            self.above[chunk].0[lane] = Histogram::end_of_bin(mark);
+            self.above[chunk].0[lane] = Histogram::bin(mark) as i32;
         }
     }
 
@@ -96,14 +110,8 @@ impl Percentiles {
     /// How many times were above each mark since the last call.
     pub fn take_above(&mut self) -> Vec<f64> {
         self.count_pending();
-        let mut counts = Vec::with_capacity(self.per_series * self.wholes.len());
-        for series in 0..self.wholes.len() {
-            let chunks = self.above.iter_mut().skip(series).step_by(self.wholes.len());
-            counts.extend(
-                chunks.flat_map(|chunk| std::mem::take(&mut chunk.1)).take(self.per_series),
-            );
-        }
-        counts
+        self.take_counts();
+        std::mem::take(&mut self.taken)
     }
 
     /// Gives the histograms back.
@@ -114,7 +122,10 @@ impl Percentiles {
 }
 
 #[inline(always)]
-fn count((marks, counts): &mut ([f64; LANES], [f64; LANES]), time: f64) {
-    *counts =
-        std::array::from_fn(|lane| counts[lane] + if time >= marks[lane] { 1.0 } else { 0.0 });
+fn count((marks, counts): &mut ([i32; LANES], [u32; LANES]), bin: i32) {
+    let (marks, mut sums) = (*marks, *counts);
+    for lane in 0..LANES {
+        sums[lane] += u32::from(bin > marks[lane]);
+    }
+    *counts = sums;
 }

@@ -5,6 +5,7 @@ use super::experiment::Experiment;
 use super::judge::Standing;
 use super::model::Model;
 use super::plan::Plan;
+use super::record::Estimator;
 use super::stability::Stability;
 use super::{Length, Monitor, Options, Simulation};
 use crate::Result;
@@ -15,8 +16,8 @@ use crate::results::Warning;
 /// The record is lengthened by this many times the precision before it is believed, up to a factor.
 const CONFIRMATION: f64 = 20.0;
 const MAX_CONFIRMATION: f64 = 4.0;
-/// A regression is costly, so the record grows by a factor between these from one to the next.
-const GROWTH_BETWEEN_LOOKS: (f64, f64) = (1.1, 4.0);
+/// A regression is costly, so the record grows by up to this factor from one to the next.
+const MAX_GROWTH: f64 = 2.5;
 /// Controls gain as they learn, so the run needs about this power of the growth that it seems to.
 const LEARNING: f64 = 0.75;
 
@@ -53,12 +54,12 @@ pub(super) fn simulate(
 
     let (events, corrected) = (experiment.events, experiment.corrected(Wanted::Everything));
     let plain = experiment.finish();
-    let corrected = corrected.as_ref().unwrap_or(&plain);
+    let corrected = corrected.as_ref();
     let mut results = plain.results_with(corrected, network, &options.measures);
-    results.method = "simulation";
+    (results.method, results.events) = ("simulation", Some(events));
     let mut doubts = stability.doubts(&model);
     doubts.extend(monitor.interrupted().then_some(SimulationWarning::Interrupted { events }));
-    let standing = Standing::of(&model, &plain, corrected, options.precision);
+    let standing = Standing::of(&model, Estimator { plain: &plain, corrected }, options.precision);
     doubts.extend(standing.doubts(&model, events, options.precision));
     results.warnings.extend(doubts.into_iter().map(Warning::new));
     Ok(Simulation { results, events, warm_up_events })
@@ -107,21 +108,19 @@ impl StoppingRule {
         let times = |factor: f64| self.warm_up_events.saturating_add((factor * measured) as u64);
         let confirmation = (1.0 + CONFIRMATION * self.precision).min(MAX_CONFIRMATION);
         let (plain, corrected) = (&experiment.record, experiment.corrected(Wanted::QueueLengths));
-        let standing = Standing::of(
-            experiment.model,
-            plain,
-            corrected.as_ref().unwrap_or(plain),
-            self.precision,
-        );
+        let estimator = Estimator { plain, corrected: corrected.as_ref() };
+        let standing = Standing::of(experiment.model, estimator, self.precision);
         if standing.is_good() {
-            self.next_look = *self.confirmed_at.get_or_insert(times(confirmation));
+            // Looks at controls are far apart, so the record may be that much longer already.
+            let growth = if corrected.is_some() { standing.growth } else { 1.0 };
+            self.next_look = *self.confirmed_at.get_or_insert(times(confirmation * growth));
             return Some(self.next_look);
         }
+        let growth = standing.growth.max(1.0);
         if corrected.is_some() {
-            let (least, most) = GROWTH_BETWEEN_LOOKS;
-            self.next_look = times(standing.growth.powf(LEARNING).clamp(least, most));
+            self.next_look = times((confirmation * growth.powf(LEARNING)).min(MAX_GROWTH));
         }
-        let likely = self.confirmed_at.unwrap_or(times(standing.growth * confirmation));
-        Some(likely.max(times(standing.growth)).max(experiment.events + 1))
+        let likely = self.confirmed_at.unwrap_or(times(growth * confirmation));
+        Some(likely.max(times(growth)).max(experiment.events + 1))
     }
 }

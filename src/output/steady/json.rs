@@ -37,6 +37,9 @@ pub(crate) fn to_json(results: &Results, measures: &Measures) -> Value {
     }
     object["network"] = writer.journey(&results.network).into();
     object["simulated"] = results.simulated.clone().into();
+    if let Some(events) = results.events {
+        object["events"] = events.into();
+    }
     add_warnings(&mut object, &results.warnings);
     object
 }

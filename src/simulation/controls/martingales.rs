@@ -1,12 +1,11 @@
 //! The state of a run as a vector X, and sums over its draws whose mean is 0.
 
 use crate::simulation::sampling::Surprise;
+use pulp::{Simd, WithSimd};
 
 /// The most coordinates, the constant included, and the most kinds of draw.
 pub(super) const MAX_COORDINATES: usize = 32;
 pub(super) const MAX_SLOTS: usize = 64;
-/// Coordinates are worked on this many at once.
-const LANES: usize = 8;
 
 /// A coordinate of X, or past those, a kind of draw that moves none. The constant has slot 0, so
 /// that also stands for what is not followed.
@@ -65,28 +64,12 @@ impl Martingales {
         self.shift(slot, (rate - old) * now);
     }
 
-    /// Counts a drawn time. X must not yet show it.
+    /// Counts a draw. X must not yet show it.
     #[inline(always)]
-    pub fn count_time(&mut self, slot: Slot, surprise: Surprise, now: f64) {
-        self.squares[slot.index()] += surprise.size * surprise.size - surprise.variance;
-        self.count(slot, surprise.size, now);
-    }
-
-    /// Counts any surprise. X must not yet show it.
-    #[inline(always)]
-    pub fn count(&mut self, slot: Slot, surprise: f64, now: f64) {
-        let (base, rates) = (self.base.as_chunks::<LANES>().0, self.rates.as_chunks::<LANES>().0);
-        let sums = self.products[slot.index()].as_chunks_mut::<LANES>().0;
-        let (chunks, late) = (self.start.len().div_ceil(LANES), surprise * now);
-        self.vectors.dispatch(
-            #[inline(always)]
-            move || {
-                for ((sums, base), rates) in sums.iter_mut().zip(base).zip(rates).take(chunks) {
-                    *sums =
-                        std::array::from_fn(|k| sums[k] + (surprise * base[k] - late * rates[k]));
-                }
-            },
-        );
+    pub fn count(&mut self, slot: Slot, Surprise { size, variance }: Surprise, now: f64) {
+        self.squares[slot.index()] += size * size - variance;
+        let vectors = self.vectors;
+        vectors.dispatch(AddRow { martingales: self, slot, size, now });
     }
 
     /// Moves the clock's zero to `origin`.
@@ -94,19 +77,49 @@ impl Martingales {
         self.base.iter_mut().zip(&self.rates).for_each(|(base, rate)| *base -= rate * origin);
     }
 
-    /// Ends a stretch, and adds its controls to `row`: the sums of each of the `drawn` slots, and the
-    /// change in every product of two coordinates.
+    /// Ends a stretch, and adds its controls to `row`.
+    ///
+    /// The draws change a product Xⱼ Xₖ by Σ uⱼ Xₖ + Σ uₖ Xⱼ, beyond what was to be expected. Taking its
+    /// whole change off that leaves a control that does not depend on where the stretch was cut.
     pub fn take(&mut self, drawn: &[Slot], now: f64, row: &mut Vec<f64>) {
-        let coordinates = self.start.len();
+        let (coordinates, start, products) = (self.start.len(), &self.start, &self.products);
+        let end: Vec<f64> = (0..coordinates).map(|k| self.base[k] - self.rates[k] * now).collect();
+        for j in 1..coordinates {
+            let change = |k: usize| end[j] * end[k] - start[j] * start[k];
+            row.push(change(0));
+            row.extend((1..j).map(|k| products[j][k] + products[k][j] - change(k)));
+            row.push(2.0 * products[j][j] + self.squares[j] - change(j));
+        }
         for slot in drawn.iter().map(|slot| slot.index()) {
-            row.extend_from_slice(&self.products[slot][..coordinates]);
+            let alone = if slot < coordinates { 1 } else { coordinates };
+            row.extend_from_slice(&self.products[slot][..alone]);
             row.push(std::mem::take(&mut self.squares[slot]));
             self.products[slot].fill(0.0);
         }
-        let end: Vec<f64> = (0..coordinates).map(|k| self.base[k] - self.rates[k] * now).collect();
-        for j in 1..coordinates {
-            row.extend((0..=j).map(|k| end[j] * end[k] - self.start[j] * self.start[k]));
-        }
         self.start = end;
+    }
+}
+
+/// Adds u X to the sums of a slot.
+struct AddRow<'a> {
+    martingales: &'a mut Martingales,
+    slot: Slot,
+    size: f64,
+    now: f64,
+}
+
+impl WithSimd for AddRow<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Martingales { base, rates, products, start, .. } = self.martingales;
+        let (base, rates) = (S::as_simd_f64s(base).0, S::as_simd_f64s(rates).0);
+        let sums = S::as_mut_simd_f64s(&mut products[self.slot.index()]).0;
+        let (size, now) = (simd.splat_f64s(self.size), simd.splat_f64s(self.now));
+        for at in 0..start.len().div_ceil(S::F64_LANES).min(sums.len()) {
+            let state = simd.sub_f64s(base[at], simd.mul_f64s(rates[at], now));
+            sums[at] = simd.add_f64s(sums[at], simd.mul_f64s(size, state));
+        }
     }
 }

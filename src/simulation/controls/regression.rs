@@ -5,7 +5,7 @@ use crate::numeric::dense::{Factor, Target, axpy, dot, multiply, vectorised};
 /// The run is cut into this many folds, and each is corrected with what the others teach.
 pub(super) const FOLDS: usize = 4;
 /// Added to the diagonal of the scaled moments, since many controls are nearly collinear.
-const RIDGE: f64 = 1e-5;
+const RIDGE: f64 = 1e-4;
 
 /// The sums of squares and products of one fold's windows.
 pub(super) struct Moments {

@@ -175,6 +175,8 @@ impl Selection {
     /// How many controls a stretch has.
     pub fn controls(&self) -> usize {
         let coordinates = self.coordinates;
-        self.drawn.len() * (coordinates + 1) + coordinates * (coordinates + 1) / 2 - 1
+        let of_draws =
+            self.drawn.iter().map(|it| if it.index() < coordinates { 2 } else { coordinates + 1 });
+        of_draws.sum::<usize>() + coordinates * (coordinates + 1) / 2 - 1
     }
 }

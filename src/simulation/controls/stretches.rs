@@ -4,6 +4,7 @@ use super::regression::{FOLDS, Fit, Moments};
 use super::selection::Selection;
 use crate::numeric::dense::axpy;
 use crate::simulation::places::Places;
+use crate::simulation::record::Corrected;
 use crate::simulation::{Batch, Record, Sums};
 use rayon::prelude::*;
 
@@ -11,6 +12,8 @@ use rayon::prelude::*;
 /// memory and the cost of a regression.
 const FIRST_PER_BATCH: usize = 8;
 const MOST_PER_BATCH: usize = 32;
+/// They stop doubling at this many for each control, since more gained nothing on `benches/networks/wide`.
+const ENOUGH_PER_CONTROL: f64 = 0.125;
 /// Windows are multiplied out this many at once, which keeps them in the cache.
 const WINDOWS_AT_ONCE: usize = 128;
 
@@ -82,8 +85,9 @@ impl Stretches {
 
     /// Follows the record as it joins each pair of batches.
     pub fn join_batches(&mut self) {
-        let (width, is_full) = (self.width(), self.per_batch >= MOST_PER_BATCH);
-        self.per_batch = (2 * self.per_batch).min(MOST_PER_BATCH);
+        let enough = (ENOUGH_PER_CONTROL * self.selection.controls() as f64) as usize;
+        let (width, is_full) = (self.width(), self.per_batch >= enough.min(MOST_PER_BATCH));
+        self.per_batch *= if is_full { 1 } else { 2 };
         for run in &mut self.runs {
             let mut batches = std::mem::take(run).into_iter();
             while let (Some(mut rows), Some(next)) = (batches.next(), batches.next()) {
@@ -102,7 +106,7 @@ impl Stretches {
 
     /// The batches of `record`, less what the controls explain of them. A sum for which that does
     /// not help is left as it is.
-    pub fn corrected(&self, record: &Record, places: &Places, wanted: Wanted) -> Record {
+    pub fn corrected(&self, record: &Record, places: &Places, wanted: Wanted) -> Corrected {
         let mut batches: Vec<Batch> = record.runs.iter().flatten().cloned().collect();
         let time = record.time();
         // Each column that is not all 0, with its position in a row and its sum per unit of time.
@@ -115,11 +119,14 @@ impl Stretches {
         .map(|(it, at)| (it, at, batches.iter_mut().map(|batch| *it.of(batch)).sum::<f64>() / time))
         .filter(|&(.., rate)| rate > 0.0)
         .collect();
+        let mut doubts = Vec::new();
         if batches.len() >= 2 * FOLDS && !columns.is_empty() {
-            let explained = self.explained(&columns);
+            let (explained, totals) = self.explained(&columns);
+            doubts = vec![batches[0].blank(); FOLDS];
             for (index, &(column, _, rate)) in columns.iter().enumerate() {
                 let luck = explained.iter().map(|of_batch| of_batch[index]);
-                let (mut before, mut after) = (0.0, 0.0);
+                let spread = jackknife(std::array::from_fn(|fold| totals[fold][index]));
+                let (mut before, mut after) = (0.0, spread.iter().map(|it| it * it).sum::<f64>());
                 for (batch, luck) in batches.iter_mut().zip(luck.clone()) {
                     let residual = *column.of(batch) - rate * batch.time;
                     (before, after) =
@@ -130,35 +137,41 @@ impl Stretches {
                         .iter_mut()
                         .zip(luck)
                         .for_each(|(batch, luck)| *column.of(batch) -= luck);
+                    doubts.iter_mut().zip(spread).for_each(|(doubt, it)| *column.of(doubt) = it);
                 }
             }
         }
-        batches.iter_mut().for_each(|batch| places.total_up(batch));
+        batches.iter_mut().chain(&mut doubts).for_each(|batch| places.total_up(batch));
         let mut batches = batches.into_iter();
         let runs = record.runs.iter().map(|run| batches.by_ref().take(run.len()).collect());
-        Record { runs: runs.collect(), ..Record::default() }
+        Corrected { record: Record { runs: runs.collect(), ..Record::default() }, doubts }
     }
 
     /// For each batch, the part of each column that is luck, by a fit that has not seen that batch.
-    fn explained(&self, columns: &[(Column, usize, f64)]) -> Vec<Vec<f64>> {
+    /// And for each of those fits, the luck of the whole record.
+    fn explained(&self, columns: &[(Column, usize, f64)]) -> (Vec<Vec<f64>>, Vec<Vec<f64>>) {
         let (controls, width) = (self.selection.controls(), self.width());
         let batches: Vec<(usize, &[f64])> = (self.runs.iter().enumerate())
             .flat_map(|(run, batches)| batches.iter().map(move |rows| (run, &rows[..])))
             .collect();
-        let fold =
-            |at: usize| &batches[at * batches.len() / FOLDS..(at + 1) * batches.len() / FOLDS];
-        let moments = (0..FOLDS).into_par_iter().map(|at| self.moments(fold(at), columns));
+        let fold = |at: usize| at * batches.len() / FOLDS..(at + 1) * batches.len() / FOLDS;
+        let moments =
+            (0..FOLDS).into_par_iter().map(|at| self.moments(&batches[fold(at)], columns));
         let moments: Vec<Moments> = moments.collect();
+        let (mut sums, mut total) = (vec![vec![0.0; controls]; batches.len()], vec![0.0; controls]);
+        for (sums, (_, rows)) in sums.iter_mut().zip(&batches) {
+            rows.chunks_exact(width).for_each(|row| axpy(sums, 1.0, row));
+            axpy(&mut total, 1.0, sums);
+        }
         let explain = |at: usize| {
             let fit = Fit::without(at, &moments);
-            let of_batch = |(_, rows): &(usize, &[f64])| {
-                let mut sums = vec![0.0; controls];
-                rows.chunks_exact(width).for_each(|row| axpy(&mut sums, 1.0, row));
-                fit.explained(&sums)
-            };
-            Vec::from_iter(fold(at).iter().map(of_batch))
+            (
+                Vec::from_iter(sums[fold(at)].iter().map(|it| fit.explained(it))),
+                fit.explained(&total),
+            )
         };
-        (0..FOLDS).into_par_iter().flat_map_iter(explain).collect()
+        let (by_fold, totals): (Vec<_>, _) = (0..FOLDS).into_par_iter().map(explain).unzip();
+        (by_fold.concat(), totals)
     }
 
     /// A window is two stretches that follow each other in a run.
@@ -187,4 +200,11 @@ impl Stretches {
         }
         moments
     }
+}
+
+/// From estimates that each leave out a fold, terms whose squares add up to the jackknife's variance.
+fn jackknife(estimates: [f64; FOLDS]) -> [f64; FOLDS] {
+    let folds = FOLDS as f64;
+    let mean = estimates.iter().sum::<f64>() / folds;
+    estimates.map(|estimate| (estimate - mean) * (1.0 - 1.0 / folds).sqrt())
 }

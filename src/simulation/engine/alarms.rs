@@ -7,6 +7,12 @@ use super::state::{Alarm, Replication, Servers};
 /// The alarms' timer in the calendar of other events. At one instant it comes before the sources.
 pub(super) const ALARMS: usize = 0;
 
+impl Default for Alarm {
+    fn default() -> Self {
+        Self::Staffing { node: 0, servers: 0 }
+    }
+}
+
 impl Alarm {
     fn holds(self, jobs: &Slab<Job>, servers: &[Option<Box<Servers>>]) -> bool {
         match self {
@@ -40,7 +46,7 @@ impl Replication<'_> {
 
     /// Takes the alarm that is due. Gives it unless it is void.
     pub(super) fn take_alarm(&mut self) -> Option<Alarm> {
-        let alarm = self.alarms.pop().filter(|alarm| alarm.holds(&self.jobs, &self.servers));
+        let alarm = Some(self.alarms.pop()).filter(|alarm| alarm.holds(&self.jobs, &self.servers));
         self.void_alarms -= usize::from(alarm.is_none());
         self.others.set(ALARMS, self.alarms.next_time());
         alarm

@@ -85,7 +85,7 @@ impl Replication<'_> {
         let servers = self.servers_at(node);
         servers.shared.retain(|&server| server != index);
         let own = servers.all[index as usize].job;
-        let job = own.or(self.nodes[node].serving.iter().next().map(|first| first.item));
+        let job = own.or(self.nodes[node].serving.iter().next().map(|first| first.item.index));
         let place = job.map_or(node, |it| self.model.places.of_visit[self.jobs[it].visit as usize]);
         own.into_iter().for_each(|job| self.pause(node, job));
         let server = &mut self.servers_at(node).all[index as usize];
@@ -116,8 +116,8 @@ impl Replication<'_> {
             node.serving.pop();
         } else {
             node.serving.retain(|entry| {
-                end = if entry.item == job { entry.time } else { end };
-                entry.item != job
+                end = if entry.item.index == job { entry.time } else { end };
+                entry.item.index != job
             });
         }
         node.taken -= 1;

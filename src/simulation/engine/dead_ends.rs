@@ -1,5 +1,6 @@
 //! The states that a run cannot go on from.
 
+use super::jobs::Handle;
 use super::state::Replication;
 use super::world::Run;
 use crate::network::components;
@@ -43,7 +44,7 @@ impl Replication<'_> {
         if !blocks(network) {
             return None;
         }
-        let node_of = |job: u32| self.model.rules.line(self.jobs[job].visit as usize).node;
+        let node_of = |job: Handle| self.model.rules.line(job.visit as usize).node;
         let edges: Vec<(usize, usize)> = (self.nodes.iter().enumerate())
             .flat_map(|(to, node)| node.blocking.iter().map(move |&(job, _)| (node_of(job), to)))
             .collect();

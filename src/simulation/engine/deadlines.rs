@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
+use std::hint::select_unpredictable;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Deadline<T> {
@@ -35,14 +36,18 @@ impl<T> Eq for Deadline<T> {}
 
 /// A heap whose first entry is kept apart, so that a single server never touches the rest.
 #[derive(Debug, Clone)]
+#[repr(C)]
 pub(super) struct Deadlines<T> {
-    first: Option<Deadline<T>>,
+    /// Its time is infinite while there is none.
+    first: Deadline<T>,
+    len: usize,
     rest: BinaryHeap<Deadline<T>>,
 }
 
-impl<T> Default for Deadlines<T> {
+impl<T: Default> Default for Deadlines<T> {
     fn default() -> Self {
-        Self { first: None, rest: BinaryHeap::new() }
+        let first = Deadline { time: f64::INFINITY, item: T::default() };
+        Self { first, len: 0, rest: BinaryHeap::new() }
     }
 }
 
@@ -50,57 +55,66 @@ impl<T: Copy> Deadlines<T> {
     /// The earliest time, or infinity.
     #[inline(always)]
     pub fn next_time(&self) -> f64 {
-        self.first.map_or(f64::INFINITY, |first| first.time)
+        self.first.time
     }
 
     #[inline(always)]
     pub fn len(&self) -> usize {
-        self.rest.len() + usize::from(self.first.is_some())
+        self.len
     }
 
     #[inline(always)]
     pub fn push(&mut self, time: f64, item: T) {
-        match self.first {
-            None => self.first = Some(Deadline { time, item }),
-            Some(first) => self.push_beside(first, Deadline { time, item }),
+        self.len += 1;
+        if self.len == 1 {
+            self.first = Deadline { time, item };
+        } else {
+            self.push_beside(time, item);
         }
     }
 
     #[inline(never)]
-    fn push_beside(&mut self, first: Deadline<T>, new: Deadline<T>) {
-        let (early, late) = if new.time < first.time { (new, first) } else { (first, new) };
-        self.first = Some(early);
-        self.rest.push(late);
+    fn push_beside(&mut self, time: f64, item: T) {
+        let (first, new) = (self.first, Deadline { time, item });
+        self.first = select_unpredictable(time < first.time, new, first);
+        self.rest.push(select_unpredictable(time < first.time, first, new));
     }
 
+    /// Takes out the earliest, of which there must be one.
     #[inline(always)]
-    pub fn pop(&mut self) -> Option<T> {
-        let next = if self.rest.is_empty() { None } else { self.second() };
-        std::mem::replace(&mut self.first, next).map(|first| first.item)
+    pub fn pop(&mut self) -> T {
+        let item = self.first.item;
+        self.len -= 1;
+        if self.len == 0 {
+            self.first.time = f64::INFINITY;
+        } else {
+            self.promote();
+        }
+        item
     }
 
     #[inline(never)]
-    fn second(&mut self) -> Option<Deadline<T>> {
-        self.rest.pop()
+    fn promote(&mut self) {
+        self.first = self.rest.pop().unwrap_or(Deadline { time: f64::INFINITY, ..self.first });
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Deadline<T>> {
-        self.first.iter().chain(&self.rest).copied()
+        (self.len > 0).then_some(self.first).into_iter().chain(self.rest.iter().copied())
     }
 
     /// Keeps the entries for which `keep` says so. It may change their times.
     pub fn retain(&mut self, keep: impl FnMut(&mut Deadline<T>) -> bool) {
         let mut all = std::mem::take(&mut self.rest).into_vec();
-        all.extend(self.first);
+        all.extend((self.len > 0).then_some(self.first));
         all.retain_mut(keep);
-        self.rest = all.into();
-        self.first = self.rest.pop();
+        (self.len, self.rest) = (all.len(), all.into());
+        self.promote();
     }
 
     /// Moves the clock's zero to `origin`.
     pub fn rebase(&mut self, origin: f64) {
         if self.rest.is_empty() {
-            self.first.iter_mut().for_each(|first| first.time -= origin);
+            self.first.time -= origin;
         } else {
             self.retain(|entry| {
                 entry.time -= origin;

@@ -1,7 +1,7 @@
 //! The event loop.
 
 use super::alarms::ALARMS;
-use super::jobs::NONE;
+use super::jobs::{Handle, NONE};
 use super::luck::draw;
 use super::state::{Alarm, Begin, Replication};
 use super::world::Run;
@@ -153,18 +153,18 @@ impl<const PLAIN: bool> Run<'_, '_, PLAIN> {
                 break;
             }
             self.0.now = next;
-            let due = next + SAME_INSTANT * (next + self.0.set_back);
-            let timer = if has_ties && end > due { self.0.others.lowest_due(due) } else { timer };
-            if end > if has_ties { due } else { other } {
-                done += self.wake(timer);
+            let set_back = self.0.set_back;
+            let due = || next + SAME_INSTANT * (next + set_back);
+            if other < end && !(has_ties && end <= due()) {
+                done += self.wake(if has_ties { self.0.others.lowest_due(due()) } else { timer });
                 continue;
             }
             let job = self.finish(node);
             let onward = rules.release(&mut self, job);
             done += 1;
-            if has_ties && self.0.ends.first().0 <= due {
+            if has_ties && self.0.ends.first().0 <= due() {
                 moving.extend(onward);
-                done += Run::<PLAIN>(self.0).finish_all(due, &mut moving);
+                done += Run::<PLAIN>(self.0).finish_all(due(), &mut moving);
             } else if let Some(onward) = onward {
                 rules.travel(&mut self, onward);
             }
@@ -176,14 +176,14 @@ impl<const PLAIN: bool> Run<'_, '_, PLAIN> {
     /// Ends all services of this instant before any job moves on, so that a place which is freed at
     /// an instant can be taken at it.
     #[inline(never)]
-    fn finish_all(mut self, due: f64, moving: &mut Vec<Move<u32>>) -> u64 {
+    fn finish_all(mut self, due: f64, moving: &mut Vec<Move<Handle>>) -> u64 {
         let (mut done, rules) = (0, &self.0.model.rules);
         while self.0.ends.first().0 <= due && done < MAX_EVENTS_AT_ONCE {
             let job = self.finish(self.0.ends.first().1);
             moving.extend(rules.release(&mut self, job));
             done += 1;
         }
-        moving.sort_unstable_by_key(|onward| (onward.from, self.0.jobs[onward.job].number));
+        moving.sort_unstable_by_key(|onward| (onward.from, self.0.jobs[onward.job.index].number));
         for onward in moving.drain(..) {
             self.settle();
             rules.travel(&mut self, onward);
@@ -200,20 +200,20 @@ impl<const PLAIN: bool> Run<'_, '_, PLAIN> {
 
     /// Takes the job that is done out of service.
     #[inline(always)]
-    fn finish(&mut self, index: usize) -> u32 {
-        let run = &mut *self.0;
+    fn finish(&mut self, index: usize) -> Handle {
+        let job = self.0.nodes[index].serving.pop();
+        let visit = if PLAIN { index } else { job.visit as usize };
+        let (place, run) = (self.place(visit), &mut *self.0);
         let node = &mut run.nodes[index];
-        let job = node.serving.pop().expect("a timer is on only while a job is in service");
-        let visit = run.jobs[job].visit as usize;
         node.taken -= 1;
         let effort = if PLAIN { run.now } else { node.pace.effort(run.now) };
-        run.tallies[run.model.places.of_visit[visit]].add_serving(-1.0, effort);
+        run.tallies[place].add_serving(-1.0, effort);
         let (slot, can_fail) = (node.work_slot, node.can_fail);
         run.shift(slot, run.services[visit].mean);
         if !PLAIN && can_fail {
-            run.leave_server(index, job);
+            run.leave_server(index, job.index);
         }
-        job
+        Handle { visit: visit as u32, ..job }
     }
 
     /// Handles a timer that is no end of service. Gives the number of events that this was.
@@ -242,7 +242,7 @@ impl<const PLAIN: bool> Run<'_, '_, PLAIN> {
                 let (size_of, variance) =
                     (scale * (sizes.mean - size as f64), scale * scale * sizes.variance);
                 if let Some(martingales) = run.martingales.as_mut().filter(|_| slot.is_followed()) {
-                    martingales.count_time(slot, Surprise { size: size_of, variance }, run.now);
+                    martingales.count(slot, Surprise { size: size_of, variance }, run.now);
                 }
                 run.send_jobs(index, size);
             }
@@ -263,18 +263,20 @@ impl<const PLAIN: bool> Run<'_, '_, PLAIN> {
         let rules = &self.0.model.rules;
         match alarm {
             Alarm::GiveUp(ticket) => {
-                let job = &mut self.0.jobs[ticket.job];
+                let (handle, job) = (self.0.jobs.handle(ticket.job), &mut self.0.jobs[ticket.job]);
                 job.stamp = job.stamp.wrapping_add(1);
                 let line = rules.line(job.visit as usize);
                 self.0.nodes[line.node].line(line.rank).lose_one(&self.0.jobs);
-                rules.give_up(&mut self, ticket.job);
+                rules.give_up(&mut self, handle);
             }
             Alarm::Failure { node, server, .. } => {
                 self.0.fail(node as usize, server);
                 self.changed(node as usize);
             }
             Alarm::Repair { node, server } => {
-                self.0.repair(node as usize, server).into_iter().for_each(|job| self.serve(job));
+                if let Some(job) = self.0.repair(node as usize, server) {
+                    self.serve(self.0.jobs.handle(job));
+                }
                 rules.staff(&mut self, node as usize);
             }
             Alarm::Staffing { node, servers } => {

@@ -46,6 +46,21 @@ impl Job {
     }
 }
 
+/// A job as the rules hold it. Its visit decides most branches, so that travels with it, and does not
+/// have to be fetched first.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Handle {
+    pub index: u32,
+    pub visit: u32,
+}
+
+impl Slab<Job> {
+    #[inline(always)]
+    pub fn handle(&self, index: u32) -> Handle {
+        Handle { index, visit: self[index].visit }
+    }
+}
+
 /// Items that keep their index while they live.
 #[derive(Debug, Clone)]
 pub(super) struct Slab<T> {
@@ -133,11 +148,7 @@ impl Queue {
         mut next: impl FnMut(&mut VecDeque<Ticket>) -> Option<Ticket>,
     ) -> Option<u32> {
         loop {
-            let Some(ticket) = next(&mut self.tickets) else {
-                // Rewinds the ring, so that short queues keep to the same cache lines.
-                self.tickets.clear();
-                return None;
-            };
+            let ticket = next(&mut self.tickets)?;
             if self.void == 0 || ticket.holds(jobs) {
                 return Some(ticket.job);
             }

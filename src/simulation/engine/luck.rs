@@ -3,7 +3,7 @@
 use super::state::Replication;
 use crate::network::checked::Target;
 use crate::simulation::controls::{Martingales, Selection, Slot};
-use crate::simulation::sampling::Times;
+use crate::simulation::sampling::{Surprise, Times};
 
 /// Draws a time. If `slot` is followed, its coordinate moves by the time's excess over its mean.
 #[inline(always)]
@@ -19,7 +19,7 @@ pub(super) fn draw(
     {
         match times.surprise(time) {
             Some(surprise) => {
-                martingales.count_time(slot, surprise, now);
+                martingales.count(slot, surprise, now);
                 martingales.shift(slot, surprise.size);
             }
             None => martingales.shift(slot, time - times.mean),
@@ -60,7 +60,7 @@ impl Replication<'_> {
     pub(super) fn count_route(&mut self, table: usize, taken: Option<Target>) {
         if let Some(martingales) = &mut self.martingales {
             for &(to, slot, chance) in &self.routes[table].followed {
-                martingales.count(slot, f64::from(taken == Some(to)) - chance, self.now);
+                martingales.count(slot, Surprise::of_trial(taken == Some(to), chance), self.now);
             }
         }
     }
@@ -69,7 +69,7 @@ impl Replication<'_> {
         let slots = &self.balancers[balancer].followed;
         if let Some(martingales) = &mut self.martingales {
             for (index, &slot) in slots.iter().enumerate().filter(|(_, it)| it.is_followed()) {
-                let surprise = f64::from(index == taken) - 1.0 / slots.len() as f64;
+                let surprise = Surprise::of_trial(index == taken, 1.0 / slots.len() as f64);
                 martingales.count(slot, surprise, self.now);
             }
         }
@@ -88,8 +88,7 @@ impl Replication<'_> {
             self.nodes[index].work_slot = slot;
             let node = &self.nodes[index];
             let done = node.pace.work(now);
-            let excess =
-                node.serving.iter().map(|it| it.time - done - mean(self.jobs[it.item].visit));
+            let excess = node.serving.iter().map(|it| it.time - done - mean(it.item.visit));
             let (excess, rate) = (excess.sum(), node.serving.len() as f64 * node.pace.speed);
             self.shift(slot, excess);
             self.set_rate(slot, rate);

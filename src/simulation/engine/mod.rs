@@ -3,6 +3,7 @@
 mod alarms;
 mod backlog;
 mod breakdowns;
+mod counting;
 mod dead_ends;
 mod deadlines;
 mod events;

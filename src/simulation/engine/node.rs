@@ -1,7 +1,7 @@
 //! One node of a running network.
 
 use super::deadlines::Deadlines;
-use super::jobs::Queue;
+use super::jobs::{Handle, Queue};
 use crate::network::Discipline;
 use crate::network::checked::CheckedNode;
 use crate::simulation::controls::Slot;
@@ -19,7 +19,7 @@ pub(super) struct Node {
     pub taken: usize,
     first_line: Queue,
     /// The jobs in service, by the reading of the pace's `work` at which each is done.
-    pub serving: Deadlines<u32>,
+    pub serving: Deadlines<Handle>,
     pub work_slot: Slot,
     pub wants_law: bool,
     /// Whether the speed of service varies.
@@ -30,7 +30,7 @@ pub(super) struct Node {
     pub pace: Pace,
     lower_lines: Vec<Queue>,
     /// The jobs elsewhere that wait for room here, each with the visit that it wants.
-    pub blocking: VecDeque<(u32, u32)>,
+    pub blocking: VecDeque<(Handle, u32)>,
     /// The time spent with each number of jobs, up to `counted`.
     pub occupancy: Vec<f64>,
     pub counted: f64,
@@ -86,6 +86,7 @@ impl Node {
         if rank == 0 { &mut self.first_line } else { &mut self.lower_lines[rank - 1] }
     }
 
+    #[inline(always)]
     pub fn is_waiting(&self, rank: usize) -> bool {
         !if rank == 0 { &self.first_line } else { &self.lower_lines[rank - 1] }.is_empty()
     }

@@ -2,17 +2,18 @@
 
 use super::backlog::Backlog;
 use super::deadlines::Deadlines;
-use super::jobs::{Job, Slab, Ticket};
+use super::jobs::{Handle, Job, Slab, Ticket};
 use super::node::Node;
 use super::source::Source;
 use super::tally::Tally;
 use crate::dynamics::{Step, Tasks};
+use crate::network::checked::Target;
 use crate::simulation::calendar::Calendar;
 use crate::simulation::controls::{Chance, Martingales, Slot};
 use crate::simulation::model::Model;
 use crate::simulation::percentiles::Percentiles;
 use crate::simulation::places::Part;
-use crate::simulation::sampling::{Input, Streams, Times};
+use crate::simulation::sampling::{Choice, Input, Streams, Times};
 use crate::simulation::{Batch, Random, Sums, Visit};
 use rand::RngExt;
 use std::collections::VecDeque;
@@ -49,7 +50,7 @@ pub(super) enum Alarm {
 /// A job that has forked.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Join {
-    pub job: u32,
+    pub job: Handle,
     pub split: u32,
     pub forked: f64,
     pub tasks: Tasks,
@@ -78,11 +79,20 @@ pub(super) struct Servers {
     pub times: [(Times, Slot); 2],
 }
 
-/// Random numbers for a choice, and the surprises that the controls count of it.
+/// A table of routes, its random numbers, and the surprises that the controls count of it.
 #[derive(Debug, Clone)]
-pub(super) struct Chooser<T> {
+pub(super) struct Router {
+    pub choice: Choice<Option<Target>>,
     pub random: Random,
-    pub followed: Vec<T>,
+    pub followed: Vec<Chance>,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Balancer {
+    pub turn: usize,
+    pub random: Random,
+    /// If it picks at random, the slot of each of its nodes.
+    pub followed: Vec<Slot>,
 }
 
 /// One run. Aligned so that replications on different threads share no cache line.
@@ -96,21 +106,20 @@ pub(in crate::simulation) struct Replication<'a> {
     pub(super) others: Calendar,
     pub(super) alarms: Deadlines<Alarm>,
     pub(super) void_alarms: usize,
-    pub(super) deferred: Vec<Step<u32>>,
+    pub(super) deferred: Vec<Step<Handle>>,
     pub(super) jobs: Slab<Job>,
     pub(super) joins: Slab<Join>,
     pub(super) nodes: Vec<Node>,
     pub(super) sources: Vec<Source<'a>>,
     /// For each region, the jobs that wait outside, each with the visit that it wants.
-    pub(super) outside: Vec<VecDeque<(u32, u32)>>,
+    pub(super) outside: Vec<VecDeque<(Handle, u32)>>,
     pub(super) servers: Vec<Option<Box<Servers>>>,
     /// For each visit.
     pub(super) services: Vec<Times>,
     pub(super) patience: Vec<Option<Box<(Times, Slot)>>>,
     /// For each table of routes, each balancer and each node.
-    pub(super) routes: Vec<Chooser<Chance>>,
-    pub(super) balancers: Vec<Chooser<Slot>>,
-    pub(super) turns: Vec<usize>,
+    pub(super) routes: Vec<Router>,
+    pub(super) balancers: Vec<Balancer>,
     pub(super) orders: Vec<Random>,
     pub(super) tallies: Vec<Tally>,
     pub(super) martingales: Option<Box<Martingales>>,
@@ -168,6 +177,16 @@ impl<'a> Replication<'a> {
         let patience = model.patience.iter().enumerate().map(|(visit, times)| {
             Some(Box::new((begun(times.as_ref()?, Input::Patience, visit), Slot::default())))
         });
+        let routes = model.routes.iter().enumerate().map(|(table, choice)| Router {
+            choice: choice.clone(),
+            random: streams.of(Input::Routes, table),
+            followed: Vec::new(),
+        });
+        let balancers = (0..network.balancers.len()).map(|index| Balancer {
+            turn: 0,
+            random: streams.of(Input::Balancer, index),
+            followed: Vec::new(),
+        });
         let mut replication = Self {
             model,
             now: 0.0,
@@ -184,9 +203,8 @@ impl<'a> Replication<'a> {
             servers: servers.collect(),
             services: services.map(|(visit, times)| begun(times, Input::Service, visit)).collect(),
             patience: patience.collect(),
-            routes: choosers(streams, Input::Routes, model.routes.len()),
-            balancers: choosers(streams, Input::Balancer, network.balancers.len()),
-            turns: vec![0; network.balancers.len()],
+            routes: routes.collect(),
+            balancers: balancers.collect(),
             orders: (0..network.nodes.len()).map(|node| streams.of(Input::Order, node)).collect(),
             tallies: vec![Tally::default(); model.places.all.len()],
             martingales: None,
@@ -292,8 +310,4 @@ impl<'a> Replication<'a> {
         servers.filter(|server| server.is_serving).for_each(|server| server.life -= origin);
         self.martingales.iter_mut().for_each(|martingales| martingales.rebase(origin));
     }
-}
-
-fn choosers<T>(streams: Streams, input: Input, count: usize) -> Vec<Chooser<T>> {
-    (0..count).map(|at| Chooser { random: streams.of(input, at), followed: Vec::new() }).collect()
 }

@@ -1,11 +1,11 @@
 //! A run as the world that the rules act on. It stores, counts and sets clocks.
 
-use super::jobs::{Job, NONE, Ticket};
+use super::jobs::{Handle, Job, NONE, Ticket};
 use super::luck::draw;
-use super::state::{Alarm, Join, Replication};
+use super::state::{Alarm, Join, Replication, Router};
 use crate::dynamics::{Chooser, Departure, Line, Owner, Routes, Step, Tasks, Turn, World};
 use crate::network::checked::Target;
-use crate::simulation::{Outcome, Visit};
+use crate::simulation::Outcome;
 use rand::RngExt;
 
 /// A stretched wait below this share of the response time is rounding.
@@ -14,19 +14,30 @@ const NO_WAIT: f64 = 1e-7;
 /// With `PLAIN`, all that a plain network has no use for is compiled out.
 pub(super) struct Run<'r, 'a, const PLAIN: bool>(pub &'r mut Replication<'a>);
 
+impl<const PLAIN: bool> Run<'_, '_, PLAIN> {
+    #[inline(always)]
+    fn node(&self, visit: usize) -> usize {
+        self.0.model.rules.line_in::<Self>(visit).node
+    }
+
+    #[inline(always)]
+    pub fn place(&self, visit: usize) -> usize {
+        if PLAIN { visit } else { self.0.model.places.of_visit[visit] }
+    }
+}
+
 impl<const PLAIN: bool> World for Run<'_, '_, PLAIN> {
-    type Job = u32;
+    type Job = Handle;
     type Join = u32;
     const PLAIN: bool = PLAIN;
 
     #[inline(always)]
     fn route(&mut self, routes: Routes) -> Option<Target> {
-        let (model, run) = (self.0.model, &mut *self.0);
-        let table = model.table(routes);
-        let choice = &model.routes[table];
-        let taken = choice.pick(&mut run.routes[table].random);
-        if choice.is_random() {
-            run.count_route(table, taken);
+        let table = self.0.model.table(routes);
+        let Router { choice, random, followed } = &mut self.0.routes[table];
+        let taken = choice.pick(random);
+        if choice.is_random() && !followed.is_empty() {
+            self.0.count_route(table, taken);
         }
         taken
     }
@@ -44,43 +55,44 @@ impl<const PLAIN: bool> World for Run<'_, '_, PLAIN> {
     }
 
     fn next_turn(&mut self, balancer: usize, count: usize) -> usize {
-        let turn = self.0.turns[balancer];
-        self.0.turns[balancer] = if turn + 1 < count { turn + 1 } else { 0 };
+        let turn = self.0.balancers[balancer].turn;
+        self.0.balancers[balancer].turn = if turn + 1 < count { turn + 1 } else { 0 };
         turn
     }
 
     #[inline(always)]
-    fn defer(&mut self, step: Step<u32>) {
+    fn defer(&mut self, step: Step<Handle>) {
         self.0.deferred.push(step);
     }
 
     #[inline(always)]
-    fn deferred(&mut self) -> Option<Step<u32>> {
+    fn deferred(&mut self) -> Option<Step<Handle>> {
         self.0.deferred.pop()
     }
 
     #[inline(always)]
-    fn enter(&mut self, source: usize, first: Target) -> u32 {
+    fn enter(&mut self, source: usize, first: Target) -> Handle {
         let run = &mut *self.0;
         let index = run.jobs.take();
         let job = &mut run.jobs[index];
         run.entered += 1;
         (job.number, job.entered, job.source) = (run.entered, run.now, source as u32);
-        job.journey = run.model.places.of_entry(run.model.network, first) as u32;
         if !PLAIN {
+            job.journey = run.model.places.of_entry(run.model.network, first) as u32;
             (job.join, job.region) = (NONE, NONE);
         }
-        index
+        Handle { index, visit: NONE }
     }
 
     #[inline(always)]
-    fn exit(&mut self, job: u32, lost: bool) {
-        let Job { source, journey, entered, .. } = self.0.jobs[job];
+    fn exit(&mut self, job: Handle, lost: bool) {
+        let Job { source, journey, entered, .. } = self.0.jobs[job.index];
         // Jobs of the start have no source, and make no whole journey.
         if source != NONE {
-            self.0.count_journey(journey as usize, entered, lost);
+            let place = if PLAIN { self.0.nodes.len() } else { journey as usize };
+            self.0.count_journey(place, entered, lost);
         }
-        self.0.jobs.release(job);
+        self.0.jobs.release(job.index);
     }
 
     #[inline(always)]
@@ -94,8 +106,8 @@ impl<const PLAIN: bool> World for Run<'_, '_, PLAIN> {
     }
 
     #[inline(always)]
-    fn owner(&self, job: u32) -> Owner<u32> {
-        match self.0.jobs[job] {
+    fn owner(&self, job: Handle) -> Owner<u32> {
+        match self.0.jobs[job.index] {
             Job { join: NONE, source: NONE, .. } => Owner::Nobody,
             Job { join: NONE, source, .. } => Owner::Source(source as usize),
             Job { join, .. } => Owner::Join(join),
@@ -103,8 +115,8 @@ impl<const PLAIN: bool> World for Run<'_, '_, PLAIN> {
     }
 
     #[inline(always)]
-    fn visit(&self, job: u32) -> usize {
-        self.0.jobs[job].visit as usize
+    fn visit(&self, job: Handle) -> usize {
+        job.visit as usize
     }
 
     #[inline(always)]
@@ -118,34 +130,34 @@ impl<const PLAIN: bool> World for Run<'_, '_, PLAIN> {
     }
 
     #[inline(always)]
-    fn turn_away(&mut self, job: u32, visit: usize) {
-        let sums = &mut self.0.tallies[self.0.model.places.of_visit[visit]].sums;
+    fn turn_away(&mut self, job: Handle, visit: usize) {
+        let place = self.place(visit);
+        let sums = &mut self.0.tallies[place].sums;
         sums.arrivals += 1.0;
         sums.lost += 1.0;
-        self.0.log_refusal(job, visit, Outcome::TurnedAway);
+        self.0.log_refusal(job.index, visit, Outcome::TurnedAway);
     }
 
     #[inline(always)]
-    fn arrive(&mut self, index: u32, visit: usize) -> u32 {
-        let (model, run) = (self.0.model, &mut *self.0);
-        let (job, node) = (&mut run.jobs[index], &mut run.nodes[model.rules.line(visit).node]);
-        (job.visit, job.arrived) = (visit as u32, run.now);
+    fn arrive(&mut self, Handle { index, .. }: Handle, visit: usize) -> Handle {
+        let (node, place, run) = (self.node(visit), self.place(visit), &mut *self.0);
+        let (job, node) = (&mut run.jobs[index], &mut run.nodes[node]);
+        job.arrived = run.now;
         if !PLAIN {
-            job.work = f64::NAN;
+            (job.visit, job.work) = (visit as u32, f64::NAN);
         }
         node.count_law(run.now);
         node.jobs += 1;
-        run.tallies[model.places.of_visit[visit]].sums.arrivals += 1.0;
-        run.add_jobs(model.places.of_visit[visit], 1.0);
-        index
+        run.tallies[place].sums.arrivals += 1.0;
+        run.add_jobs(place, 1.0);
+        Handle { index, visit: visit as u32 }
     }
 
     #[inline(always)]
-    fn depart(&mut self, index: u32, how: Departure) {
-        let (model, run) = (self.0.model, &mut *self.0);
-        let Job { visit, arrived, started, work, .. } = run.jobs[index];
-        let (node, place) =
-            (model.rules.line(visit as usize).node, model.places.of_visit[visit as usize]);
+    fn depart(&mut self, Handle { index, visit }: Handle, how: Departure) {
+        let (node, place, run) =
+            (self.node(visit as usize), self.place(visit as usize), &mut *self.0);
+        let Job { arrived, started, work, .. } = run.jobs[index];
         let (node, response) = (&mut run.nodes[node], run.now - arrived);
         node.count_law(run.now);
         node.jobs -= 1;
@@ -169,19 +181,19 @@ impl<const PLAIN: bool> World for Run<'_, '_, PLAIN> {
     }
 
     #[inline(always)]
-    fn wait(&mut self, job: u32, line: Line) {
+    fn wait(&mut self, job: Handle, line: Line) {
         let run = &mut *self.0;
-        let ticket = Ticket { job, stamp: run.jobs[job].stamp };
-        let rank = if PLAIN { 0 } else { line.rank };
-        run.nodes[line.node].line(rank).tickets.push_back(ticket);
-        if !PLAIN && let Some(patience) = &mut run.patience[run.jobs[job].visit as usize] {
+        let ticket =
+            Ticket { job: job.index, stamp: if PLAIN { 0 } else { run.jobs[job.index].stamp } };
+        run.nodes[line.node].line(line.rank).tickets.push_back(ticket);
+        if !PLAIN && let Some(patience) = &mut run.patience[job.visit as usize] {
             let time = draw(&mut patience.0, patience.1, &mut run.martingales, run.now);
             run.set_alarm(run.now + time, Alarm::GiveUp(ticket));
         }
     }
 
     #[inline(always)]
-    fn call(&mut self, line: Line, turn: Turn) -> Option<u32> {
+    fn call(&mut self, line: Line, turn: Turn) -> Option<Handle> {
         let run = &mut *self.0;
         let index = run.nodes[line.node].line(line.rank).call(
             &run.jobs,
@@ -195,52 +207,57 @@ impl<const PLAIN: bool> World for Run<'_, '_, PLAIN> {
                 }
             },
         )?;
+        if PLAIN {
+            return Some(Handle { index, visit: line.node as u32 });
+        }
         let job = &mut run.jobs[index];
-        if !PLAIN && run.patience[job.visit as usize].is_some() && job.work.is_nan() {
+        let visit = job.visit;
+        if run.patience[visit as usize].is_some() && job.work.is_nan() {
             job.stamp = job.stamp.wrapping_add(1);
             run.void_alarm();
         }
-        Some(index)
+        Some(Handle { index, visit })
     }
 
+    #[inline(always)]
     fn is_waiting(&self, line: Line) -> bool {
         self.0.nodes[line.node].is_waiting(line.rank)
     }
 
     #[inline(always)]
-    fn serve(&mut self, index: u32) {
-        let (model, now, run) = (self.0.model, self.0.now, &mut *self.0);
-        let job = &mut run.jobs[index];
-        let (visit, at) = (job.visit as usize, model.rules.line(job.visit as usize).node);
-        let node = &mut run.nodes[at];
+    fn serve(&mut self, handle: Handle) {
+        let (visit, now) = (handle.visit as usize, self.0.now);
+        let (at, place, run) = (self.node(visit), self.place(visit), &mut *self.0);
+        let (job, node) = (&mut run.jobs[handle.index], &mut run.nodes[at]);
         let work = if PLAIN || job.work.is_nan() {
             job.started = now;
-            job.work = draw(&mut run.services[visit], node.work_slot, &mut run.martingales, now);
-            job.work
+            let work = draw(&mut run.services[visit], node.work_slot, &mut run.martingales, now);
+            job.work = work;
+            work
         } else {
             std::mem::take(&mut job.left)
         };
         let (done, effort) =
             if PLAIN { (now, now) } else { (node.pace.work(now), node.pace.effort(now)) };
-        node.serving.push(done + work, index);
+        node.serving.push(done + work, handle);
         node.taken += 1;
-        run.tallies[model.places.of_visit[visit]].add_serving(1.0, effort);
+        run.tallies[place].add_serving(1.0, effort);
         if !PLAIN && node.can_fail {
-            run.take_server(at, index);
+            run.take_server(at, handle.index);
         }
     }
 
     #[inline(never)]
     fn interrupt(&mut self, line: Line, rank_of: &[usize]) -> bool {
         let run = &mut *self.0;
-        let serving =
-            run.nodes[line.node].serving.iter().map(|entry| (entry.item, &run.jobs[entry.item]));
+        let serving = run.nodes[line.node].serving.iter().map(|entry| entry.item);
         let lower = serving
-            .map(|(index, job)| (rank_of[job.visit as usize], job.arrived, job.number, index));
-        let last = lower
-            .filter(|job| job.0 > line.rank)
-            .max_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)).then(a.2.cmp(&b.2)));
-        let Some((rank, .., job)) = last else { return false };
+            .map(|job| (rank_of[job.visit as usize], job.index))
+            .filter(|it| it.0 > line.rank);
+        let order =
+            |&(rank, job): &(usize, u32)| (rank, run.jobs[job].arrived, run.jobs[job].number);
+        let last = lower.reduce(|a, b| if order(&a) < order(&b) { b } else { a });
+        let Some((rank, job)) = last else { return false };
         run.pause(line.node, job);
         if run.nodes[line.node].can_fail {
             run.leave_server(line.node, job);
@@ -275,21 +292,21 @@ impl<const PLAIN: bool> World for Run<'_, '_, PLAIN> {
         !self.0.nodes[node].blocking.is_empty()
     }
 
-    fn block(&mut self, job: u32, visit: usize) {
+    fn block(&mut self, job: Handle, visit: usize) {
         let node = self.0.model.rules.line(visit).node;
         self.0.nodes[node].blocking.push_back((job, visit as u32));
         self.0.hold_server(job, 1);
     }
 
-    fn unblock(&mut self, node: usize) -> Option<(u32, usize)> {
+    fn unblock(&mut self, node: usize) -> Option<(Handle, usize)> {
         let (job, visit) = self.0.nodes[node].blocking.pop_front()?;
         self.0.hold_server(job, -1);
         Some((job, visit as usize))
     }
 
     #[inline(always)]
-    fn region(&self, job: u32) -> Option<usize> {
-        Some(self.0.jobs[job].region).filter(|&region| region != NONE).map(|it| it as usize)
+    fn region(&self, job: Handle) -> Option<usize> {
+        Some(self.0.jobs[job.index].region).filter(|&region| region != NONE).map(|it| it as usize)
     }
 
     #[inline(always)]
@@ -297,67 +314,67 @@ impl<const PLAIN: bool> World for Run<'_, '_, PLAIN> {
         self.0.tallies[self.0.model.places.of_region(region)].serving as usize
     }
 
-    fn reach(&mut self, job: u32, region: usize, visit: usize) -> u32 {
+    fn reach(&mut self, job: Handle, region: usize, visit: usize) -> Handle {
         let place = self.0.model.places.of_region(region);
-        (self.0.jobs[job].reached, self.0.jobs[job].visit) = (self.0.now, visit as u32);
+        self.0.jobs[job.index].reached = self.0.now;
         self.0.tallies[place].sums.arrivals += 1.0;
         self.0.add_jobs(place, 1.0);
-        job
+        Handle { visit: visit as u32, ..job }
     }
 
-    fn shut_out(&mut self, job: u32, region: usize) {
+    fn shut_out(&mut self, job: Handle, region: usize) {
         let place = self.0.model.places.of_region(region);
         self.0.tallies[place].sums.lost += 1.0;
         self.0.add_jobs(place, -1.0);
-        self.0.log_refusal(job, self.visit(job), Outcome::ShutOut);
+        self.0.log_refusal(job.index, self.visit(job), Outcome::ShutOut);
     }
 
-    fn wait_outside(&mut self, job: u32, region: usize, visit: usize) {
+    fn wait_outside(&mut self, job: Handle, region: usize, visit: usize) {
         self.0.outside[region].push_back((job, visit as u32));
     }
 
-    fn call_outside(&mut self, region: usize) -> Option<(u32, usize)> {
+    fn call_outside(&mut self, region: usize) -> Option<(Handle, usize)> {
         self.0.outside[region].pop_front().map(|(job, visit)| (job, visit as usize))
     }
 
-    fn take_place(&mut self, index: u32, region: usize) -> u32 {
+    fn take_place(&mut self, handle: Handle, region: usize) -> Handle {
         let run = &mut *self.0;
-        let job = &mut run.jobs[index];
+        let job = &mut run.jobs[handle.index];
         (job.region, job.waited_outside) = (region as u32, run.now - job.reached);
         run.tallies[run.model.places.of_region(region)].add_serving(1.0, run.now);
-        index
+        handle
     }
 
-    fn leave_place(&mut self, job: u32, region: usize) -> u32 {
+    fn leave_place(&mut self, job: Handle, region: usize) -> Handle {
         let (place, run) = (self.0.model.places.of_region(region), &mut *self.0);
-        let Job { reached, waited_outside, .. } = run.jobs[job];
-        run.jobs[job].region = NONE;
+        let Job { reached, waited_outside, .. } = run.jobs[job.index];
+        run.jobs[job.index].region = NONE;
         run.tallies[place].add_serving(-1.0, run.now);
         run.add_jobs(place, -1.0);
         run.count_stay(place, run.now - reached, waited_outside, waited_outside);
         job
     }
 
-    fn fork(&mut self, job: u32, split: usize, tasks: Tasks) -> u32 {
+    fn fork(&mut self, job: Handle, split: usize, tasks: Tasks) -> u32 {
         let (join, run) = (self.0.joins.take(), &mut *self.0);
         run.joins[join] = Join { job, split: split as u32, forked: run.now, tasks };
         run.add_jobs(run.model.places.of_fork(run.model.network.splits[split].fork), 1.0);
         join
     }
 
-    fn task(&mut self, join: u32) -> u32 {
+    fn task(&mut self, join: u32) -> Handle {
         let run = &mut *self.0;
-        let (index, number) = (run.jobs.take(), run.jobs[run.joins[join].job].number);
+        let (index, number) = (run.jobs.take(), run.jobs[run.joins[join].job.index].number);
         let task = &mut run.jobs[index];
         (task.number, task.join, task.region) = (number, join, NONE);
-        index
+        Handle { index, visit: NONE }
     }
 
     fn tasks(&mut self, join: u32) -> &mut Tasks {
         &mut self.0.joins[join].tasks
     }
 
-    fn join(&mut self, join: u32, lost: bool) -> (u32, usize) {
+    fn join(&mut self, join: u32, lost: bool) -> (Handle, usize) {
         let (model, run) = (self.0.model, &mut *self.0);
         let Join { job, split, forked, .. } = run.joins[join];
         let place = model.places.of_fork(model.network.splits[split as usize].fork);
@@ -366,72 +383,10 @@ impl<const PLAIN: bool> World for Run<'_, '_, PLAIN> {
         (job, split as usize)
     }
 
-    fn end_task(&mut self, task: u32, join: u32) {
-        self.0.jobs.release(task);
+    fn end_task(&mut self, task: Handle, join: u32) {
+        self.0.jobs.release(task.index);
         if self.0.joins[join].tasks.running == 0 {
             self.0.joins.release(join);
         }
-    }
-}
-
-impl Replication<'_> {
-    #[inline(always)]
-    fn count_stay(&mut self, place: usize, response: f64, wait: f64, until_start: f64) {
-        let sums = &mut self.tallies[place].sums;
-        sums.served += 1.0;
-        sums.wait += wait;
-        sums.response += response;
-        if self.model.long_wait < f64::INFINITY {
-            sums.long_waits += f64::from(wait > self.model.long_wait);
-            sums.late_starts += f64::from(until_start > self.model.long_wait);
-        }
-        self.percentiles.record(place, response);
-        self.percentiles.record_if(wait > 0.0, self.model.places.waits(place), wait);
-    }
-
-    #[inline(always)]
-    fn count_journey(&mut self, place: usize, begun: f64, lost: bool) {
-        let sums = &mut self.tallies[place].sums;
-        sums.arrivals += 1.0;
-        if lost {
-            sums.lost += 1.0;
-        } else {
-            sums.served += 1.0;
-            sums.response += self.now - begun;
-            self.percentiles.record(place, self.now - begun);
-        }
-    }
-
-    fn hold_server(&mut self, job: u32, change: isize) {
-        let visit = self.jobs[job].visit as usize;
-        let node = &mut self.nodes[self.model.rules.line(visit).node];
-        node.taken = node.taken.wrapping_add_signed(change);
-        self.tallies[self.model.places.of_visit[visit]].add_blocked(change as f64, self.now);
-    }
-
-    #[inline(always)]
-    fn log_refusal(&mut self, job: u32, visit: usize, outcome: Outcome) {
-        if self.log.is_some() {
-            self.jobs[job].arrived = self.now;
-            self.log_visit(job, visit, outcome, 0.0);
-        }
-    }
-
-    #[inline(never)]
-    fn log_visit(&mut self, job: u32, visit: usize, outcome: Outcome, wait: f64) {
-        let (Job { number, arrived, started, .. }, made) =
-            (self.jobs[job], &self.model.network.visits[visit]);
-        self.log.iter_mut().for_each(|log| {
-            log.push(Visit {
-                job: number,
-                node: made.node,
-                class: made.class,
-                arrival: arrived,
-                service: (outcome == Outcome::Served).then_some((started, self.now)),
-                departure: self.now,
-                wait,
-                outcome,
-            });
-        });
     }
 }

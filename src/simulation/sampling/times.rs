@@ -55,6 +55,14 @@ pub(crate) struct Surprise {
     pub variance: f64,
 }
 
+impl Surprise {
+    /// Of something that had this chance, and happened or did not.
+    #[inline(always)]
+    pub fn of_trial(happened: bool, chance: f64) -> Self {
+        Self { size: f64::from(happened) - chance, variance: chance * (1.0 - chance) }
+    }
+}
+
 impl Times {
     pub fn of_time(law: &Distribution) -> Self {
         let law = if let Shape::Moments { .. } = law.shape() { &*law.concrete() } else { law };

@@ -29,8 +29,8 @@ const NAMED_SHARE: f64 = 0.05;
 pub(super) fn is_possible(model: &Model) -> bool {
     let network = model.network;
     let has_stragglers = network.splits.iter().any(|it| it.tasks.len() > 1);
-    (network.sources.iter().any(|source| source.rate().is_some()) || has_stragglers)
-        && (!model.is_plain || network.visits.len() > network.nodes.len())
+    !model.is_plain
+        && (has_stragglers || network.sources.iter().any(|source| source.rate().is_some()))
 }
 
 pub(super) fn check(model: &Model, runs: &[Replication]) -> Result<()> {
