@@ -30,7 +30,9 @@ fn closed(class: usize, jobs: usize, think: f64) -> String {
 }
 
 fn open(rate: f64) -> String {
-    format!("[sources.s]\narrivals = {{ type = \"poisson\", rate = {rate:?} }}\nroutes = {{ q0 = 1 }}\n")
+    format!(
+        "[sources.s]\narrivals = {{ type = \"poisson\", rate = {rate:?} }}\nroutes = {{ q0 = 1 }}\n"
+    )
 }
 
 #[divan::bench(args = [1, 16], sample_count = 10)]
@@ -45,20 +47,26 @@ fn four_classes_of_30_on_10_nodes(bencher: Bencher, servers: usize) {
     let nodes = line(10, |at| {
         let mean = |class: usize| 0.1 * (1 + (3 * at + 5 * class) % 7) as f64;
         let service = |class| format!("classes.c{class}.service = {}\n", exponential(mean(class)));
-        format!("discipline = \"ps\"\nservers = {servers}\n{}", (0..4).map(service).collect::<String>())
+        format!(
+            "discipline = \"ps\"\nservers = {servers}\n{}",
+            (0..4).map(service).collect::<String>()
+        )
     });
     time(bencher, &((0..4).map(|class| closed(class, 30, 20.0)).collect::<String>() + &nodes));
 }
 
 #[divan::bench(sample_count = 10)]
 fn erlang_a_with_5000_agents(bencher: Bencher) {
-    let keys = format!("servers = 5000\nservice = {}\npatience = {}", exponential(1.0), exponential(2.0));
+    let keys =
+        format!("servers = 5000\nservice = {}\npatience = {}", exponential(1.0), exponential(2.0));
     time(bencher, &(open(5000.0) + &line(1, |_| keys.clone())));
 }
 
 /// 10⁴, 10⁵ and 10⁶ states.
 #[divan::bench(args = [9, 17, 31], sample_count = 1)]
 fn four_nodes_of_limited_room(bencher: Bencher, capacity: usize) {
-    let keys = |at: usize| format!("capacity = {capacity}\nservice = {}", exponential(0.9 - 0.02 * at as f64));
+    let keys = |at: usize| {
+        format!("capacity = {capacity}\nservice = {}", exponential(0.9 - 0.02 * at as f64))
+    };
     time(bencher, &(open(1.0) + &line(4, keys)));
 }

@@ -1,5 +1,7 @@
 //! The steady state of any network with Markovian laws, from the chain of its reachable states.
 
+mod errors;
+mod local;
 mod passage;
 mod size;
 mod steady;
@@ -10,7 +12,7 @@ mod truncation;
 use super::{Method, Options};
 use crate::network::{Feature, Network, Support};
 use crate::results::Results;
-use crate::simulation::Monitor;
+use crate::simulation::{Monitor, check_stability};
 use crate::state_space::explore;
 use crate::state_space::network::NetworkSpace;
 use crate::{Error, Fault, Result};
@@ -54,9 +56,7 @@ const UNDERESTIMATE: f64 = 8.0;
 const COUNTED_STATES: usize = 2000;
 /// To build, solve and read a state, for each node or source: from `benches/speed/exact.rs`.
 const SECONDS_PER_STATE: f64 = 2.5e-6;
-/// The queues are cut further out until this relative error is left,
-const NEGLIGIBLE_ERROR: f64 = 1e-10;
-/// at most this many times.
+/// The queues are cut further out this many times at most.
 const MOST_CUTS: usize = 12;
 /// A chain that is accurate enough is replaced only if its size or its cut grows by this factor.
 const LEAST_GAIN: f64 = 1.05;
@@ -74,7 +74,7 @@ impl Effort {
     fn of(options: &Options) -> Self {
         match options.method {
             // Some seconds for each.
-            Method::Exact => Self { states: 5e5, passages: 3e9 },
+            Method::Exact => Self { states: 5e5, passages: 1.5e9 },
             // A fifth of a second for each.
             _ => Self { states: 2e4, passages: 2e8 },
         }
@@ -100,20 +100,21 @@ pub(crate) fn analyze(
     };
     // A first, short chain shows how fast the queues' tails fall.
     space.model.cut.budget = truncation::FIRST_BUDGET;
-    let mut steady = Steady::new(&mut space, limit, &options.measures, monitor)?;
+    let mut steady = Steady::new(&mut space, None, limit, &options.measures, monitor)?;
     for _ in 1..MOST_CUTS {
-        if steady.largest_error() <= NEGLIGIBLE_ERROR {
+        if steady.errors.largest() <= truncation::NEGLIGIBLE_ERROR {
             break;
         }
         truncation::check_growth(&space.model, &steady)?;
         let (solved, last) = (steady.states.len() as f64, space.model.cut.clone());
-        let is_accurate = steady.queue_error() <= options.accuracy * truncation::MARGIN;
+        let is_accurate = steady.errors.in_queue_lengths() <= options.accuracy * truncation::MARGIN;
         let room = if is_accurate { effort.states } else { limit / 2.0 };
         let states =
             truncation::widen(&mut space.model, &steady, (effort.states, room), options.accuracy);
         let gain = if is_accurate { LEAST_GAIN } else { 1.0 };
         let is_wider = states > gain * solved || space.model.cut.budget > gain * last.budget;
-        let wider = is_wider.then(|| Steady::new(&mut space, limit, &options.measures, monitor));
+        let wider = is_wider
+            .then(|| Steady::new(&mut space, Some(&steady), limit, &options.measures, monitor));
         match wider {
             Some(Ok(wider)) => steady = wider,
             Some(Err(error)) if !is_accurate || monitor.interrupted() => return Err(error),
@@ -123,13 +124,13 @@ pub(crate) fn analyze(
             }
         }
     }
-    if steady.queue_error() > options.accuracy {
+    if steady.errors.in_queue_lengths() > options.accuracy {
         return Err(too_large(&format!("over {limit:.0} states to hold its queues' tails")));
     }
     let network = space.model.network;
     let mut times = Times::new(space, &steady, effort.states as usize, effort.passages, monitor);
     let mut results = tables::results(network, &steady.census, Some(&mut times), &options.measures);
-    steady.state_errors(&mut results);
+    steady.errors.state(&mut results);
     for (node, law) in results.nodes.iter_mut().zip(&steady.node_laws) {
         node.distribution = law.as_deref().map(super::time_law::distribution);
     }
@@ -140,6 +141,7 @@ pub(crate) fn analyze(
 fn prepare<'a>(network: &'a Network, options: &Options) -> Result<(NetworkSpace<'a>, f64)> {
     let checked = SUPPORT.check(network)?;
     let mut space = NetworkSpace::new(checked)?;
+    check_stability(checked)?;
     space.model.cut = truncation::guess(checked, options.accuracy)?;
     let mut states = size::predict(&space.model);
     if states > Effort::of(options).states && space.model.cut.queues.is_empty() {

@@ -12,6 +12,11 @@ const FLOOR: f64 = 1e-200;
 /// The law keeps a number for each step, and its percentiles take longer as they grow.
 const MOST_STEPS: usize = 2_000_000;
 
+/// An Erlang law of few phases needs about a third of the steps that its median suggests.
+const HOPE: f64 = 0.3;
+/// Smaller chains may be long lines of phases, whose tails end far sooner than that.
+const ALWAYS_TRIED: usize = 20_000;
+
 /// A time, over the jobs that are not lost.
 #[derive(Debug, Clone)]
 pub(super) struct Passage {
@@ -60,7 +65,14 @@ impl Passage {
                 break;
             }
             *work -= (moves.len() + states.len()) as f64;
-            if *work < 0.0 || ends.len() > MOST_STEPS || monitor.interrupted() {
+            // Once half have ended, the work to come is judged by how fast the tail has fallen.
+            let to_come = if left < later && states.len() > ALWAYS_TRIED {
+                NEGLIGIBLE.ln() / (left / (left + later)).ln() - 1.0
+            } else {
+                0.0
+            };
+            let to_come = HOPE * to_come * (ends.len() * (moves.len() + states.len())) as f64;
+            if *work < to_come.max(0.0) || ends.len() > MOST_STEPS || monitor.interrupted() {
                 return None;
             }
             moves

@@ -1,23 +1,17 @@
 //! The steady state of one chain, and how much its cut matters.
 
-use super::{tables, times};
+use super::errors::{Errors, RIM};
+use super::local;
 use crate::chain::{self, Tolerance};
 use crate::diagnostic::{Error, Fault, Result, listed};
 use crate::network::Checked;
-use crate::results::{Figure, Figures, Measures, Results, Scope, Trust, Uncertainty};
+use crate::results::Measures;
 use crate::simulation::Monitor;
 use crate::state_space::network::{Census, Count, Lines, NetworkSpace};
 use crate::state_space::{Explored, Moves, Rules, States, explore};
-use std::collections::HashMap;
 
 /// Of each state's probability.
 const SOLVER_TOLERANCE: f64 = 1e-11;
-/// The states within this cost of the cut are its rim. A job costs no more, so the rim is closed.
-const RIM: f64 = 3.0;
-/// What lies beyond the cut weighs 1/(e³ − 1) of the rim. Four times that is taken as its bound.
-const BEYOND_RIM: f64 = 0.2;
-/// Figures with a smaller error count as exact.
-const EXACT: f64 = 1e-9;
 const MOST_NAMED: usize = 8;
 
 pub(super) struct Steady {
@@ -28,9 +22,7 @@ pub(super) struct Steady {
     /// The law of the length of each queue that is cut, and of each node's if it is wanted.
     pub queue_laws: Vec<Vec<f64>>,
     pub node_laws: Vec<Option<Vec<f64>>>,
-    /// The relative error that the cut leaves in each mean.
-    errors: HashMap<Scope, Vec<(Figure, f64)>>,
-    solver_error: f64,
+    pub errors: Errors,
 }
 
 /// Rules that a monitor can stop.
@@ -46,8 +38,10 @@ impl<R: Rules> Rules for Monitored<'_, R> {
 }
 
 impl Steady {
+    /// `shorter` is the solution with the queues cut shorter, if there is one.
     pub fn new(
         space: &mut NetworkSpace,
+        shorter: Option<&Self>,
         limit: f64,
         measures: &Measures,
         monitor: &dyn Monitor,
@@ -60,20 +54,19 @@ impl Steady {
             chain.stationary(&chain::Options { tolerance, ..chain::Options::default() })?;
         drop(chain);
         let cut = space.model.cut.clone();
-        let local =
-            (0..network.visits.len()).map(|it| times::wants_line(&space.model, it, measures));
+        let wanted =
+            (0..network.visits.len()).map(|it| local::wants_line(&space.model, it, measures));
         let mut steady = Self {
             probabilities: solution.probabilities,
             census: Census::new(network),
-            lines: Lines::new(local.collect()),
+            lines: Lines::new(wanted.collect()),
             queue_laws: vec![Vec::new(); cut.queues.len()],
             node_laws: network
                 .nodes
                 .iter()
                 .map(|it| measures.wants_distribution(&it.name).then(Vec::new))
                 .collect(),
-            errors: HashMap::new(),
-            solver_error: solution.relative_error,
+            errors: Errors::of_solver(solution.relative_error),
             states,
         };
         let (mut rim, mut inner_mass, mut key) = (Census::new(network), 0.0, Vec::new());
@@ -98,69 +91,15 @@ impl Steady {
         steady.census.add_scaled(1.0, &rim);
         check_deadlock(network, &steady.census)?;
         if !cut.queues.is_empty() {
-            steady.errors = errors(network, &steady.census, &inner);
+            steady.errors.add_cut(network, &steady.census, &inner, shorter.map(|it| &it.census));
         }
         Ok(steady)
-    }
-
-    /// The largest error that the cut leaves in any mean.
-    pub fn largest_error(&self) -> f64 {
-        self.errors.values().flatten().map(|&(_, error)| error).fold(0.0, f64::max)
-    }
-
-    /// The same in a mean queue length.
-    pub fn queue_error(&self) -> f64 {
-        let lengths = self.errors.values().flatten().filter(|it| it.0 == Figure::MeanQueueLength);
-        lengths.map(|&(_, error)| error).fold(0.0, f64::max)
-    }
-
-    /// Gives each figure its uncertainty. One that is no mean gets the largest of its table.
-    pub fn state_errors(&self, results: &mut Results) {
-        results.set_exact();
-        results.for_each_table(|scope, table| {
-            let errors = self.errors.get(&scope).map_or(&[][..], Vec::as_slice);
-            let largest =
-                errors.iter().map(|&(_, error)| error).fold(0.0, f64::max) + self.solver_error;
-            if largest > EXACT {
-                *table.stated_mut() = Uncertainty::all(largest);
-                errors.iter().for_each(|&(figure, error)| table.stated_mut().set(figure, error));
-            }
-        });
-        results.for_each_queue(|node| {
-            let error = node.estimate(Figure::MeanQueueLength).and_then(|it| it.uncertainty);
-            node.trust = error.filter(|&error| error > 0.0).map_or(Trust::Exact, Trust::Estimated);
-        });
     }
 }
 
 fn add_at(law: &mut Vec<f64>, jobs: usize, weight: f64) {
     law.resize(law.len().max(jobs + 1), 0.0);
     law[jobs] += weight;
-}
-
-/// A mean's error is judged by how much the rim changes it, and by the share of jobs that are cut off.
-fn errors(network: &Checked, whole: &Census, inner: &Census) -> HashMap<Scope, Vec<(Figure, f64)>> {
-    let measures = Measures::means_only();
-    let ended: f64 = (0..network.classes.len())
-        .map(|it| whole.get(Count::Exits, it) + whole.get(Count::Lost, it))
-        .sum();
-    let cut_off = whole.get(Count::CutOff, 0) / ended;
-    let [whole, inner] =
-        [whole, inner].map(|census| tables::results(network, census, None, &measures));
-    let inner: HashMap<_, _> = inner.tables().collect();
-    let of_table = |(scope, table): (Scope, &dyn Figures)| {
-        let error = |figure: Figure| {
-            let value = table.get(figure)?;
-            let without = inner.get(&scope).and_then(|it| it.get(figure)).unwrap_or(0.0);
-            let change = (1.0 - without / value).abs();
-            // Where the rim matters this much, the tail may not be falling yet.
-            let beyond = change * (BEYOND_RIM + change).min(1.0);
-            Some((figure, if value == 0.0 { 0.0 } else { beyond + cut_off }))
-        };
-        let errors = table.listed(&measures).into_iter().filter_map(error).collect();
-        (scope, errors)
-    };
-    whole.tables().map(of_table).collect()
 }
 
 /// Refuses a steady state in which some jobs stay blocked for good.

@@ -1,6 +1,6 @@
 //! The results, from a census of the steady state.
 
-use super::times::{Times, is_stretched};
+use super::local::is_stretched;
 use crate::analysis::time_law::{self, TimeLaw};
 use crate::network::checked::{Checked, Visit};
 use crate::results::{Measures, NetworkResults, NodeResults, Results};
@@ -9,11 +9,17 @@ use crate::state_space::network::{Census, Count, Watch};
 /// If a smaller share of jobs is lost on the way, the time that they spend does not show in a mean.
 const NEGLIGIBLE_LOSS: f64 = 1e-12;
 
+/// The times of tagged jobs that are not lost, where they can be had.
+pub(super) trait Tagged {
+    fn mean(&mut self, watch: Watch) -> Option<f64>;
+    fn law(&mut self, watch: Watch) -> Option<TimeLaw>;
+}
+
 /// Without `times`, the figures that need a tagged job are left out.
 pub(super) fn results(
     network: &Checked,
     census: &Census,
-    times: Option<&mut Times>,
+    times: Option<&mut dyn Tagged>,
     measures: &Measures,
 ) -> Results {
     let mut reader = Reader { network, census, times, measures };
@@ -37,7 +43,7 @@ pub(super) fn results(
 struct Reader<'a, 'b> {
     network: &'a Checked,
     census: &'a Census,
-    times: Option<&'a mut Times<'b>>,
+    times: Option<&'b mut dyn Tagged>,
     measures: &'a Measures,
 }
 
@@ -120,7 +126,7 @@ impl Reader<'_, '_> {
             return get(Count::Unstarted);
         }
         let work = get(Count::Served) * self.network.visits[visit].service.mean();
-        let left = get(Count::Jobs) - get(Count::Blocked) - work;
+        let left = get(Count::Jobs) - work;
         // What is left where nobody is slowed is rounding.
         if left.abs() < NEGLIGIBLE_LOSS * work { 0.0 } else { left }
     }

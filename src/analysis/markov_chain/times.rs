@@ -1,13 +1,12 @@
 //! Waits and response times, by following a tagged job.
 
+use super::local::{is_local, is_served_in_one_go};
 use super::passage::Passage;
 use super::steady::{Monitored, Steady};
+use super::tables::Tagged;
 use crate::analysis::time_law::TimeLaw;
-use crate::network::checked::Target;
-use crate::network::{Checked, Discipline, WhenFull};
-use crate::results::Measures;
 use crate::simulation::Monitor;
-use crate::state_space::network::{Count, DONE, Model, NetworkSpace, Watch};
+use crate::state_space::network::{Count, DONE, NetworkSpace, Watch};
 use crate::state_space::{Moves, explore};
 
 /// To explore a state takes about as long as this many multiplications.
@@ -33,20 +32,6 @@ impl<'a> Times<'a> {
         monitor: &'a dyn Monitor,
     ) -> Self {
         Self { space, steady, monitor, most_states, work: [work; 3], known: Vec::new() }
-    }
-
-    pub fn mean(&mut self, watch: Watch) -> Option<f64> {
-        self.passage(watch, true).map(|passage| passage.mean)
-    }
-
-    pub fn law(&mut self, watch: Watch) -> Option<TimeLaw> {
-        match watch {
-            Watch::Response(visit) if is_served_in_one_go(&self.space.model, visit) => {
-                let service = &self.space.model.network.visits[visit].service;
-                self.law(Watch::Wait(visit))?.then(service)
-            }
-            _ => self.passage(watch, false).map(|passage| passage.law),
-        }
     }
 
     fn passage(&mut self, watch: Watch, is_for_mean: bool) -> Option<Passage> {
@@ -113,53 +98,18 @@ impl<'a> Times<'a> {
     }
 }
 
-/// Whether a service can take longer or shorter than its law says, with the rest counted as wait.
-pub(super) fn is_stretched(network: &Checked, visit: usize) -> bool {
-    let node = &network.nodes[network.visits[visit].node];
-    let priority = |visit: usize| network.classes[network.visits[visit].class].priority;
-    !node.speeds.is_empty()
-        || match node.discipline {
-            Discipline::ProcessorSharing => true,
-            Discipline::Preemptive => {
-                node.visits.iter().any(|&other| priority(other) > priority(visit))
+impl Tagged for Times<'_> {
+    fn mean(&mut self, watch: Watch) -> Option<f64> {
+        self.passage(watch, true).map(|passage| passage.mean)
+    }
+
+    fn law(&mut self, watch: Watch) -> Option<TimeLaw> {
+        match watch {
+            Watch::Response(visit) if is_served_in_one_go(&self.space.model, visit) => {
+                let service = &self.space.model.network.visits[visit].service;
+                self.law(Watch::Wait(visit))?.then(service)
             }
-            _ => false,
+            _ => self.passage(watch, false).map(|passage| passage.law),
         }
-}
-
-/// Whether a job leaves the node one service time after its wait.
-fn is_served_in_one_go(model: &Model, visit: usize) -> bool {
-    let node = model.network.visits[visit].node;
-    !is_stretched(model.network, visit)
-        && model.laws.down[node].is_none()
-        && !can_be_blocked(model, node)
-}
-
-/// Whether a wait depends on nothing but the jobs in service and those ahead in the same line.
-fn is_local(model: &Model, visit: usize) -> bool {
-    let line = model.rules.line(visit);
-    let node = &model.network.nodes[line.node];
-    let is_in_order = matches!(node.discipline, Discipline::Fcfs | Discipline::Priority);
-    is_in_order && line.rank == 0 && node.speeds.is_empty() && !can_be_blocked(model, line.node)
-}
-
-/// Whether the lines that a visit's jobs find must be noted.
-pub(super) fn wants_line(model: &Model, visit: usize, measures: &Measures) -> bool {
-    let wants_laws = !measures.percentiles().is_empty() || measures.wait_over.is_some();
-    (wants_laws || model.laws.patience[visit].is_some()) && is_local(model, visit)
-}
-
-fn can_be_blocked(model: &Model, node: usize) -> bool {
-    let network = model.network;
-    let blocks = |&visit: &usize| {
-        let next = network.visits[visit].node;
-        next != node && network.nodes[next].when_full == WhenFull::Block
-    };
-    let mut hops =
-        network.nodes[node].visits.iter().flat_map(|&visit| &network.visits[visit].routes);
-    hops.any(|hop| match hop.to {
-        Target::Visit(visit) => blocks(&visit),
-        Target::Dispatch(dispatch) => network.dispatches[dispatch].visits.iter().any(blocks),
-        Target::Split(_) => false,
-    })
+    }
 }

@@ -1,5 +1,6 @@
 //! How far out the unlimited queues are cut: first by a guess, then by what a solution shows.
 
+use super::errors::RIM;
 use super::size;
 use super::steady::Steady;
 use crate::analysis::time_law::tails;
@@ -10,10 +11,10 @@ use crate::state_space::network::{Cut, CutQueue, Model, Queue};
 
 /// The budget of the first chain. It leaves out about e⁻¹⁰ of each queue.
 pub(super) const FIRST_BUDGET: f64 = 10.0;
+/// The queues are cut further out, if there is room, until this relative error is left.
+pub(super) const NEGLIGIBLE_ERROR: f64 = 1e-10;
 /// The cut may take up this share of the accuracy.
 pub(super) const MARGIN: f64 = 0.1;
-/// The most that one job costs, so that the first chain holds a few even of a queue seldom used.
-pub(super) const DEAREST_JOB: f64 = 3.0;
 /// A mean's error is about e^(5 − budget): the cut's mass, times the length that it sits at.
 const BUDGET_FOR_MEANS: f64 = 5.0;
 /// For an error of 10⁻¹⁰, by the same rule, with 4 more for several queues.
@@ -76,7 +77,7 @@ fn costs(network: &Checked, node: &CheckedNode, rates: &[f64]) -> Vec<f64> {
     let bursts = sources().map(|(size, scv)| size * (scv + 1.0) - 1.0).fold(1.0, f64::max);
     let spread = visits().map(|(visit, _)| visit.service.scv()).fold(1.0, f64::max);
     let tasks = network.splits.iter().map(|split| split.tasks.len()).max().unwrap_or(1);
-    let dearest = DEAREST_JOB / sources().map(|(size, _)| size).fold(1.0, f64::max) / tasks as f64;
+    let dearest = RIM / sources().map(|(size, _)| size).fold(1.0, f64::max) / tasks as f64;
     let (servers, mut costs) = (node.servers.unwrap_or(usize::MAX), vec![0.0]);
     for jobs in 1..LONGEST_TABLE {
         let serving = jobs.min(servers) as f64;
@@ -110,9 +111,9 @@ pub(super) fn widen(model: &mut Model, steady: &Steady, room: (f64, f64), accura
     let (needed, wanted) = if least_change <= LARGEST_CHANGE.recip() {
         (old, old)
     } else {
-        let needed = reaching(steady.queue_error(), MARGIN * accuracy).min(1.5 * old);
-        let is_needed = steady.queue_error() > MARGIN * accuracy;
-        let wanted = reaching(steady.largest_error(), super::NEGLIGIBLE_ERROR);
+        let needed = reaching(steady.errors.in_queue_lengths(), MARGIN * accuracy).min(1.5 * old);
+        let is_needed = steady.errors.in_queue_lengths() > MARGIN * accuracy;
+        let wanted = reaching(steady.errors.largest(), NEGLIGIBLE_ERROR);
         (if is_needed { needed } else { old }, wanted.max(FULL_BUDGET).min(LARGEST_BUDGET))
     };
     model.cut.budget = wanted;
@@ -136,7 +137,7 @@ fn true_over_assumed(queue: &CutQueue, law: &[f64], budget: f64) -> f64 {
     let ((near, at_near), (far, at_far)) = (point(0.25), point(0.6));
     let change = (at_far / far).min((at_far - at_near) / (far - near));
     let step = queue.cost(queue.longest(budget) + 1) - queue.cost(queue.longest(budget));
-    let most = (DEAREST_JOB / step).clamp(1.0, LARGEST_CHANGE);
+    let most = (RIM / step).clamp(1.0, LARGEST_CHANGE);
     if change.is_finite() { change.clamp(LARGEST_CHANGE.recip(), most) } else { 1.0 }
 }
 

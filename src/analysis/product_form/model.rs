@@ -2,13 +2,13 @@
 
 use super::convolution::Station;
 use crate::diagnostic::{Error, Fault, Place, Result};
-use crate::digits::short;
 use crate::law::{Distribution, Stream};
-use crate::network::checked::{CheckedNode, CheckedSource, Hop};
+use crate::network::checked::{CheckedSource, Hop};
 use crate::network::{Checked, Discipline, Workload};
+use crate::simulation::check_stability;
 use std::collections::BTreeMap;
 
-/// Means, or a load and 1, that agree to this share differ by the rounding of the inputs alone.
+/// Means that agree to this share differ by the rounding of the inputs alone.
 const ROUNDING: f64 = 1e-12;
 
 /// The jobs that enter in one class, from one closed source or from all the open ones.
@@ -65,7 +65,10 @@ impl<'a> Model<'a> {
         });
         stations.push(Station { closed: thinking.collect(), ..station(None, &[]) });
         let model = Self { network, chains, populations, stations };
-        model.check_nodes()?;
+        if let Some(fault) = (0..network.nodes.len()).find_map(|node| model.not_symmetric(node)) {
+            return Err(Error::Unsupported(vec![fault]));
+        }
+        check_stability(network)?;
         Ok(model)
     }
 
@@ -74,16 +77,6 @@ impl<'a> Model<'a> {
         let is_made = |visit: &&usize| self.chains.iter().any(|chain| chain.visits[**visit] > 0.0);
         let visits = self.network.nodes[node].visits.iter().filter(is_made);
         visits.map(|&visit| &self.network.visits[visit].service)
-    }
-
-    fn check_nodes(&self) -> Result<()> {
-        let nodes = || self.network.nodes.iter().zip(&self.stations);
-        if let Some(fault) = (0..self.network.nodes.len()).find_map(|node| self.not_symmetric(node))
-        {
-            return Err(Error::Unsupported(vec![fault]));
-        }
-        let faults: Vec<Fault> = nodes().filter_map(|(node, it)| overloaded(node, it)).collect();
-        if faults.is_empty() { Ok(()) } else { Err(Error::Unstable(faults)) }
     }
 
     /// Where jobs wait in line, they must all have the same exponential service.
@@ -137,16 +130,4 @@ fn not_poisson(source: &CheckedSource) -> Option<Fault> {
 fn refusal(what: &str, key: &str, place: Place) -> Fault {
     let fault = Fault::new(format!("the product-form method cannot take {what}, at {place}"));
     fault.help("use `--method simulation`").under(&[key]).at(&place)
-}
-
-fn overloaded(node: &CheckedNode, station: &Station) -> Option<Fault> {
-    let needed = station.open / station.speed(usize::MAX) / (1.0 - ROUNDING);
-    let servers = node.servers.filter(|&servers| needed >= servers as f64)?;
-    let fault = Fault::new(format!("node `{}` cannot keep up", node.name))
-        .label(format!("its load is {}", short(needed / servers as f64, 3)))
-        .help(format!(
-            "set `servers = {}`, shorten its service, or give the node a `capacity`",
-            needed.floor() + 1.0
-        ));
-    Some(fault.under(&["nodes", &node.name, "service"]))
 }

@@ -89,10 +89,7 @@ impl Census {
                 }
                 Kind::Outside => self.add(Count::Outside, store.index(), jobs),
                 Kind::Repair => {
-                    let visits = &model.network.nodes[store.index()].visits;
-                    visits
-                        .iter()
-                        .for_each(|&it| self.add(Count::Down, it, jobs / visits.len() as f64));
+                    self.add(Count::Down, visit, jobs);
                     continue;
                 }
                 _ => continue,

@@ -25,8 +25,8 @@ pub(super) enum Event {
         at: usize,
         ahead: u32,
     },
-    /// A server of this node fails under processor sharing.
-    FailShared(usize),
+    /// A server fails under processor sharing, while it works for this visit.
+    FailShared(u16),
     Set(Store, u16),
     Arrive {
         source: usize,
@@ -76,7 +76,7 @@ pub(super) fn list(model: &Model, state: &State, events: &mut Vec<(Event, f64)>)
                     let wear = usize::from(state.counter(Kind::Wear.at(index)));
                     let share = model.rules.share(index, serving, servers);
                     clocks.each(share * up.ends[wear], |ahead| match model.discipline(job) {
-                        Discipline::ProcessorSharing => Event::FailShared(index),
+                        Discipline::ProcessorSharing => Event::FailShared(job.visit),
                         _ => Event::Toggle { at, ahead },
                     });
                     for &(to, rate) in &up.next[wear] {
@@ -156,9 +156,10 @@ impl Branch<'_> {
                     self.state.replace(at, ahead, Job { extra, ..job.with(Job::DOWN) });
                 }
             }
-            Event::FailShared(node) => {
-                let phase = self.fail(node);
-                self.state.push_back(Kind::Repair.at(node), Job::default().in_phase(phase));
+            Event::FailShared(visit) => {
+                let job = Job { visit, ..Job::default() };
+                let phase = self.fail(model.node(job));
+                self.state.push_back(Kind::Repair.at(model.node(job)), job.in_phase(phase));
             }
             Event::Set(store, value) => self.state.set_counter(store, value),
             Event::Arrive { source, phase } => {

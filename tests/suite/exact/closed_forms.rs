@@ -28,7 +28,8 @@ fn erlang_c_gives_the_waits() {
 #[test]
 fn a_line_of_single_servers_has_independent_times() {
     let first = format!("service = {}\nroutes = {{ b = 1 }}", exponential(0.5));
-    let text = single(&poisson(1.0), &first) + &format!("[nodes.b]\nservice = {}", exponential(0.25));
+    let text =
+        single(&poisson(1.0), &first) + &format!("[nodes.b]\nservice = {}", exponential(0.25));
     for results in solved_twice(&text, &Measures::default()) {
         let p99 = results.network.get(Figure::ResponseTimePercentile(99.0)).unwrap();
         assert_close(1.5 * (-p99).exp() - 0.5 * (-3.0 * p99).exp(), 0.01);
@@ -38,7 +39,8 @@ fn a_line_of_single_servers_has_independent_times() {
 #[test]
 fn processor_sharing_heeds_only_the_mean() {
     let node = "discipline = \"ps\"\nservice = { type = \"lognormal\", mean = 0.4, scv = 9 }";
-    let results = solved(&single(&poisson(2.0), node), Measures::default().distribution("a"), "product-form");
+    let results =
+        solved(&single(&poisson(2.0), node), Measures::default().distribution("a"), "product-form");
     assert_close(results.nodes[0].mean_response_time, 2.0);
     assert_close(results.nodes[0].distribution.as_ref().unwrap().tail[9], 0.8f64.powi(10));
     assert_eq!(results.nodes[0].get(Figure::ResponseTimePercentile(99.0)), None);
@@ -68,7 +70,9 @@ fn priorities_follow_cobham_and_the_preemptive_formula() {
 
 #[test]
 fn batches_queue_as_their_second_moment_says() {
-    for (batch, mean, square) in [("3", 3.0, 9.0), ("{ mean = 2 }", 2.0, 6.0), ("[0.5, 0, 0.5]", 2.0, 5.0)] {
+    for (batch, mean, square) in
+        [("3", 3.0, 9.0), ("{ mean = 2 }", 2.0, 6.0), ("[0.5, 0, 0.5]", 2.0, 5.0)]
+    {
         let source = format!("{}\nbatch = {batch}", poisson(0.5 / mean));
         let text = single(&source, &format!("service = {}", exponential(1.0)));
         let results = solved(&text, Measures::default(), "markov-chain");
@@ -104,8 +108,11 @@ fn a_fork_of_two_follows_flatto_and_hahn() {
 fn a_region_of_one_place_is_one_server_for_both_nodes() {
     let service = exponential(0.2);
     let text = single(&poisson(1.0), &format!("service = {service}\nroutes = {{ b = 1 }}"))
-        + &format!("[nodes.b]\nservice = {service}\n[regions.r]\nnodes = [\"a\", \"b\"]\ncapacity = 1");
-    let region = &solved(&text, Measures::default().wait_over(0.0).unwrap(), "markov-chain").regions[0];
+        + &format!(
+            "[nodes.b]\nservice = {service}\n[regions.r]\nnodes = [\"a\", \"b\"]\ncapacity = 1"
+        );
+    let region =
+        &solved(&text, Measures::default().wait_over(0.0).unwrap(), "markov-chain").regions[0];
     assert_close(region.mean_waiting_time, 0.12 / 0.6);
     assert_close(region.wait_over_probability, 0.4);
 }
@@ -113,7 +120,8 @@ fn a_region_of_one_place_is_one_server_for_both_nodes() {
 #[test]
 fn retries_follow_the_retrial_queue() {
     let node = format!("service = {}\ncapacity = 1\nfallback = {{ orbit = 1 }}", exponential(0.5));
-    let orbit = format!("servers = \"infinite\"\nservice = {}\nroutes = {{ a = 1 }}", exponential(2.0));
+    let orbit =
+        format!("servers = \"infinite\"\nservice = {}\nroutes = {{ a = 1 }}", exponential(2.0));
     let text = single(&poisson(1.0), &node) + "[nodes.orbit]\n" + &orbit;
     let results = solved(&text, Measures::means_only(), "markov-chain");
     // ρ (λ + ρ θ) / ((1 − ρ) θ), with θ the rate of retrying.
@@ -124,7 +132,10 @@ fn retries_follow_the_retrial_queue() {
 fn blocking_without_a_buffer_gives_two_thirds() {
     let first = format!("service = {}\nroutes = {{ b = 1 }}", exponential(1.0));
     let text = single("population = 4", &first)
-        + &format!("[nodes.b]\nservice = {}\ncapacity = 1\nwhen_full = \"block\"", exponential(1.0));
+        + &format!(
+            "[nodes.b]\nservice = {}\ncapacity = 1\nwhen_full = \"block\"",
+            exponential(1.0)
+        );
     let results = solved(&text, Measures::default(), "markov-chain");
     assert_close(results.network.throughput, 2.0 / 3.0);
     assert_close(results.nodes[0].blocked_probability, 1.0 / 3.0);

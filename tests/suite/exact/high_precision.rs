@@ -80,7 +80,9 @@ fn closed_networks_of_5000_jobs_and_256_servers_keep_nine_digits() {
         let mut rest = weights(jobs, |n| (think, n));
         (1..=jobs).for_each(|n| rest[n] = rest[n].plus(&rest[n - 1].scaled(single, 1)));
         let alone = weights(jobs, |n| (pool, n.min(servers)));
-        let at_pool = |all: usize| -> Vec<Big> { (0..=all).map(|n| alone[n].times(&rest[all - n])).collect() };
+        let at_pool = |all: usize| -> Vec<Big> {
+            (0..=all).map(|n| alone[n].times(&rest[all - n])).collect()
+        };
         let (law, constant) = (at_pool(jobs), sum(&at_pool(jobs), |_| 1));
         let throughput = sum(&at_pool(jobs - 1), |_| 1).over(&constant);
         let waiting = sum(&law, |n| n.saturating_sub(servers)).over(&constant);
@@ -93,7 +95,9 @@ fn closed_networks_of_5000_jobs_and_256_servers_keep_nine_digits() {
         let everywhere = results.nodes.iter().map(|node| node.mean_queue_length).sum::<f64>();
         assert_close(everywhere + throughput * think as f64, jobs as f64);
         let listed = found.distribution.as_ref().unwrap().probability.iter().zip(&law);
-        listed.filter(|(p, _)| **p > 1e-40).for_each(|(&p, it)| assert_close(p, it.over(&constant)));
+        listed
+            .filter(|(p, _)| **p > 1e-40)
+            .for_each(|(&p, it)| assert_close(p, it.over(&constant)));
     }
 }
 
@@ -112,7 +116,8 @@ fn erlang_a_with_5000_agents_keeps_nine_digits() {
         let law = weights(9000, |n| (rate * patience, n.min(agents) * patience + waiting(n)));
         let total = sum(&law, |_| 1);
         // With k ahead, a job is served after stages of rates c + j/patience for j = k + 1, …, 1.
-        let (mut served, mut waits, mut stages) = (sum(&law[..agents], |_| 1).over(&total), 0.0, 0.0);
+        let (mut served, mut waits, mut stages) =
+            (sum(&law[..agents], |_| 1).over(&total), 0.0, 0.0);
         for (ahead, weight) in law[agents..].iter().enumerate() {
             let leaving = agents as f64 + (ahead + 1) as f64 / patience as f64;
             stages += leaving.recip();
@@ -123,7 +128,10 @@ fn erlang_a_with_5000_agents_keeps_nine_digits() {
         let found = &solved(&text, Measures::default(), "markov-chain").nodes[0];
         assert_close(found.mean_queue_length, sum(&law, |n| n).over(&total));
         assert_close(found.mean_number_waiting, sum(&law, waiting).over(&total));
-        assert_close(found.abandon_probability, sum(&law, waiting).over(&total) / (patience * rate) as f64);
+        assert_close(
+            found.abandon_probability,
+            sum(&law, waiting).over(&total) / (patience * rate) as f64,
+        );
         assert_close(found.mean_waiting_time, waits / served);
         assert_eq!(found.trust, Trust::Exact);
     }
@@ -138,7 +146,8 @@ fn stationary(states: usize, rates: &[(usize, usize, i64)]) -> Vec<f64> {
     }
     rows[states - 1].fill(BigRational::one());
     for pivot in 0..states {
-        let unit: Vec<BigRational> = rows[pivot].iter().map(|it| it / &rows[pivot][pivot]).collect();
+        let unit: Vec<BigRational> =
+            rows[pivot].iter().map(|it| it / &rows[pivot][pivot]).collect();
         for row in rows.iter_mut().filter(|row| !row[pivot].is_zero()) {
             let factor = row[pivot].clone();
             row.iter_mut().zip(&unit).for_each(|(entry, unit)| *entry -= &factor * unit);
@@ -167,7 +176,10 @@ fn a_loss_of_one_in_a_trillion_keeps_nine_digits() {
     let law = stationary(28, &rates);
     let loss = (1..=3).map(|a| law[state(a, 6)]).sum::<f64>() / law[7..].iter().sum::<f64>();
     assert!(loss < 1e-11, "{loss}");
-    assert_close(solved(&text, Measures::default(), "markov-chain").nodes[1].loss_probability, loss);
+    assert_close(
+        solved(&text, Measures::default(), "markov-chain").nodes[1].loss_probability,
+        loss,
+    );
 }
 
 #[test]

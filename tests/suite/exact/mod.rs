@@ -40,5 +40,10 @@ fn solved_twice(text: &str, measures: &Measures) -> [Results; 2] {
 
 #[track_caller]
 fn assert_close(found: impl Into<Option<f64>>, expected: f64) {
-    approx::assert_relative_eq!(found.into().unwrap(), expected, epsilon = 0.0, max_relative = 1e-9);
+    approx::assert_relative_eq!(
+        found.into().unwrap(),
+        expected,
+        epsilon = 0.0,
+        max_relative = 1e-9
+    );
 }
