@@ -22,6 +22,8 @@ pub(crate) struct Rates<'a> {
     pub settled: usize,
     /// The rate at which one of so many waiting jobs gives up. Without a capacity it must be 0.
     pub abandonment: &'a dyn Fn(usize) -> f64,
+    /// The chance that an arrival joins so many waiting jobs. Without a capacity it must be 1.
+    pub admission: &'a dyn Fn(usize) -> f64,
 }
 
 /// The steady state, by the number of jobs.
@@ -45,6 +47,7 @@ impl Queue<'_> {
         }
         let waiting = Level { down: dense::product(&full.down, self.restart()), ..full.clone() };
         let giving_up = self.unserved_when_busy(&identity(self.arrivals.order()));
+        let refusing = self.unserved_when_busy(&self.arrivals.d1);
         // The blocks of a level, and the rate of completions in each of its states.
         let at = |jobs: usize| {
             let mut level = if jobs > count { waiting.clone() } else { self.level(jobs) };
@@ -53,14 +56,18 @@ impl Queue<'_> {
             if jobs > count {
                 level.down += &giving_up * (rates.abandonment)(jobs - count);
             }
+            if jobs >= count {
+                let is_full = Some(jobs) == self.capacity;
+                let joining = if is_full { 0.0 } else { (rates.admission)(jobs - count) };
+                level.up *= joining;
+                level.local += &refusing * (1.0 - joining);
+            }
             (level, completions)
         };
 
         let (mut above, top_completions) = at(top);
         let (mut local, mut beyond) = (above.local.clone(), None);
-        if self.capacity.is_some() {
-            local += self.unserved_when_busy(&self.arrivals.d1);
-        } else {
+        if self.capacity.is_none() {
             let mut repeating = full;
             self.speed_up(&mut repeating, (rates.speed)(top));
             local = reduce(&repeating, self.restart(), &[])?.local;

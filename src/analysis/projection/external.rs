@@ -15,6 +15,8 @@ use crate::results::Measures;
 pub struct ExternalArrivals {
     sources: Vec<Vec<(usize, f64)>>,
     pub poisson_rates: Vec<f64>,
+    /// For each node, the most phases that the batches take which come to it with no queue in between.
+    pub batch_phases: Vec<usize>,
     /// For each node, a balancer that feeds it.
     balancers: Vec<Option<usize>>,
 }
@@ -24,12 +26,17 @@ impl ExternalArrivals {
         let mut external = Self {
             sources: vec![Vec::new(); roles.len()],
             poisson_rates: vec![0.0; roles.len()],
+            batch_phases: vec![0; roles.len()],
             balancers: vec![None; roles.len()],
         };
         for (from, node) in network.nodes().iter().enumerate().filter(|&(at, _)| flows[at] > 0.0) {
             node.turns.iter().for_each(|&to| external.balancers[to] = Some(from));
         }
         for source in 0..network.sources().len() {
+            let phases = network.sources()[source].batch_phases();
+            for to in network.first_nodes(source) {
+                external.batch_phases[to] = external.batch_phases[to].max(phases);
+            }
             network
                 .source_routes(source)
                 .iter()
@@ -72,12 +79,6 @@ impl ExternalArrivals {
                     .then(|| merged.merged(&map.thinned(share)))
             },
         )
-    }
-
-    /// Whether batches come to the node from a source, with no queue in between.
-    pub fn has_batches(&self, network: &OpenNetwork, node: usize) -> bool {
-        let mut sources = self.sources[self.balancers[node].unwrap_or(node)].iter();
-        sources.any(|&(source, _)| network.sources()[source].batch.is_some())
     }
 
     /// The solution of a node that nothing else feeds, if it can be had with no approximation.

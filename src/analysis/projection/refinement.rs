@@ -4,7 +4,7 @@ use super::batches::unseen_batches;
 use super::convergence::Convergence;
 use super::external::ExternalArrivals;
 use super::fallback::{Attempt, Remedy};
-use super::node_model::{Patience, Rates};
+use super::node_model::{Patience, Rates, balks, retry_loop};
 use super::plan::{Plan, Step, Task};
 use super::resolution::Resolution;
 use super::roles::{Role, Roles};
@@ -69,7 +69,7 @@ impl<'a> OrderRefinement<'a> {
         let roles = Roles::new(network, &flows);
         let external = ExternalArrivals::new(network, &roles.roles, &flows);
         let nodes = network.nodes();
-        let patience: Vec<_> =
+        let mut patience: Vec<_> =
             nodes.par_iter().zip(&flows).map(|(node, &flow)| Patience::new(node, flow)).collect();
         let solve_exactly = |node: usize| {
             let is_source_fed = roles.roles[node] == Role::SourceFed;
@@ -89,6 +89,16 @@ impl<'a> OrderRefinement<'a> {
         let mut in_loop = vec![false; count];
         for block in plan.blocks.iter().filter(|block| block.len() > 1) {
             block.iter().for_each(|&node| in_loop[node] = true);
+        }
+        for (index, patience) in patience.iter_mut().enumerate() {
+            let can_balk =
+                !in_loop[index] && exact[index].is_none() && network.self_loop(index) == 0.0;
+            patience.iter_mut().for_each(|it| it.balks = can_balk && balks(&nodes[index]));
+        }
+        for block in &plan.blocks {
+            if let Some((node, orbit)) = retry_loop(network, block) {
+                patience[node].iter_mut().for_each(|it| it.orbit = Some(orbit));
+            }
         }
         let mut refinement = Self {
             network,
@@ -243,7 +253,7 @@ impl<'a> OrderRefinement<'a> {
 
     /// Whether batches reach the node straight from a source.
     pub fn has_batches(&self, node: usize) -> bool {
-        self.external.has_batches(self.network, node)
+        self.external.batch_phases[node] > 0
     }
 
     /// The solution's own flow shows what the reductions upstream have leaked.
@@ -308,6 +318,11 @@ impl<'a> OrderRefinement<'a> {
     fn calibrate(&mut self, solutions: &Solutions) -> bool {
         let mut is_same = true;
         for (node, solution) in solutions {
+            if let Some((patience, Ok(found))) = self.patience[*node].as_mut().zip(Some(solution))
+                && found.gave_up.probability > 0.0
+            {
+                patience.time_to_give_up = found.gave_up.time.moments()[0];
+            }
             let factor = solution.as_ref().ok().and_then(|solution| solution.factor);
             if let Some((patience, factor)) = self.patience[*node].as_mut().zip(factor) {
                 is_same &= (factor / patience.factor - 1.0).abs() < FLOW_TOLERANCES[0];
@@ -339,9 +354,9 @@ impl<'a> OrderRefinement<'a> {
             .map(|(cut, _)| flows[cut.from] * cut.share(losses[cut.from]))
             .collect();
         flows.extend(crossing);
-        let (flows, has_batches) = (&flows, network.has_batches());
+        let (flows, batch_phases) = (&flows, &self.external.batch_phases);
         let round =
-            Round { network, plan, roles, resolution, flows, losses, has_batches, patience };
+            Round { network, plan, roles, resolution, flows, losses, batch_phases, patience };
         let solver = NodeSolver {
             round: &round,
             external: &self.external,

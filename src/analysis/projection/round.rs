@@ -24,6 +24,10 @@ const ERROR_OF_BYPASS: f64 = 0.5;
 /// The same for a stream that is taken as independent of its own past, per chance of taking the cut.
 /// Empirical.
 const ERROR_OF_CUT: f64 = 0.5;
+/// The same for a balancer's streams that meet again, but are too many to share a state. Empirical.
+const ERROR_OF_SEVERING: f64 = 0.3;
+/// The same for batches in an environment with too few directions to count their jobs. Empirical.
+const ERROR_OF_SHORT_BATCH: f64 = 0.06;
 /// The same for figures that come from the grid. Empirical.
 const ERROR_OF_GRID: f64 = 0.004;
 /// The share of the time for which all servers may be busy, at a node that is taken as a delay.
@@ -59,7 +63,8 @@ pub struct Round<'a> {
     pub flows: &'a [f64],
     /// The share of its arrivals that each node is thought to lose.
     pub losses: &'a [f64],
-    pub has_batches: bool,
+    /// For each node, the most phases that the batches take which come straight to it.
+    pub batch_phases: &'a [usize],
     pub patience: &'a [Option<Patience>],
 }
 
@@ -90,7 +95,8 @@ impl Round<'_> {
                 }
                 Task::Make(step) => {
                     let mut weight = weights[task];
-                    Done::Made(self.make(step, &made, &warm_start.returns, &mut weight), weight)
+                    let made = self.make(step, &made, &warm_start.returns, &mut weight);
+                    Done::Made(made.map(|made| self.with_doubts(task, made)), weight)
                 }
             };
             let done: Vec<Done> = wave.par_iter().map(carry_out).collect();
@@ -112,6 +118,18 @@ impl Round<'_> {
             .map(|(outlet, (_, task))| Some(made[task].as_ref().ok()?.restricted(&[outlet])))
             .collect();
         (solutions, WarmStart { weights, returns })
+    }
+
+    /// Adds what the plan and the order are known to miss in the environment that `task` has made.
+    fn with_doubts(&self, task: usize, mut made: Environment) -> Environment {
+        let phases = made.outputs.keys().filter_map(|&to| self.batch_phases.get(to)).max();
+        if phases.is_some_and(|&phases| made.order() < phases) {
+            made.hidden_error.truncation += ERROR_OF_SHORT_BATCH;
+        }
+        if self.plan.severed.contains(&task) && made.order() > 1 {
+            made.hidden_error.structural += ERROR_OF_SEVERING;
+        }
+        made
     }
 
     /// Whether the view is of a balancer's environment, which is left large.
@@ -144,8 +162,7 @@ impl Round<'_> {
                 let stream = stream(&self.network.sources()[*source].arrivals, self.resolution)
                     .ok_or(Cause::Singular)?;
                 let (phases, stream) = (stream.order(), self.network.jobs_of(*source, stream));
-                let order =
-                    self.resolution.order + (stream.order() - phases).min(self.resolution.order);
+                let order = self.resolution.order + stream.order() - phases;
                 let routes: Vec<_> = self
                     .network
                     .source_routes(*source)
@@ -230,7 +247,11 @@ impl Round<'_> {
         connections: &Connections,
         weight: &mut Option<Weight>,
     ) -> Attempt<Environment> {
-        let model = self.model(connections.node)?;
+        let lengthened = self.lengthened(connections);
+        let model = match &lengthened {
+            Some(orbit) => self.model_of(Rates::new(orbit, None), connections.node)?,
+            None => self.model(connections.node)?,
+        };
         let coupled = Coupled::new(
             &model,
             environment,
@@ -256,10 +277,22 @@ impl Round<'_> {
         Rates::new(&self.network.nodes()[node], self.patience[node].as_ref())
     }
 
+    /// The node with a longer time, if it is the [`Patience::orbit`] of one that is still to come.
+    fn lengthened(&self, connections: &Connections) -> Option<OpenNode> {
+        let orbit = &self.network.nodes()[connections.node];
+        let mut ahead = connections.returns.iter().filter_map(|it| self.patience[it.0].as_ref());
+        let waited = ahead.find(|it| it.orbit == Some(connections.node))?.time_to_give_up;
+        let service = orbit.service.stretched(1.0 + waited / orbit.service.mean());
+        Some(OpenNode { service, ..orbit.clone() })
+    }
+
     fn model(&self, node: usize) -> Attempt<NodeModel<'_>> {
+        self.model_of(self.rates(node), node)
+    }
+
+    fn model_of<'a>(&self, rates: Rates<'a>, node: usize) -> Attempt<NodeModel<'a>> {
         let never_waits = self.roles.roles[node] == Role::NeverWaits;
-        NodeModel::new(self.rates(node), self.flows[node], never_waits, self.resolution)
-            .ok_or(Cause::Singular)
+        NodeModel::new(rates, self.flows[node], never_waits, self.resolution).ok_or(Cause::Singular)
     }
 
     fn connections<'a>(
@@ -287,7 +320,7 @@ impl Round<'_> {
             node,
             routes: &routes[node],
             fallback: &self.plan.fallbacks[node],
-            has_batches: self.has_batches,
+            has_batches: self.network.has_batches(),
             outputs,
             inputs: inside
                 .iter()

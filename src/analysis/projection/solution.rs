@@ -121,6 +121,12 @@ impl Inflow {
         }
     }
 
+    /// Whether a solution's `offered` rate is near enough to the `flow` that was expected. Retries
+    /// make that hang on the very loss that is sought, so then it says nothing.
+    pub fn is_near(&self, offered: f64, flow: f64) -> bool {
+        self.fallback.is_some() || (offered / flow - 1.0).abs() < FLOW_SLACK
+    }
+
     /// Its queue at these servers, with unlimited room.
     pub fn queue<'a>(&'a self, servers: &'a ServerPhases) -> Queue<'a> {
         let queue = Queue::new(&self.arrivals, servers).self_loop(self.self_loop);
@@ -172,8 +178,8 @@ impl NodeSolution {
         let is_positive = solution.least_probability() > -3.0 * SLACK
             && solution.loss_probability > -SLACK
             && solution.waiting_jobs > -4.0 * SLACK * solution.busy_servers;
-        let is_balanced = solution.flow_imbalance(law.mean()) < SLACK
-            && (offered / flow - 1.0).abs() < FLOW_SLACK;
+        let is_balanced =
+            solution.flow_imbalance(law.mean()) < SLACK && inflow.is_near(offered, flow);
         match (is_positive, is_balanced) {
             (false, _) => Err(Cause::NegativeProbability),
             (_, false) => Err(Cause::FlowImbalance),

@@ -50,6 +50,7 @@ impl NodeSolver<'_> {
             Ok(solution) => solution,
             Err(cause)
                 if node.patience.is_some()
+                    || !node.fallback.is_empty()
                     || matches!(round.roles.roles[index], Role::SlowestSoFar { .. }) =>
             {
                 return Err(cause);

@@ -2,7 +2,7 @@
 //!
 //! So a queue still grows by one job at a time, and the jobs of a batch are routed each on its own.
 
-use super::OpenNetwork;
+use super::{OpenNetwork, OpenSource};
 use crate::law::Map;
 use crate::network::BatchSize;
 use crate::numeric::Matrix;
@@ -11,13 +11,29 @@ use crate::numeric::Matrix;
 /// than those between services, or between batches. Shorter ones would cost more digits than that.
 pub(crate) const BATCH_ERROR: f64 = 2e-5;
 
+impl OpenSource {
+    /// The phases that it takes to count the jobs of a batch; 0 if there are no batches.
+    pub fn batch_phases(&self) -> usize {
+        match &self.batch {
+            None => 0,
+            Some(BatchSize::Fixed(size)) => *size,
+            Some(BatchSize::Geometric(_)) => 2,
+            Some(BatchSize::Listed(shares)) => shares.len(),
+        }
+    }
+}
+
 impl OpenNetwork {
+    /// The nodes and balancers that a source sends jobs to, and the nodes of those balancers.
+    pub(crate) fn first_nodes(&self, source: usize) -> impl Iterator<Item = usize> {
+        let first = self.source_routes(source).iter().map(|route| route.to);
+        first.flat_map(|to| self.nodes[to].turns.iter().copied().chain([to]))
+    }
+
     /// The jobs of a source, given its `arrivals`.
     pub(crate) fn jobs_of(&self, source: usize, arrivals: Map) -> Map {
-        let source = &self.sources[source];
+        let (reached, source) = (self.first_nodes(source), &self.sources[source]);
         let Some(size) = &source.batch else { return arrivals };
-        let first = source.routes.iter().map(|route| route.to);
-        let reached = first.flat_map(|to| self.nodes[to].turns.iter().copied().chain([to]));
         let pace =
             reached.map(|to| &self.nodes[to]).filter(|node| !node.is_balancer()).map(|node| {
                 let speed = node.speeds.iter().copied().fold(1.0, f64::max);

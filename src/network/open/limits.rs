@@ -3,11 +3,11 @@
 use super::OpenNetwork;
 use crate::diagnostic::Place;
 use crate::network::checked::Checked;
-use crate::network::{BatchSize, components};
+use crate::network::components;
 use crate::{Error, Fault, Result};
 
 /// Each size of a batch, and each turn of a balancer, is a phase of a process. Limits on cost.
-const LARGEST_BATCH: usize = 100;
+const LARGEST_BATCH: usize = 64;
 const MOST_TURNS: usize = 100;
 
 impl OpenNetwork {
@@ -18,12 +18,7 @@ impl OpenNetwork {
             faults.push(fault.help("use `--method simulation`").under(&[key]).at(&place));
         };
         for source in &self.sources {
-            let phases = match &source.batch {
-                Some(BatchSize::Fixed(size)) => *size,
-                Some(BatchSize::Listed(shares)) => shares.len(),
-                _ => 1,
-            };
-            if phases > LARGEST_BATCH {
+            if source.batch_phases() > LARGEST_BATCH {
                 let what =
                     format!("batches of over {LARGEST_BATCH} jobs, unless they are geometric");
                 refuse(&what, "batch", Place::Source(source.name.clone()));

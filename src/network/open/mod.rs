@@ -60,6 +60,8 @@ pub(crate) struct OpenNetwork {
     sources: Vec<OpenSource>,
     /// The balancers follow the nodes.
     nodes: Vec<OpenNode>,
+    /// The most nodes that one balancer feeds, in turn or at random.
+    pub widest_balancer: usize,
 }
 
 impl OpenNetwork {
@@ -78,7 +80,7 @@ impl OpenNetwork {
 
     /// A network of these parts, whose routes are known to be sound.
     pub fn of_parts(sources: Vec<OpenSource>, nodes: Vec<OpenNode>) -> Self {
-        Self { sources, nodes }
+        Self { sources, nodes, widest_balancer: 0 }
     }
 
     fn of(checked: &Checked) -> Self {
@@ -135,7 +137,13 @@ impl OpenNetwork {
             turns: it.to.clone(),
             ..OpenNode::instant(it.name.clone(), merged(evenly(&it.to, 1.0)))
         });
-        Self { sources: sources.collect(), nodes: nodes.chain(balancers).collect() }
+        let widths = checked.balancers.iter().map(|it| merged(evenly(&it.to, 1.0)).len());
+        let widest_balancer = widths.max().unwrap_or(0);
+        Self {
+            sources: sources.collect(),
+            nodes: nodes.chain(balancers).collect(),
+            widest_balancer,
+        }
     }
 
     /// Whether it has no more than servers, capacities and routes.
@@ -220,6 +228,10 @@ impl OpenNode {
 
     pub fn is_balancer(&self) -> bool {
         !self.turns.is_empty()
+    }
+
+    pub fn is_pure_delay(&self) -> bool {
+        self.servers.or(self.capacity).is_none() && self.speeds.is_empty()
     }
 
     /// Whether some arrivals are not served.

@@ -1,5 +1,6 @@
 //! JMT models, through `import` and straight into `analyze`.
 
+mod answers;
 mod laws;
 mod model;
 mod refusals;

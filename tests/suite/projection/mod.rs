@@ -2,6 +2,7 @@
 
 mod brute_force;
 mod exact;
+mod features;
 mod hidden_errors;
 mod properties;
 mod references;

@@ -29,7 +29,7 @@ pub struct Levels {
     pub abandonment: Sparse,
     /// Less the rate at which that happens.
     pub abandoning: Sparse,
-    /// The node is full.
+    /// An arrival does not join.
     pub full: Sparse,
     points: Vec<Point>,
 }
@@ -57,7 +57,7 @@ impl Levels {
             cuts.push(cuts[cuts.len() - 1] + modes.sizes[degree.min(n as usize)]);
         }
 
-        let Rates { servers, capacity, .. } = rates;
+        let (servers, capacity) = (rates.servers, limits.capacity);
         let band = |step: f64, factor: &dyn Fn(f64) -> f64| band(&grid, &points, step, factor);
         let served =
             |step: f64, factor: &dyn Fn(f64) -> f64| band(step, &|n| factor(n) * rates.speed(n));
@@ -94,14 +94,14 @@ impl Levels {
             ]),
             arrival: sum(&[
                 (band(1.0, &|n| when(n < servers)), start),
-                (band(1.0, &|n| when(n >= servers && n < capacity)), &keep),
-                (band(0.0, &|n| -when(n < capacity)), &keep),
+                (band(1.0, &|n| when(n >= servers) * rates.admission(n)), &keep),
+                (band(0.0, &|n| -rates.admission(n)), &keep),
             ]),
             departure: completion(-1.0, &finish.fixed, &finish.per_server),
             rejoining: completion(0.0, &(&finish.fixed * start), &(&finish.per_server * start)),
             abandonment: only_if(gives_up, -1.0, &|n| rates.abandonment(n)),
             abandoning: only_if(gives_up, 0.0, &|n| -rates.abandonment(n)),
-            full: only_if(rates.node.passes_on_at_once(), 0.0, &|n| when(n >= capacity)),
+            full: only_if(!rates.node.fallback.is_empty(), 0.0, &|n| 1.0 - rates.admission(n)),
             cuts,
             points,
         }

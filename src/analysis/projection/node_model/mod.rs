@@ -9,7 +9,7 @@ mod rational;
 
 pub use grid::{Limits, Weight};
 pub use levels::Levels;
-pub use patience::{Patience, area, marks};
+pub use patience::{Patience, area, balks, marks, retry_loop};
 pub use rates::Rates;
 pub use rational::{rational, short_time_misfit};
 
@@ -24,9 +24,12 @@ const REGULAR_SCV: f64 = 0.1;
 /// The relative error of the waits behind them, at full load. Both are empirical.
 const ERROR_OF_STEP: f64 = 0.2;
 
-/// The relative error of the waits behind a node whose patience is constant, from taking the rate of
-/// giving up as a function of the queue length: without a fallback, and with one. Empirical.
-const ERRORS_OF_PATIENCE: [f64; 2] = [0.01, 0.05];
+/// The relative error of the waits behind a node with patience, from its small model: of those that
+/// its served jobs meet, and per [`unlikeness`] or per coefficient of variation of the patience, of
+/// those behind its fallback. All were measured against simulations of overflows.
+const ERROR_OF_PATIENCE: f64 = 0.01;
+const ERROR_OF_RENEGING: f64 = 0.08;
+const ERROR_OF_BALKING: f64 = 0.15;
 
 pub struct NodeModel<'a> {
     pub rates: Rates<'a>,
@@ -58,7 +61,13 @@ impl<'a> NodeModel<'a> {
         let busy = flow * mean_service;
         let is_in_step = (degree as f64) < servers && node.service.scv() < REGULAR_SCV;
         let in_step = if is_in_step { (busy / servers).min(1.0).powi(2) } else { 0.0 };
-        let of_patience = ERRORS_OF_PATIENCE[usize::from(!node.fallback.is_empty())];
+        let of_patience = |law: &Distribution| match patience {
+            _ if node.fallback.is_empty() => ERROR_OF_PATIENCE * unlikeness(law),
+            Some(patience) if patience.balks => {
+                ERROR_OF_PATIENCE + ERROR_OF_BALKING * law.scv().sqrt()
+            }
+            _ => ERROR_OF_RENEGING * unlikeness(law),
+        };
         let slowest_phase = spectrum::radius(&law.t.clone().try_inverse()?).recip();
         let speeds = || node.speeds.iter().copied();
         Some(Self {
@@ -69,7 +78,7 @@ impl<'a> NodeModel<'a> {
                 .min(patience.map_or(f64::INFINITY, |patience| patience.mean.recip())),
             fastest_phase: spectrum::radius(&law.t) * speeds().fold(1.0, f64::max),
             hidden_error: ERROR_OF_STEP * in_step
-                + of_patience * node.patience.as_ref().map_or(0.0, unlikeness)
+                + node.patience.as_ref().map_or(0.0, of_patience)
                 + node.repairs.map_or(0.0, |repairs| repairs.error),
             is_constant_pool: is_in_step
                 && node.service.scv() == 0.0

@@ -7,7 +7,7 @@
 //! Hébuterne, 1981; Brandt and Brandt, 1999).
 
 use crate::law::survival::Curve;
-use crate::network::open::OpenNode;
+use crate::network::open::{OpenNetwork, OpenNode};
 use crate::numeric::mesh;
 use crate::numeric::quadrature::gauss;
 use std::ops::Range;
@@ -20,6 +20,8 @@ const MOST_WAITING: (f64, f64) = (4096.0, 1e6);
 const DEPTH: f64 = 45.0;
 /// How fast cells widen. With it the eight-point rule integrates exp(−νx) to rounding.
 const GROWTH: f64 = 0.5;
+/// The largest SCV of a patience that is modelled by balking. Empirical.
+const BALKING_SCV: f64 = 0.15;
 /// The points of that rule.
 const POINTS: usize = 8;
 
@@ -31,8 +33,14 @@ pub struct Patience {
     /// ν.
     pub drain: f64,
     pub most_waiting: usize,
-    /// What the rates of giving up are multiplied by, where they are not exact.
+    /// Whether a job that will give up is taken to do so as it arrives. See [`Self::admission`].
+    pub balks: bool,
+    /// What the rates of giving up are multiplied by, or the waits that jobs balk at.
     pub factor: f64,
+    /// The delay through which jobs retry, if the offered wait is to be solved for: there they give up
+    /// as they arrive, so that delay is lengthened by the time that they would have waited.
+    pub orbit: Option<usize>,
+    pub time_to_give_up: f64,
     /// The cells of the quadrature, and ln G at each edge.
     pub edges: Vec<f64>,
     log_waited: Vec<f64>,
@@ -87,6 +95,9 @@ impl Patience {
             is_exponential,
             drain,
             most_waiting,
+            balks: false,
+            orbit: None,
+            time_to_give_up: mean / 2.0,
             factor,
             edges,
             log_waited,
@@ -100,14 +111,39 @@ impl Patience {
 
     /// The rate at which one of `waiting` jobs gives up.
     pub fn rate(&self, waiting: f64) -> f64 {
-        if self.is_exponential || waiting <= 0.0 {
-            return waiting.max(0.0) / self.mean;
+        if self.balks || waiting <= 0.0 {
+            return 0.0;
+        }
+        if self.is_exponential {
+            return waiting / self.mean;
         }
         let covered = waiting.min(self.most_waiting as f64);
         let (range, chances) = self.offered(covered);
         let hazard = |(point, chance): (&Point, f64)| chance * (1.0 - point.staying) / point.waited;
         let hazard: f64 = self.points[range].iter().zip(chances).map(hazard).sum();
         self.factor * (covered * hazard + (waiting - covered) / self.mean)
+    }
+
+    /// The chance that an arrival joins `waiting` others.
+    ///
+    /// With nearly constant patience, jobs give up in the runs in which they came, while the offered
+    /// wait was too long. Rates by the queue length smooth those runs away. So where such jobs go on
+    /// elsewhere, each waiting job stands for 1 / ν of the offered wait, and they leave at once.
+    pub fn admission(&self, waiting: f64) -> f64 {
+        if !self.balks || waiting < 0.0 {
+            return 1.0;
+        }
+        let [from, to] = [waiting, waiting + 1.0].map(|jobs| jobs * self.factor / self.drain);
+        area(&self.curve, from, to.min(self.curve.end()).max(from)) / (to - from)
+    }
+
+    /// The most jobs that ever wait.
+    pub fn room(&self) -> f64 {
+        if self.balks {
+            (self.curve.end() * self.drain / self.factor).ceil()
+        } else {
+            f64::INFINITY
+        }
     }
 
     /// The law of the wait that is offered behind `waiting` jobs: its points, and their chances.
@@ -156,6 +192,24 @@ impl Patience {
         let scaled = corners[start..].iter().rev().map(|&(time, tail)| (time, tail / later));
         Curve::through(&scaled.collect::<Vec<_>>())
     }
+}
+
+/// Whether the node's small model is better with jobs that balk. See [`Patience::admission`].
+pub fn balks(node: &OpenNode) -> bool {
+    let is_regular = node.patience.as_ref().is_some_and(|law| law.scv() <= BALKING_SCV);
+    is_regular && !node.fallback.is_empty() && node.capacity.is_none() && node.speeds.is_empty()
+}
+
+/// The patient node and the delay of a `block` that is a loop of retries and nothing else, unless the
+/// node's rates by queue length are exact.
+pub fn retry_loop(network: &OpenNetwork, block: &[usize]) -> Option<(usize, usize)> {
+    let &[index, orbit] = block else { return None };
+    let (node, delay) = (&network.nodes()[index], &network.nodes()[orbit]);
+    let is_exact =
+        node.patience.as_ref()?.is_phase_type_within(1) && node.service.is_phase_type_within(1);
+    let only_retries = node.routes.iter().all(|route| !block.contains(&route.to));
+    let is_simple = delay.is_pure_delay() && node.capacity.is_none() && node.speeds.is_empty();
+    (is_simple && only_retries && !is_exact).then_some((index, orbit))
 }
 
 /// The integral of a survival function over a stretch where it is smooth.

@@ -43,13 +43,19 @@ impl<'a> Rates<'a> {
         self.patience.map_or(0.0, |patience| patience.rate(jobs - self.servers))
     }
 
+    /// The chance that an arrival joins so many jobs.
+    pub fn admission(&self, jobs: f64) -> f64 {
+        let joins = self.patience.map_or(1.0, |patience| patience.admission(jobs - self.servers));
+        if jobs < self.capacity { joins } else { 0.0 }
+    }
+
     /// The chance that an arrival which finds so many jobs is served, or else goes on by its fallback.
     pub fn survival(&self, jobs: f64) -> f64 {
-        let served = match self.patience {
-            _ if jobs >= self.capacity => 0.0,
-            Some(patience) => patience.drain / (patience.drain + self.abandonment(jobs + 1.0)),
-            None => 1.0,
-        };
+        let served = self.admission(jobs)
+            * match self.patience {
+                Some(patience) => patience.drain / (patience.drain + self.abandonment(jobs + 1.0)),
+                None => 1.0,
+            };
         served + (1.0 - served) * self.node.fallback_share()
     }
 
@@ -70,14 +76,19 @@ impl<'a> Rates<'a> {
             let most = if capacity.is_finite() { busy } else { servers * HIGHEST_LOAD };
             return Limits { busy: busy.min(most), ..limits };
         };
-        let excess = |waiting: f64| patience.rate(waiting) + patience.drain - flow;
+        let excess = |waiting: f64| {
+            patience.rate(waiting) + patience.drain - flow * patience.admission(waiting)
+        };
         let most = 2.0 * flow * patience.mean / patience.factor + 1.0;
         let likeliest = roots::bracketed(excess, 0.0, most, 1e-3).unwrap_or(0.0);
-        let spread = (flow / (patience.rate(likeliest + 1.0) - patience.rate(likeliest))).sqrt();
-        if likeliest > APART * spread && servers + likeliest < capacity {
-            Limits { servers: capacity, busy: servers + likeliest, ..limits }
+        let spread = (flow / (excess(likeliest + 1.0) - excess(likeliest))).sqrt();
+        let capacity = capacity.min(servers + patience.room());
+        if servers + likeliest + APART * spread > capacity {
+            Limits { capacity, ..limits }
+        } else if likeliest > APART * spread {
+            Limits { servers: capacity, capacity, busy: servers + likeliest, ..limits }
         } else {
-            Limits { busy: busy.min(servers - servers.sqrt() / 4.0), ..limits }
+            Limits { busy: busy.min(servers - servers.sqrt() / 4.0), capacity, ..limits }
         }
     }
 }

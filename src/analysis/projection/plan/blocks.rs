@@ -104,12 +104,9 @@ impl Blocks {
 /// on at once must be absorbed last in its loop, and be the only one that has a queue to solve.
 fn can_stay_whole(network: &OpenNetwork, nodes: &[usize]) -> bool {
     let nodes = || nodes.iter().map(|&node| &network.nodes()[node]);
-    let is_delay = |node: &&OpenNode| {
-        node.server_count().or(node.capacity).is_none() && node.speeds.is_empty()
-    };
     !nodes().any(OpenNode::passes_on_at_once)
         || !nodes().any(OpenNode::is_balancer)
-            && nodes().filter(|node| !is_delay(node)).count() == 1
+            && nodes().filter(|node| !node.is_pure_delay()).count() == 1
 }
 
 /// A share as a whole number, so that rounding noise breaks no tie.

@@ -62,6 +62,15 @@ impl<'a> Meetings<'a> {
         groups
     }
 
+    /// Whether the first and the last of `streams` meet, however weakly.
+    pub fn meet(&self, streams: &BTreeMap<usize, f64>) -> bool {
+        let ends = [streams.first_key_value(), streams.last_key_value()];
+        let [first, last] = ends.map(|end| {
+            end.map(|(&to, &rate)| self.shares_downstream(to, rate)).unwrap_or_default()
+        });
+        first.keys().any(|at| last.contains_key(at))
+    }
+
     /// The share of each nearby node's flow that a stream into `first` makes up, by its position.
     fn shares_downstream(&self, first: usize, rate: f64) -> BTreeMap<usize, f64> {
         let mut shares = BTreeMap::new();

@@ -19,6 +19,8 @@ const SMALL_NETWORK: usize = 40;
 const LONGEST_LOOP: [usize; 2] = [12, 4];
 /// The most outputs that share a state, likewise.
 const MOST_OUTPUTS: [usize; 2] = [6, 4];
+/// The same where a balancer feeds more nodes than that.
+const MOST_DEALT: usize = 12;
 
 pub struct Plan {
     /// Each comes after those that it needs.
@@ -29,6 +31,8 @@ pub struct Plan {
     pub fallbacks: Vec<Vec<(usize, f64)>>,
     /// Each cut, with the task whose environment has its outlet.
     pub cuts: Vec<(Cut, usize)>,
+    /// The tasks that make a balancer's streams, of which some meet again and share no state.
+    pub severed: Vec<usize>,
     /// Single nodes and loops, in the order in which they are absorbed.
     pub blocks: Vec<Vec<usize>>,
 }
@@ -51,7 +55,8 @@ impl Plan {
             .copied()
             .chain(blocks.cuts.iter().map(|cut| flows[cut.from] * cut.probability))
             .collect();
-        let mut planner = Planner::new(&blocks, &flows, &roles.bypassed, MOST_OUTPUTS[size]);
+        let most_outputs = MOST_OUTPUTS[size].max(network.widest_balancer.min(MOST_DEALT));
+        let mut planner = Planner::new(&blocks, &flows, &roles.bypassed, most_outputs);
         let mut sources: Vec<usize> = (0..network.sources().len()).collect();
         sources.sort_by_key(|&source| natural(network.sources()[source].name()));
         for source in sources {
@@ -72,7 +77,8 @@ impl Plan {
         blocks.blocks.iter().for_each(|block| planner.take(block));
         let outlets: Vec<usize> =
             (network.nodes().len()..flows.len()).map(|outlet| planner.maker_of(outlet)).collect();
-        let tasks = planner.tasks;
+        let (tasks, mut severed) = (planner.tasks, planner.severed);
+        severed.retain(|_| network.widest_balancer > most_outputs);
         let mut routes = blocks.routes;
         let fallback = |(routes, node): (&mut Vec<(usize, f64)>, &OpenNode)| {
             let targets = routes.drain(node.routes.len()..);
@@ -80,6 +86,7 @@ impl Plan {
         };
         Self {
             tasks,
+            severed,
             fallbacks: routes.iter_mut().zip(network.nodes()).map(fallback).collect(),
             routes,
             cuts: blocks.cuts.into_iter().zip(outlets).collect(),

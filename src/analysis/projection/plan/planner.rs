@@ -18,6 +18,8 @@ pub struct Planner<'a> {
     meetings: Meetings<'a>,
     most_outputs: usize,
     pub tasks: Vec<Task>,
+    /// Those whose streams were parted though they meet again.
+    pub severed: Vec<usize>,
     open: Vec<Open>,
     /// For each node, the entries of `open` that feed it.
     feeding: Vec<Vec<usize>>,
@@ -40,6 +42,7 @@ impl<'a> Planner<'a> {
             meetings: Meetings::new(blocks, flows),
             most_outputs,
             tasks: Vec::new(),
+            severed: Vec::new(),
             open: Vec::new(),
             feeding: vec![Vec::new(); flows.len()],
             complete: vec![None; flows.len()],
@@ -63,7 +66,11 @@ impl<'a> Planner<'a> {
     }
 
     fn open_groups(&mut self, task: usize, streams: &BTreeMap<usize, f64>) {
-        for group in self.meetings.groups(streams, self.most_outputs) {
+        let groups = self.meetings.groups(streams, self.most_outputs);
+        if streams.len() > self.most_outputs && self.meetings.meet(streams) {
+            self.severed.push(task);
+        }
+        for group in groups {
             for &to in &group {
                 self.complete[to] = self.feeding[to].is_empty().then_some(task);
                 self.feeding[to].push(self.open.len());

@@ -108,8 +108,13 @@ impl ByLevels<'_> {
             let servers = self.servers(count)?;
             let queue = self.inflow.queue(&servers).capacity((top < usize::MAX).then_some(top));
             let speed = |jobs| node.speed(jobs);
-            let varying =
-                Rates { speed: &speed, settled: node.speeds.len(), abandonment: &abandonment };
+            let admission = |waiting| patience.map_or(1.0, |it| it.admission(waiting as f64));
+            let varying = Rates {
+                speed: &speed,
+                settled: node.speeds.len(),
+                abandonment: &abandonment,
+                admission: &admission,
+            };
             let mut law = queue.solve_varying(&varying)?;
             let is_markovian = self.inflow.arrivals.d1.min() >= 0.0 && self.degree >= count;
             let highest = law.probabilities.last().map_or(0.0, |chance| chance.abs());
@@ -121,6 +126,9 @@ impl ByLevels<'_> {
             let refused = law.arrivals.get_mut(top).map_or(0.0, std::mem::take);
             let (throughput, turned_away) =
                 (law.completions.iter().sum(), refused * f64::from(top == limit));
+            let waiting = law.arrivals.iter().skip(count).enumerate();
+            let turned_away =
+                turned_away + waiting.map(|(at, rate)| rate * (1.0 - admission(at))).sum::<f64>();
             let mut levels =
                 Levels { law, servers: count, throughput, turned_away, giving_up: 0.0 };
             levels.giving_up = levels.mean(|jobs| abandonment(jobs.saturating_sub(count)));

@@ -13,9 +13,10 @@ use crate::qbd::{Cell, Queue};
 /// How fast the cells widen, times the root of the order. The error then falls as the order rises.
 const GROWTH: f64 = 0.7;
 /// The mesh ends past the patience that has this tail, by so many of the longest times in which a
-/// server comes free. The density there is below the error of any order.
-const LAST_TAIL: f64 = 1e-7;
-const LAST_SERVICES: f64 = 16.0;
+/// server comes free. The density there is below the error of any order, and a longer mesh would
+/// only give the spurious modes of a reduced process room to grow.
+const LAST_TAIL: f64 = 1e-4;
+const LAST_SERVICES: f64 = 10.0;
 
 pub fn solve(
     queue: &Queue,

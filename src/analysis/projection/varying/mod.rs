@@ -9,21 +9,23 @@ mod by_offered_wait;
 use super::fallback::{Attempt, Cause, Remedy};
 use super::node_model::{Patience, Rates, rational, unlikeness};
 use super::resolution::Resolution;
-use super::solution::{Detail, FLOW_SLACK, Inflow, NodeSolution};
+use super::solution::{Detail, Inflow, NodeSolution};
 use crate::law::PhaseType;
 use crate::qbd::ServerPhases;
 use by_levels::ByLevels;
 
 /// The relative error of a wait by levels, if the patience is constant or if the service is. Empirical.
-const ERROR_OF_PATIENCE: f64 = 0.1;
+const ERROR_OF_PATIENCE: f64 = 0.25;
 const ERROR_OF_SERVICE: f64 = 0.05;
+/// The same by the offered wait, per share of the jobs that retry, whose timing is right in the mean only.
+const ERROR_OF_RETRIES: f64 = 0.02;
 /// With arrivals of a low order there is room for a higher degree: up to this many states in a
 /// level, per order of the round. So two rounds seldom share a degree. A limit on cost.
 const STATES_PER_ORDER: usize = 5;
 /// The factor on the rates of giving up is fitted until the two solutions agree this well on the share
 /// that gives up, in so many steps at most. Under overload it hardly moves that share, so it is bounded.
 const AGREEMENT: f64 = 1e-3;
-const MOST_FITS: usize = 4;
+const MOST_FITS: usize = 6;
 const LARGEST_FACTOR: f64 = 5.0;
 
 pub struct VaryingNode<'a> {
@@ -77,12 +79,19 @@ impl VaryingNode<'_> {
                 let queue = self.inflow.queue(&servers);
                 let mut solution =
                     by_offered_wait::solve(&queue, law, patience, self.flow, resolution)?;
+                if self.inflow.fallback.is_some() {
+                    solution.hidden_error.structural = ERROR_OF_RETRIES * solution.loss;
+                }
                 if calibrates && !patience.is_exponential() {
                     solution.factor = calibrated(&by_levels, patience, solution.loss);
                 }
                 if self.detail.distribution {
                     let detail = Detail { wait: false, distribution: true };
-                    let listed = by_levels.solve(Some(patience), detail).ok();
+                    let mut reneging = patience.clone();
+                    reneging.balks = false;
+                    reneging.factor =
+                        calibrated(&by_levels, &reneging, solution.loss).unwrap_or(1.0);
+                    let listed = by_levels.solve(Some(&reneging), detail).ok();
                     solution.distribution = listed.and_then(|listed| listed.distribution);
                 }
                 solution
@@ -94,8 +103,11 @@ impl VaryingNode<'_> {
             }
         };
         let offered = solution.throughput / (1.0 - solution.loss);
-        let is_balanced = (offered / self.flow - 1.0).abs() < FLOW_SLACK;
-        if is_balanced { Ok(solution) } else { Err(Cause::FlowImbalance) }
+        if self.inflow.is_near(offered, self.flow) {
+            Ok(solution)
+        } else {
+            Err(Cause::FlowImbalance)
+        }
     }
 
     fn by_levels<'a>(&'a self, law: &'a PhaseType, degree: usize) -> ByLevels<'a> {
@@ -125,6 +137,8 @@ impl VaryingNode<'_> {
             && node.speeds.is_empty()
             && inflow.self_loop == 0.0
             && inflow.reaction.is_none()
+            && (inflow.fallback.is_none()
+                || self.rates.patience.is_some_and(|it| it.orbit.is_some()))
     }
 
     /// The relative error of the wait that [`ByLevels`] gives.
@@ -141,7 +155,8 @@ impl VaryingNode<'_> {
 /// The factor with which the share `loss` gives up in the queue by levels, by the secant method.
 fn calibrated(by_levels: &ByLevels, patience: &Patience, loss: f64) -> Option<f64> {
     let mut trial = patience.clone();
-    let (mut at, mut slope, mut last) = (patience.factor.ln(), 0.5, None);
+    let slope = if patience.balks { 0.5 - loss.ln() / 2.0 } else { 0.5 };
+    let (mut at, mut slope, mut last) = (patience.factor.ln(), slope, None);
     for _ in 0..MOST_FITS {
         trial.factor = at.exp();
         let gap = (by_levels.loss(&trial).ok()? / loss).ln();
@@ -149,7 +164,7 @@ fn calibrated(by_levels: &ByLevels, patience: &Patience, loss: f64) -> Option<f6
             return gap.is_finite().then_some(trial.factor);
         }
         if let Some((before, gap_before)) = last.filter(|&(before, _)| before != at) {
-            slope = f64::clamp((gap - gap_before) / (at - before), 0.02, 1.0);
+            slope = f64::clamp((gap - gap_before) / (at - before), 0.02, 50.0);
         }
         last = Some((at, gap));
         at = (at - gap / slope).clamp(-LARGEST_FACTOR.ln(), LARGEST_FACTOR.ln());
