@@ -4,7 +4,7 @@ use super::names::{Names, job_key};
 use crate::input::log::{Formula, Log, Outcome, Part, Timeline, elapsed};
 use crate::input::table::{Row, Value};
 use crate::network::Network;
-use crate::study::compare::Entry;
+use crate::study::compare::{Ending, Entry};
 use crate::{Error, Fault, Result};
 
 /// No time is further than this from the first, so that sums of squares stay finite.
@@ -71,14 +71,18 @@ impl<'a> Rows<'a> {
             let fault = Fault::new(format!("line {}: the arrival is missing", row.line()));
             return Err(fault.help("fill it in, or remove the row").into());
         };
-        let (is_served, gave_up) =
-            (!matches!(outcome, Outcome::Unserved { .. }), outcome == Outcome::GAVE_UP);
+        let is_served = !matches!(outcome, Outcome::Unserved { .. });
+        let ending = match outcome {
+            Outcome::GAVE_UP => Ending::GaveUp,
+            Outcome::Unfinished => Ending::Unfinished,
+            _ => Ending::ByTimes,
+        };
         let read = |formula: Option<&Formula>| -> Result<f64> {
             let time: Option<Value> = formula.map(|it| it.read(row)).transpose()?.flatten();
             Ok(time.map_or(f64::NAN, |time| elapsed(arrival, time)))
         };
         let mut wait = read(self.start.as_ref().filter(|_| is_served))?;
-        let stay = read(Some(&self.departure).filter(|_| outcome == Outcome::Served || gave_up))?;
+        let stay = read(Some(&self.departure).filter(|_| outcome == Outcome::Served || ending == Ending::GaveUp))?;
         // The rounding of a service time may put a start that follows from it just out of bounds.
         if self.start.as_ref().is_some_and(|it| !it.is_one_field())
             && wait > -0.5 * stay
@@ -93,7 +97,7 @@ impl<'a> Rows<'a> {
             job: job ^ run.reverse_bits(),
             node,
             class: class as u16,
-            gave_up,
+            ending,
             arrival,
             start: arrival + wait,
             departure: arrival + stay,

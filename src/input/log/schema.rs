@@ -76,7 +76,7 @@ impl Outcome {
         };
         match () {
             () if starts(&[
-                "lost", "reject", "baulk", "balk", "drop", "refus", "turned", "shut",
+                "lost", "reject", "baulk", "balk", "drop", "refus", "turned",
             ]) =>
             {
                 Self::LOST

@@ -6,7 +6,7 @@ mod log;
 
 pub use gap::{Gap, Row, Verdict};
 pub use input::{Input, InputCheck};
-pub(crate) use log::Entry;
+pub(crate) use log::{Ending, Entry};
 pub use log::EventLog;
 
 use crate::Result;
@@ -14,7 +14,6 @@ use crate::analysis::Options;
 use crate::diagnostic::listed;
 use crate::diagnostic::warning::PlanningWarning;
 use crate::network::Network;
-use crate::network::open::OpenNetwork;
 use crate::results::{Figure, Figures, Measures, Part, QueueDistribution, Results, Scope, Warning};
 use crate::simulation::Simulation;
 use crate::units::TimeUnit;
@@ -131,9 +130,8 @@ impl Comparison {
         measures: &Measures,
         log: EventLog,
     ) -> Result<Self> {
-        let seen =
-            log.measure(&OpenNetwork::new(network, &log::SUPPORT)?, network.structure(), measures)?;
-        let is_known = |place, figure| seen.knows(place, figure);
+        let seen = log.measure(network, measures)?;
+        let is_known = |scope: &Scope, figure| seen.knows(scope, figure);
         let comparison = Self::new(seen.reference, analyses, &seen.results, is_known);
         Ok(Self { inputs: seen.inputs, ..comparison })
     }
@@ -143,7 +141,7 @@ impl Comparison {
         reference: Reference,
         analyses: &[Results],
         measured: &Results,
-        is_known: impl Fn(usize, Figure) -> bool,
+        is_known: impl Fn(&Scope, Figure) -> bool,
     ) -> Self {
         // `auto` may have picked a method that was also asked for by name.
         let is_first = |at: usize| analyses[..at].iter().all(|it| it.method != analyses[at].method);
@@ -157,7 +155,7 @@ impl Comparison {
             passed_nodes += usize::from(is_node && scope.class.is_none());
             let index = passed_nodes - usize::from(is_node);
             let row = |figure: Figure| {
-                let found = table.estimate(figure).filter(|_| is_known(index, figure))?;
+                let found = table.estimate(figure).filter(|_| is_known(&scope, figure))?;
                 let (measured, half_width) = (found.value, found.half_width());
                 let gaps = analyses.iter().zip(&tables).map(|(results, tables)| {
                     let estimate = tables.get(&scope)?.estimate(figure)?;

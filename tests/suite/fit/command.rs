@@ -42,11 +42,40 @@ fn printed_laws_paste_in_and_equal_the_trace_laws() {
     assert_eq!(pasted["nodes"]["first"]["exact"], true);
     let exact = ["first", "second", "apart"].map(|node| traced["nodes"][node]["exact"] == true);
     assert_eq!(exact, [false, false, true]);
+    for table in ["/nodes/first", "/network"] {
+        let uncertainty = |results| number(results, &format!("{table}/uncertainty/mean_response_time"));
+        assert!(uncertainty(&traced) > uncertainty(&pasted) + 0.004, "{table}");
+    }
 
     let simulated = folder.run(&["simulate", "trace.toml", "--format", "json"]).json();
     let error = (length(&traced) / length(&simulated) - 1.0).abs();
     let estimate = number(&traced, "/nodes/first/estimated_error");
     assert!(error < estimate + 0.01 && estimate < 0.15, "{error} against {estimate}");
+}
+
+#[test]
+fn laws_of_high_order_are_readable_and_keep_their_mean() {
+    let gaps = mmpp_gaps([4.0, 0.5], [0.5, 0.2], 2000);
+    let (folder, mean) = (Scratch::with("gaps.txt", lines(gaps.clone())), super::mean(&gaps));
+    let service = folder.run(&["fit", "gaps.txt", "--as", "service", "--order", "32"]);
+    folder.run(&["fit", "gaps.txt", "--order", "8", "--threads", "1", "-o", "map.toml"]).ok();
+    let (service, arrivals) = (service.ok(), folder.read("map.toml"));
+    assert!(service.len() < 1000 && arrivals.lines().all(|line| line.len() < 100), "{service}{arrivals}");
+    folder.write("net.toml", network(&arrivals, &format!("servers = \"infinite\"\n{service}")));
+    let results = folder.run(&["analyze", "net.toml", "--format", "json"]).json();
+    assert_relative_eq!(number(&results, "/nodes/first/throughput"), 1.0 / mean, max_relative = 1e-6);
+    assert_relative_eq!(number(&results, "/nodes/first/mean_response_time"), mean, max_relative = 1e-6);
+    folder.run(&["fit", "gaps.txt", "-o", "gaps.txt"]).fails(2, &["gaps.txt"]);
+}
+
+#[test]
+fn json_and_csv_give_the_figures_with_their_unit() {
+    let folder = Scratch::with("log.csv", "took_ms\n100\n400\n200\n900\n");
+    let fit = |format| folder.run(&["fit", "log.csv", "--as", "service", "--format", format]);
+    let json = fit("json").json();
+    assert_eq!((json["time_unit"].as_str(), number(&json, "/data/mean")), (Some("ms"), 400.0));
+    assert_eq!(json["toml"], fit("table").ok());
+    assert!(fit("csv").ok().starts_with("figure,data,fit\nmean,400,400\n"));
 }
 
 #[test]

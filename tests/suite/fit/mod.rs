@@ -1,6 +1,7 @@
 //! `fit`, the reading of measurements, and `trace` laws.
 
 mod command;
+mod discrete;
 mod laws;
 mod reading;
 

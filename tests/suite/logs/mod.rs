@@ -2,9 +2,11 @@
 
 mod cases;
 mod clocks;
+mod fuzz;
 mod layouts;
 mod schedules;
 mod spellings;
+mod wide;
 
 use queuenet::input::measurements::{self, Measurements, Options};
 

@@ -5,11 +5,13 @@
 //! test guards against heavy tails and slow bursts, which a log may miss along with their noise.
 
 use super::arrivals::Stream;
-use super::moments::{Gaps, Moments};
+use super::moments::Gaps;
 use super::{Doubt, Journeys};
 use crate::law::Stream as Process;
+use crate::network::checked::CheckedSource;
 use crate::network::open::OpenNetwork;
-use crate::simulation::{Draws, Ratio, Record};
+use crate::network::{BatchSize, Checked};
+use crate::simulation::{Draws, Places, Ratio, Record};
 use crate::study::compare::{Input, InputCheck};
 use std::collections::BTreeMap;
 
@@ -23,7 +25,6 @@ const MODEL_LOGS: usize = 24;
 const DEVIATIONS: f64 = 4.0;
 /// The most times in one such log. A longer log is judged as leniently as one of this length.
 const MODEL_GAPS: f64 = 500_000.0;
-const MODEL_SERVICES: f64 = 100_000.0;
 /// The gaps that are drawn for the burstiness of arrivals that have no simple formula for it.
 const BURSTINESS_GAPS: f64 = 4e6;
 /// A share of jobs that is all of them but for rounding.
@@ -34,7 +35,7 @@ const UNIT_RATIO: f64 = 20.0;
 pub(super) fn check(
     network: &OpenNetwork,
     record: &Record,
-    services: &[Moments],
+    services: impl Fn(usize) -> Vec<InputCheck>,
     streams: &[Stream],
     journeys: Option<&Journeys>,
 ) -> Vec<InputCheck> {
@@ -46,7 +47,7 @@ pub(super) fn check(
     let inflows = inflows(network, record, streams, journeys);
     for (node, inflow) in inflows.into_iter().enumerate() {
         checks.extend(inflow);
-        checks.extend(service(network, node, &services[node]));
+        checks.extend(services(node));
         if let Some(journeys) = journeys {
             checks.extend(routes(network, node, &journeys.moves[node]));
         }
@@ -62,7 +63,7 @@ pub(super) fn other_unit(checks: &[InputCheck]) -> Option<Doubt> {
 }
 
 /// The check of one input. `plausible` says if the model could have given the measured value.
-fn judge(input: Input, model: f64, seen: Ratio, plausible: impl FnOnce(f64) -> bool) -> InputCheck {
+pub(super) fn judge(input: Input, model: f64, seen: Ratio, plausible: impl FnOnce(f64) -> bool) -> InputCheck {
     let is_share = matches!(input, Input::Entry { .. } | Input::Route { .. });
     let Ratio { value: measured, half_width, .. } = seen;
     let check = InputCheck { input, model, measured, half_width, off: false };
@@ -73,7 +74,7 @@ fn judge(input: Input, model: f64, seen: Ratio, plausible: impl FnOnce(f64) -> b
 }
 
 /// Whether `value` is like the `statistic` of logs of `length` times from `draws`.
-fn is_plausible(value: f64, mut draws: Draws, length: f64, statistic: fn(&Gaps) -> f64) -> bool {
+pub(super) fn is_plausible(value: f64, mut draws: Draws, length: f64, statistic: fn(&Gaps) -> f64) -> bool {
     let length = (length / (draws.cost() / 10.0).max(1.0)) as usize;
     // On a log scale these statistics are near normal. The floor is for a statistic of 0.
     let scaled = |value: f64| value.max(1e-12).ln();
@@ -86,11 +87,11 @@ fn is_plausible(value: f64, mut draws: Draws, length: f64, statistic: fn(&Gaps) 
     (scaled(value) - mean).abs() <= DEVIATIONS * variance.sqrt()
 }
 
-fn mean(times: &Gaps) -> f64 {
+pub(super) fn mean(times: &Gaps) -> f64 {
     times.single.mean().value
 }
 
-fn scv(times: &Gaps) -> f64 {
+pub(super) fn scv(times: &Gaps) -> f64 {
     times.single.scv().value
 }
 
@@ -146,19 +147,29 @@ fn arrivals(network: &OpenNetwork, stream: &Stream, streams: usize) -> Vec<Input
     checks
 }
 
-fn service(network: &OpenNetwork, node: usize, times: &Moments) -> Vec<InputCheck> {
-    let (law, name) = (&network.nodes()[node].service, || network.nodes()[node].name().to_owned());
-    let length = times.count().min(MODEL_SERVICES);
-    let like_model =
-        |statistic| move |value| is_plausible(value, Draws::of_time(law), length, statistic);
-    let mut checks = Vec::new();
-    if length >= 1.0 {
-        checks.push(judge(Input::ServiceMean(name()), law.mean(), times.mean(), like_model(mean)));
+/// The rate at which each class enters, where all its sources are open. For a network whose
+/// streams and routes a log cannot follow.
+pub(super) fn class_rates(network: &Checked, places: &Places, record: &Record) -> Vec<InputCheck> {
+    let mut classes = BTreeMap::<usize, Vec<&CheckedSource>>::new();
+    for source in &network.sources {
+        let mut entered = source.routes.iter().map(|hop| places.of_entry(network, hop.to));
+        let Some(first) = entered.next() else { continue };
+        if entered.any(|other| other != first) {
+            return Vec::new();
+        }
+        classes.entry(first).or_default().push(source);
     }
-    if length >= 2.0 {
-        checks.push(judge(Input::ServiceScv(name()), law.scv(), times.scv(), like_model(scv)));
-    }
-    checks
+    let rate = |source: &&CheckedSource| {
+        let share: f64 = source.routes.iter().map(|hop| hop.probability).sum();
+        Some(source.workload.arrivals()?.rate() * source.batch.as_ref().map_or(1.0, BatchSize::mean) * share)
+    };
+    let check = |(place, sources): (usize, Vec<&CheckedSource>)| {
+        let model = sources.iter().map(rate).sum::<Option<f64>>()?;
+        let seen = record.ratio(place, |sums, time| (sums.arrivals, time));
+        let input = Input::ArrivalRate(sources.iter().map(|source| source.name.clone()).collect());
+        (seen.value > 0.0).then(|| judge(input, model, seen, |_| false))
+    };
+    classes.into_iter().filter_map(check).collect()
 }
 
 /// Checks the share of each outcome that the model or the log has, unless both have just one.
