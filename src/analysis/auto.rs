@@ -101,7 +101,10 @@ fn choose(problem: Problem<'_>) -> Result<Results> {
     let accuracy = problem.options.accuracy;
     let doubt = projected.as_ref().map_or(f64::INFINITY, |it| doubt(it, accuracy, 0.0));
     let projected = match projected {
-        Some(results) if doubt <= 1.0 => return Ok(results),
+        // The replay of a trace only seems surer than its fit: it hides the chance of one sample.
+        Some(results) if doubt <= 1.0 || super::traces::has_traces(problem.network) => {
+            return Ok(results);
+        }
         other => other,
     };
     if (projects_first || projected.is_some())

@@ -60,7 +60,9 @@ impl Solver {
         let Problem { network, options, monitor } = problem;
         let decompose = |support: Support, method: &dyn Fn(&OpenNetwork) -> Result<Results>| {
             support.check(network)?;
-            traces::with_fitted_laws(network, &options.measures, |fitted| method(&OpenNetwork::new(fitted, &support)?))
+            traces::with_fitted_laws(network, &options.measures, |fitted| {
+                method(&OpenNetwork::new(fitted, &support)?)
+            })
         };
         let measures: &Measures = &options.measures;
         let results = match self {

@@ -40,11 +40,13 @@ pub(super) fn with_fitted_laws(
     let with_fits = network
         .clone()
         .with_arrivals(|index, given| match given.stream() {
-            Stream::Trace(trace) => fitted(Role::Arrivals, index, trace).map_or_else(|| given.clone(), |fit| fit.arrivals().faster(1.0 / trace.scale())),
+            Stream::Trace(trace) => fitted(Role::Arrivals, index, trace)
+                .map_or_else(|| given.clone(), |fit| fit.arrivals().faster(1.0 / trace.scale())),
             _ => given.clone(),
         })
         .with_services(|index, given| match given.shape() {
-            Shape::Trace(trace) => fitted(Role::Service, index, trace).map_or_else(|| given.clone(), |fit| fit.distribution().stretched(trace.scale())),
+            Shape::Trace(trace) => fitted(Role::Service, index, trace)
+                .map_or_else(|| given.clone(), |fit| fit.distribution().stretched(trace.scale())),
             _ => given.clone(),
         });
     failure.map_or(Ok(()), Err)?;
@@ -54,7 +56,7 @@ pub(super) fn with_fitted_laws(
     Ok(results)
 }
 
-fn has_traces(network: &Network) -> bool {
+pub(super) fn has_traces(network: &Network) -> bool {
     let checked = network.structure();
     let mut arrivals = checked.sources.iter().filter_map(|source| source.workload.arrivals());
     arrivals.any(|it| matches!(it.stream(), Stream::Trace(_)))
@@ -83,17 +85,28 @@ impl FittedTrace {
     fn touched(&self, network: &Network) -> Vec<bool> {
         let network = network.structure();
         let first: Vec<Target> = match self.role {
-            Role::Service => network.nodes[self.index].visits.iter().map(|&at| Target::Visit(at)).collect(),
+            Role::Service => {
+                network.nodes[self.index].visits.iter().map(|&at| Target::Visit(at)).collect()
+            }
             Role::Arrivals => network.sources[self.index].routes.iter().map(|hop| hop.to).collect(),
         };
         let mut touched = vec![false; network.nodes.len()];
-        network.visits.iter().zip(network.reachable(first)).for_each(|(visit, is)| touched[visit.node] |= is);
+        network
+            .visits
+            .iter()
+            .zip(network.reachable(first))
+            .for_each(|(visit, is)| touched[visit.node] |= is);
         touched
     }
 }
 
 /// Adds to each node's estimate the errors of the fits that touch it, at that node's load.
-fn add_errors(network: &Network, traces: &[FittedTrace], measures: &Measures, results: &mut Results) {
+fn add_errors(
+    network: &Network,
+    traces: &[FittedTrace],
+    measures: &Measures,
+    results: &mut Results,
+) {
     let mut errors = vec![0.0f64; results.nodes.len()];
     for trace in traces {
         let nodes = results.nodes.iter().zip(trace.touched(network));
@@ -104,7 +117,8 @@ fn add_errors(network: &Network, traces: &[FittedTrace], measures: &Measures, re
     }
     // By Little's law, each node's share of the time in the network is its share of the jobs.
     let jobs = || results.nodes.iter().map(|node| node.mean_queue_length);
-    let overall = jobs().zip(&errors).map(|(jobs, error)| jobs * error).sum::<f64>() / jobs().sum::<f64>();
+    let overall =
+        jobs().zip(&errors).map(|(jobs, error)| jobs * error).sum::<f64>() / jobs().sum::<f64>();
     if overall > 0.0 {
         widen(&mut results.network, overall, measures);
         results.network.classes.iter_mut().for_each(|class| widen(class, overall, measures));
@@ -128,7 +142,8 @@ fn add_errors(network: &Network, traces: &[FittedTrace], measures: &Measures, re
 fn widen(table: &mut dyn Figures, error: f64, measures: &Measures) {
     let get = |figure| table.get(figure).unwrap_or(0.0);
     // A fit keeps the mean, so all of its error lies in the waits, and flows err only by the losses.
-    let of_wait = error * (get(Figure::MeanResponseTime) / get(Figure::MeanWaitingTime)).clamp(1.0, WAIT_RATIO);
+    let of_wait = error
+        * (get(Figure::MeanResponseTime) / get(Figure::MeanWaitingTime)).clamp(1.0, WAIT_RATIO);
     let of_flow = TAIL * error * (get(Figure::LossProbability) + get(Figure::AbandonProbability));
     for figure in table.listed(measures) {
         let added = match figure {
@@ -138,7 +153,8 @@ fn widen(table: &mut dyn Figures, error: f64, measures: &Measures) {
             Figure::ResponseTimePercentile(_) => TAIL * error,
             _ => TAIL * of_wait.max(error),
         };
-        let known = table.estimate(figure).filter(|it| it.value != 0.0).and_then(|it| it.uncertainty);
+        let known =
+            table.estimate(figure).filter(|it| it.value != 0.0).and_then(|it| it.uncertainty);
         known.into_iter().for_each(|own| table.stated_mut().set(figure, own + added));
     }
 }

@@ -36,8 +36,8 @@ pub(crate) use cost::{cost, events_within};
 pub(crate) use histogram::Histogram;
 pub(crate) use interval::Ratio;
 pub use net::{simulate_net, simulate_net_over_time};
-pub(crate) use record::Record;
 pub(crate) use places::{Part as PlacePart, Places};
+pub(crate) use record::Record;
 pub(crate) use sampling::{Draws, Random};
 pub(crate) use stability::check_stability;
 

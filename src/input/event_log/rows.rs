@@ -82,7 +82,10 @@ impl<'a> Rows<'a> {
             Ok(time.map_or(f64::NAN, |time| elapsed(arrival, time)))
         };
         let mut wait = read(self.start.as_ref().filter(|_| is_served))?;
-        let stay = read(Some(&self.departure).filter(|_| outcome == Outcome::Served || ending == Ending::GaveUp))?;
+        let stay = read(
+            Some(&self.departure)
+                .filter(|_| outcome == Outcome::Served || ending == Ending::GaveUp),
+        )?;
         // The rounding of a service time may put a start that follows from it just out of bounds.
         if self.start.as_ref().is_some_and(|it| !it.is_one_field())
             && wait > -0.5 * stay

@@ -75,8 +75,12 @@ impl Log<'_> {
         match (&guess.choices[..], by_schema) {
             ([only], Some(formula)) if !guess.is_sure || is_later(only.column) => Ok(formula),
             (&[only], _) => Ok(self.with_unit(only).into()),
-            (_, Some(formula)) => Ok(formula),
-            (choices, None) => Err(guess::ambiguous(&self.table, choices).into()),
+            (choices, Some(formula))
+                if !guess.is_sure || choices.iter().all(|it| self.schema.uses(it.column)) =>
+            {
+                Ok(formula)
+            }
+            (choices, _) => Err(guess::ambiguous(&self.table, choices).into()),
         }
     }
 

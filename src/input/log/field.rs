@@ -175,3 +175,9 @@ pub(super) fn candidates(table: &Table) -> Vec<Field> {
 pub(in crate::input) fn range(numbers: impl Iterator<Item = f64>) -> (f64, f64) {
     numbers.fold((f64::INFINITY, f64::NEG_INFINITY), |(least, most), x| (least.min(x), most.max(x)))
 }
+
+/// Spreadsheets save a date as its days since 1900. These lie within a year, from 1998 to 2050.
+pub(in crate::input) fn are_spreadsheet_days(numbers: impl Iterator<Item = f64>) -> bool {
+    let (least, most) = range(numbers);
+    least > 36_000.0 && most < 55_000.0 && (0.0..400.0).contains(&(most - least))
+}

@@ -25,7 +25,7 @@ pub use super::table::{DateOrder, Decimal};
 pub use filter::Filter;
 pub use options::{Options, Ties, Values};
 
-pub(super) use field::{Field, range};
+pub(super) use field::{Field, are_spreadsheet_days, range};
 pub(super) use formula::{Formula, elapsed};
 pub(super) use reader::Log;
 pub(super) use schema::{Outcome, Part, Shape};

@@ -1,8 +1,9 @@
 //! What a log's columns and rows stand for.
 
+use super::field::are_spreadsheet_days;
 use super::filter::Sieve;
 use super::options::choose;
-use crate::input::table::{Row, Table, quoted};
+use crate::input::table::{Kind, Row, Table, quoted};
 use crate::units::TimeUnit;
 use crate::{Fault, Result};
 
@@ -75,10 +76,7 @@ impl Outcome {
                 .any(|stem| word.get(..stem.len()).is_some_and(|it| it.eq_ignore_ascii_case(stem)))
         };
         match () {
-            () if starts(&[
-                "lost", "reject", "baulk", "balk", "drop", "refus", "turned",
-            ]) =>
-            {
+            () if starts(&["lost", "reject", "baulk", "balk", "drop", "refus", "turned"]) => {
                 Self::LOST
             }
             () if starts(&["abandon", "reneg", "gave", "hang", "hung", "cancel"]) => Self::GAVE_UP,
@@ -169,6 +167,24 @@ impl Schema {
             what: what.into(),
             count: 0,
         });
+        self
+    }
+
+    /// For a layout whose times are dates: numbers in their place are a spreadsheet's days.
+    pub(super) fn with_dates(mut self, sample: &Sample) -> Self {
+        for column in [Part::Arrival, Part::Start, Part::Departure]
+            .map(|part| self.column(part))
+            .into_iter()
+            .flatten()
+        {
+            if sample.table.columns()[column].kind == Some(Kind::Number)
+                && are_spreadsheet_days(sample.numbers(column))
+            {
+                self.units.push((column, TimeUnit::Days));
+                self.doubts
+                    .push((column, "took the times for a spreadsheet's days since 1900".into()));
+            }
+        }
         self
     }
 

@@ -17,8 +17,9 @@ pub(in crate::input) struct Timeline {
     pub numbers: Vec<f64>,
     /// Each row at which the offset from UTC changes, with the new one.
     offsets: Vec<(usize, i32)>,
-    /// Whether the times have offsets, once one has shown it.
+    /// Whether the latest time had an offset, and whether some had one and some had none.
     is_zoned: Option<bool>,
+    is_mixed: bool,
     /// The column that names each row's run, the runs so far, and each row's.
     run_column: Option<usize>,
     run_names: HashMap<String, u32>,
@@ -34,6 +35,7 @@ impl Timeline {
             numbers,
             offsets,
             is_zoned: None,
+            is_mixed: false,
             run_column,
             run_names: HashMap::new(),
             runs,
@@ -50,7 +52,7 @@ impl Timeline {
             self.origin = time.amount;
         }
         if matches!(time.kind, Kind::Instant | Kind::Clock) {
-            self.note_offset(row, time.offset)?;
+            self.note_offset(row, time)?;
         }
         if let Some(column) = self.run_column {
             let (name, next) = (row.text(column), self.run_names.len() as u32);
@@ -64,11 +66,15 @@ impl Timeline {
         Ok(number)
     }
 
-    fn note_offset(&mut self, row: Row, offset: Option<i32>) -> Result<()> {
-        if *self.is_zoned.get_or_insert(offset.is_some()) != offset.is_some() {
+    fn note_offset(&mut self, row: Row, time: Value) -> Result<()> {
+        let offset = time.offset;
+        let differs =
+            self.is_zoned.replace(offset.is_some()).is_some_and(|was| was != offset.is_some());
+        self.is_mixed |= differs;
+        if differs && self.may_be_local(time) {
             let what = match offset {
-                Some(_) => "has an offset from UTC, and the times before it have none",
-                None => "has no offset from UTC, and the times before it have one",
+                Some(_) => "has an offset from UTC, and the time before it has none",
+                None => "has no offset from UTC, and the time before it has one",
             };
             return Err(row
                 .fault(self.field.column, what)
@@ -79,6 +85,14 @@ impl Timeline {
             offset.filter(|&offset| self.offsets.last().is_none_or(|last| last.1 != offset));
         self.offsets.extend(changed.map(|offset| (self.numbers.len(), offset)));
         Ok(())
+    }
+
+    /// Of `time` and the one before it, one has no offset and counts as UTC. Whether the two would
+    /// be closer if it had the other's offset.
+    fn may_be_local(&self, time: Value) -> bool {
+        let step = time.amount.since(self.origin) - self.numbers.last().copied().unwrap_or(0.0);
+        let shift = time.offset.or(self.offsets.last().map(|last| -last.1)).unwrap_or(0);
+        (step + f64::from(shift)).abs() < step.abs()
     }
 
     /// What the clock showed at the first row.
@@ -130,8 +144,11 @@ impl Timeline {
                 .map(|(&time, offset)| window.place(time, offset))
                 .collect()
         });
+        notes.extend(self.is_mixed.then(|| {
+            "some times have an offset and some have none; those were taken to be in UTC".into()
+        }));
         let mut times = std::mem::take(&mut self.numbers);
-        if self.field.has_dates() && self.is_zoned == Some(false) && self.run_names.len() < 2 {
+        if self.field.has_dates() && self.offsets.is_empty() && self.run_names.len() < 2 {
             notes.extend(clock_changes::undo(&mut times, self.origin.get()));
         }
         if let Some((window, places)) = window.zip(places) {

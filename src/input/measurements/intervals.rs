@@ -57,9 +57,9 @@ fn scan(log: &mut Log, time: Field, count: Field, service: Option<Field>) -> Res
         values.push((number.amount.get(), mean.map_or(f64::NAN, |mean| mean.amount.get())));
         timeline.push(row, start).map(drop)
     })?;
-    log.notes.extend(
-        missing.map(|line| format!("left out rows that have no count, the first on line {line}")),
-    );
+    log.notes.extend(missing.map(|line| {
+        format!("took no arrivals for the rows that have no count, the first on line {line}")
+    }));
     if timeline.numbers.is_empty() {
         return Err(Fault::new("no interval has a count")
             .help("choose the column with `--column count=NAME`")
@@ -74,6 +74,10 @@ fn scan(log: &mut Log, time: Field, count: Field, service: Option<Field>) -> Res
     let mut rows: Vec<Interval> = rows
         .map(|((start, offset), (count, mean))| (origin + start + offset, count, mean))
         .collect();
+    if time.unit() == Some(TimeUnit::Days) {
+        // A spreadsheet's days are rounded, and its intervals were whole seconds.
+        rows.iter_mut().for_each(|row| row.0 = (row.0 * DAY as f64).round() / DAY as f64);
+    }
     rows.sort_by(|a, b| a.0.total_cmp(&b.0));
     Ok(rows)
 }
@@ -100,6 +104,10 @@ fn arrivals(log: &mut Log, rows: Vec<Interval>, time: Field, count: Field) -> Re
             .iter_mut()
             .for_each(|interval| interval.1 *= length * unit.in_units_of(TimeUnit::Seconds));
     }
+    if log.table.columns()[time.column].words().iter().any(|word| word == "end" || word == "ending")
+    {
+        intervals.iter_mut().for_each(|interval| interval.0 -= length);
+    }
     // Time 0 is the first midnight, so that a model's "08:30" is the log's.
     let day = time.unit().map(|unit| DAY as f64 * TimeUnit::Seconds.in_units_of(unit));
     if log.options.mean_day {
@@ -109,8 +117,9 @@ fn arrivals(log: &mut Log, rows: Vec<Interval>, time: Field, count: Field) -> Re
         };
         intervals = mean_day(intervals, day.ok_or_else(fault)?);
     }
-    let zero =
-        day.filter(|_| time.is_absolute()).map_or(0.0, |day| (intervals[0].0 / day).floor() * day);
+    let zero = day
+        .filter(|_| time.is_absolute() || time.unit() == Some(TimeUnit::Days))
+        .map_or(0.0, |day| (intervals[0].0 / day).floor() * day);
     let (conversion, durations) = (Conversion::of(time, log), draw(&intervals, length));
     let scaled = |&(start, count): &(f64, f64)| ((start - zero) * conversion.factor, count);
     let counts = Counts::new(

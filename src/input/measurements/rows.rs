@@ -5,7 +5,8 @@ use crate::digits::short;
 use crate::fit::Role;
 use crate::input::log::ticks::Tick;
 use crate::input::log::{
-    Formula, Log, Outcome, Part, Timeline, Values, Window, guess, pauses, range,
+    Formula, Log, Outcome, Part, Timeline, Values, Window, are_spreadsheet_days, guess, pauses,
+    range,
 };
 use crate::input::table::Kind;
 use crate::units::TimeUnit;
@@ -222,11 +223,9 @@ fn coarse_durations(durations: &[f64], title: &str) -> Option<String> {
     })
 }
 
-/// Spreadsheets save a date as its days since 1900, which nothing tells from other numbers.
+/// In a plain table, nothing tells a spreadsheet's dates from other numbers.
 fn spreadsheet_days(log: &Log, series: &Timeline) -> Option<String> {
-    let (least, most) = range(series.numbers.iter().copied());
-    let likely = series.field.unit().is_none() && least > 36_000.0 && most < 55_000.0;
-    (likely && most - least < 400.0).then(|| {
+    (series.field.unit().is_none() && are_spreadsheet_days(series.numbers.iter().copied())).then(|| {
         let title = series.field.title(&log.table);
         format!("if {title} holds a spreadsheet's dates, then the unit of time is the day; say so with `--log-unit d`")
     })

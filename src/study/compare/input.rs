@@ -58,7 +58,9 @@ impl Input {
             }
             Self::Inflow(node) => format!("nodes.{node}"),
             Self::ServiceMean(node) | Self::ServiceScv(node) => format!("nodes.{node}.service"),
-            Self::ClassServiceMean { node, class } | Self::ClassServiceScv { node, class } => format!("nodes.{node}.classes.{class}.service"),
+            Self::ClassServiceMean { node, class } | Self::ClassServiceScv { node, class } => {
+                format!("nodes.{node}.classes.{class}.service")
+            }
             Self::Entry { sources, to } => format!("sources.{}.routes.{to}", sources.join("+")),
             Self::Route { from, to: Some(to) } => format!("nodes.{from}.routes.{to}"),
             Self::Route { from, to: None } => format!("nodes.{from}.routes"),
@@ -91,8 +93,12 @@ impl std::fmt::Display for Input {
             Self::Inflow(node) => write!(f, "arrival rate at `{node}`"),
             Self::ServiceMean(node) => write!(f, "service mean of `{node}`"),
             Self::ServiceScv(node) => write!(f, "service variability of `{node}` (SCV)"),
-            Self::ClassServiceMean { node, class } => write!(f, "service mean of `{class}` at `{node}`"),
-            Self::ClassServiceScv { node, class } => write!(f, "service variability of `{class}` at `{node}` (SCV)"),
+            Self::ClassServiceMean { node, class } => {
+                write!(f, "service mean of `{class}` at `{node}`")
+            }
+            Self::ClassServiceScv { node, class } => {
+                write!(f, "service variability of `{class}` at `{node}` (SCV)")
+            }
             Self::Entry { sources, to } => write!(f, "routing share `{}` to `{to}`", all(sources)),
             Self::Route { from, to: Some(to) } => write!(f, "routing share `{from}` to `{to}`"),
             Self::Route { from, to: None } => write!(f, "share that leaves after `{from}`"),
@@ -123,11 +129,15 @@ impl InputCheck {
         let (gap, larger) = ((self.model - self.measured).abs(), self.model.max(self.measured));
         match self.input {
             _ if gap == 0.0 => 0.0,
-            Input::ArrivalRate(_) | Input::Inflow(_) | Input::ServiceMean(_) | Input::ClassServiceMean { .. } => gap / larger,
+            Input::ArrivalRate(_)
+            | Input::Inflow(_)
+            | Input::ServiceMean(_)
+            | Input::ClassServiceMean { .. } => gap / larger,
             // The wait goes with the mean of two SCVs, and at least with the square of the load.
-            Input::ArrivalScv(_) | Input::ArrivalDispersion(_) | Input::ServiceScv(_) | Input::ClassServiceScv { .. } => {
-                gap / (1.0 + larger) / 2.0
-            }
+            Input::ArrivalScv(_)
+            | Input::ArrivalDispersion(_)
+            | Input::ServiceScv(_)
+            | Input::ClassServiceScv { .. } => gap / (1.0 + larger) / 2.0,
             Input::Entry { .. } | Input::Route { .. } => gap,
         }
     }

@@ -6,8 +6,8 @@ mod log;
 
 pub use gap::{Gap, Row, Verdict};
 pub use input::{Input, InputCheck};
-pub(crate) use log::{Ending, Entry};
 pub use log::EventLog;
+pub(crate) use log::{Ending, Entry};
 
 use crate::Result;
 use crate::analysis::Options;

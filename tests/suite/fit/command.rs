@@ -43,7 +43,8 @@ fn printed_laws_paste_in_and_equal_the_trace_laws() {
     let exact = ["first", "second", "apart"].map(|node| traced["nodes"][node]["exact"] == true);
     assert_eq!(exact, [false, false, true]);
     for table in ["/nodes/first", "/network"] {
-        let uncertainty = |results| number(results, &format!("{table}/uncertainty/mean_response_time"));
+        let uncertainty =
+            |results| number(results, &format!("{table}/uncertainty/mean_response_time"));
         assert!(uncertainty(&traced) > uncertainty(&pasted) + 0.004, "{table}");
     }
 
@@ -60,11 +61,22 @@ fn laws_of_high_order_are_readable_and_keep_their_mean() {
     let service = folder.run(&["fit", "gaps.txt", "--as", "service", "--order", "32"]);
     folder.run(&["fit", "gaps.txt", "--order", "8", "--threads", "1", "-o", "map.toml"]).ok();
     let (service, arrivals) = (service.ok(), folder.read("map.toml"));
-    assert!(service.len() < 1000 && arrivals.lines().all(|line| line.len() < 100), "{service}{arrivals}");
+    assert!(
+        service.len() < 1000 && arrivals.lines().all(|line| line.len() < 100),
+        "{service}{arrivals}"
+    );
     folder.write("net.toml", network(&arrivals, &format!("servers = \"infinite\"\n{service}")));
     let results = folder.run(&["analyze", "net.toml", "--format", "json"]).json();
-    assert_relative_eq!(number(&results, "/nodes/first/throughput"), 1.0 / mean, max_relative = 1e-6);
-    assert_relative_eq!(number(&results, "/nodes/first/mean_response_time"), mean, max_relative = 1e-6);
+    assert_relative_eq!(
+        number(&results, "/nodes/first/throughput"),
+        1.0 / mean,
+        max_relative = 1e-6
+    );
+    assert_relative_eq!(
+        number(&results, "/nodes/first/mean_response_time"),
+        mean,
+        max_relative = 1e-6
+    );
     folder.run(&["fit", "gaps.txt", "-o", "gaps.txt"]).fails(2, &["gaps.txt"]);
 }
 

@@ -18,7 +18,8 @@ fn lognormal(scv: f64) -> Vec<f64> {
 
 fn fit(times: &[f64], order: usize, scale_factor: Option<f64>) -> DiscreteFit {
     let mut options = Options::default();
-    (options.role, options.order, options.scale_factor) = (Role::Service, Some(order), scale_factor);
+    (options.role, options.order, options.scale_factor) =
+        (Role::Service, Some(order), scale_factor);
     fit_discrete(times, &options).unwrap()
 }
 
@@ -34,7 +35,8 @@ fn the_least_distances_are_reached() {
         (&wide, 4, 0.02, 1.70e-4, 3.1e-5),
     ] {
         let (given, searched) = (fit(times, order, Some(step)), fit(times, order, None));
-        let found = [given.distance(), searched.distance(), searched.continuous_distance().unwrap()];
+        let found =
+            [given.distance(), searched.distance(), searched.continuous_distance().unwrap()];
         println!("{found:?} at {}", searched.scale_factor());
         for (found, least) in found.into_iter().zip([least, least, continuous]) {
             assert!(found < 1.05 * least, "order {order}, step {step}: {found} for {least}");
@@ -50,9 +52,22 @@ fn a_fixed_time_is_met_exactly() {
 
 #[test]
 fn the_printed_law_has_the_printed_distance_and_pastes_in() {
-    let times: String = quantiles(2000, |share| 10.0 + 10.0 * share).iter().map(|time| format!("{time}\n")).collect();
+    let times: String = quantiles(2000, |share| 10.0 + 10.0 * share)
+        .iter()
+        .map(|time| format!("{time}\n"))
+        .collect();
     let scratch = Scratch::with("times.txt", times);
-    let options = ["fit", "times.txt", "--as", "service", "--discrete", "--order", "5", "--scale-factor", "2.5"];
+    let options = [
+        "fit",
+        "times.txt",
+        "--as",
+        "service",
+        "--discrete",
+        "--order",
+        "5",
+        "--scale-factor",
+        "2.5",
+    ];
     let printed = scratch.run(&[&options[..], &["--format", "json"]].concat()).json();
     let law = &printed["law"]["service"];
     let mut state: Vec<f64> = serde_json::from_value(law["alpha"].clone()).unwrap();
@@ -60,7 +75,9 @@ fn the_printed_law_has_the_printed_distance_and_pastes_in() {
     // The midpoint rule, against the uniform law on [10, 20] itself.
     let mut distance = 0.0;
     for step in 0..200 {
-        let miss = |part: f64| state.iter().sum::<f64>() - (2.0 - 0.25 * (f64::from(step) + part)).clamp(0.0, 1.0);
+        let miss = |part: f64| {
+            state.iter().sum::<f64>() - (2.0 - 0.25 * (f64::from(step) + part)).clamp(0.0, 1.0)
+        };
         distance += quantiles(100, |part| miss(part).powi(2)).iter().sum::<f64>() * 0.025;
         state = (0..5).map(|to| (0..5).map(|from| state[from] * matrix[from][to]).sum()).collect();
     }

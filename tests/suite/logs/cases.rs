@@ -138,7 +138,8 @@ fn compare_reads_other_programs_records() {
         );
     }
     let simmer = compare("replications-overlaid.toml", "replications-overlaid.csv", &[]);
-    assert_relative_eq!(arrival_rate(&simmer), 0.5, max_relative = 0.03);
+    // The runs were made at a rate of 0.5, and hold 747 gaps in a time of 1,417.5.
+    assert_relative_eq!(arrival_rate(&simmer), 0.527, max_relative = 0.01);
     assert!(simmer["worst_input"].is_null());
     let jmeter = compare("time-unit-ignored.toml", "time-unit-ignored.jtl", &[]);
     assert_relative_eq!(

@@ -18,19 +18,32 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 const MARKS: [&str; 28] = [
-    "\n", "\r", "\t", " ", ",", ";", "|", "\"", "\\", "{", "}", "[", "]", ":", "=", "-", "+", ".", "/", "#",
-    "<", ">", "T", "e", "é", "\u{202f}", "\u{feff}", "\0",
+    "\n", "\r", "\t", " ", ",", ";", "|", "\"", "\\", "{", "}", "[", "]", ":", "=", "-", "+", ".",
+    "/", "#", "<", ">", "T", "e", "é", "\u{202f}", "\u{feff}", "\0",
 ];
 const NUMBERS: [&str; 14] = [
-    "", "0", "-1", "1", "24", "99", "0.5", "1e308", "1e-320", "NaN", "inf", "4294967296",
-    "9223372036854775807", "99999999999999999999999",
+    "",
+    "0",
+    "-1",
+    "1",
+    "24",
+    "99",
+    "0.5",
+    "1e308",
+    "1e-320",
+    "NaN",
+    "inf",
+    "4294967296",
+    "9223372036854775807",
+    "99999999999999999999999",
 ];
 
 fn mutate(bytes: &mut Vec<u8>, random: &mut Xoshiro256PlusPlus) {
     let at = random.random_range(0..=bytes.len());
     let end = (at + random.random_range(0..40)).min(bytes.len());
     let digit = (at..bytes.len()).find(|&at| bytes[at].is_ascii_digit()).unwrap_or(at);
-    let digits = digit..(digit..bytes.len()).find(|&at| !bytes[at].is_ascii_digit()).unwrap_or(bytes.len());
+    let digits =
+        digit..(digit..bytes.len()).find(|&at| !bytes[at].is_ascii_digit()).unwrap_or(bytes.len());
     let mark = MARKS.choose(random).unwrap().as_bytes();
     let (place, new) = match random.random_range(0..10) {
         0 => (at..end, Vec::new()),
@@ -46,7 +59,8 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut Xoshiro256PlusPlus) {
 
 /// Gives `read` damaged copies of the `seeds`, each with its round. It says if it took the input.
 fn fuzz(seeds: &[impl AsRef<[u8]>], usual_rounds: u64, read: impl Fn(&[u8], usize) -> bool) {
-    let rounds = std::env::var("FUZZ_ROUNDS").map_or(usual_rounds, |rounds| rounds.parse().unwrap());
+    let rounds =
+        std::env::var("FUZZ_ROUNDS").map_or(usual_rounds, |rounds| rounds.parse().unwrap());
     let (mut taken, mut failures) = (0, Vec::new());
     for round in 0..rounds {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(round);
@@ -54,10 +68,17 @@ fn fuzz(seeds: &[impl AsRef<[u8]>], usual_rounds: u64, read: impl Fn(&[u8], usiz
         (0..random.random_range(1..4)).for_each(|_| mutate(&mut bytes, &mut random));
         match catch_unwind(AssertUnwindSafe(|| read(&bytes, round as usize))) {
             Ok(is_taken) => taken += u64::from(is_taken),
-            Err(_) => failures.push((bytes.len(), round, String::from_utf8_lossy(&bytes).into_owned())),
+            Err(_) => {
+                failures.push((bytes.len(), round, String::from_utf8_lossy(&bytes).into_owned()))
+            }
         }
     }
-    assert!(failures.is_empty(), "{} panics; the shortest: {:?}", failures.len(), failures.iter().min());
+    assert!(
+        failures.is_empty(),
+        "{} panics; the shortest: {:?}",
+        failures.len(),
+        failures.iter().min()
+    );
     assert!(taken > 0 && taken < rounds, "the damage should leave some inputs sound, and not all");
 }
 
@@ -67,16 +88,29 @@ fn files(paths: &[&str]) -> Vec<Vec<u8>> {
 
 fn logs() -> Vec<String> {
     let mut logs: Vec<String> = layouts::logs().into_iter().map(|(_, log)| log).collect();
-    let mut paths: Vec<_> = std::fs::read_dir(root().join("tests/fixtures/logs")).unwrap().map(|it| it.unwrap().path()).collect();
+    let mut paths: Vec<_> = std::fs::read_dir(root().join("tests/fixtures/logs"))
+        .unwrap()
+        .map(|it| it.unwrap().path())
+        .collect();
     paths.sort();
-    for path in paths.iter().filter(|path| path.extension().is_some_and(|it| it != "toml" && it != "prom" && it != "json")) {
+    for path in paths.iter().filter(|path| {
+        path.extension().is_some_and(|it| it != "toml" && it != "prom" && it != "json")
+    }) {
         logs.push(std::fs::read_to_string(path).unwrap().split_inclusive('\n').take(14).collect());
     }
     logs.extend([layouts::SCRAPE, schedules::CALLS].map(String::from));
     logs
 }
 
-const OPTIONS: [&str; 7] = ["", "role=service", "from=09:00 to=11:00", "role=service from=2s", "ties=spread time_unit=ms", "days=mean", "values=timestamps log_unit=d"];
+const OPTIONS: [&str; 7] = [
+    "",
+    "role=service",
+    "from=09:00 to=11:00",
+    "role=service from=2s",
+    "ties=spread time_unit=ms",
+    "days=mean",
+    "values=timestamps log_unit=d",
+];
 
 #[test]
 fn measurements_survive() {
@@ -97,7 +131,12 @@ fn event_logs_survive() {
     );
     let measures = Measures::default().distribution("web");
     fuzz(&logs(), 1000, |bytes, round| {
-        let log = event_log::from_reader(bytes, "the log", &network, &options(OPTIONS[round % OPTIONS.len()]));
+        let log = event_log::from_reader(
+            bytes,
+            "the log",
+            &network,
+            &options(OPTIONS[round % OPTIONS.len()]),
+        );
         log.and_then(|log| Comparison::with_log(&[], &network, &measures, log)).is_ok()
     });
 }
@@ -108,19 +147,30 @@ fn times_and_units_survive() {
     fuzz(&seeds, 5000, |bytes, _| {
         let Ok(quantity) = String::from_utf8_lossy(bytes).parse::<Quantity>() else { return false };
         let unit = Some(TimeUnit::Minutes);
-        [quantity.time(unit), quantity.instant(unit), quantity.rate(unit), quantity.share()].iter().any(Result::is_ok)
+        [quantity.time(unit), quantity.instant(unit), quantity.rate(unit), quantity.share()]
+            .iter()
+            .any(Result::is_ok)
     });
 }
 
 #[test]
 fn network_files_survive() {
-    let seeds = files(&["networks/call-centre.toml", "networks/checkout.toml", "networks/peak-hour.toml", "networks/retries.toml"]);
-    fuzz(&seeds, 500, |bytes, _| NetworkFile::from_reader(bytes).and_then(|file| file.network()).is_ok());
+    let seeds = files(&[
+        "networks/call-centre.toml",
+        "networks/checkout.toml",
+        "networks/peak-hour.toml",
+        "networks/retries.toml",
+    ]);
+    fuzz(&seeds, 500, |bytes, _| {
+        NetworkFile::from_reader(bytes).and_then(|file| file.network()).is_ok()
+    });
 }
 
 #[test]
 fn jmt_files_survive() {
-    fuzz(&files(&["networks/print-shop.jsimg"]), 500, |bytes, _| NetworkFile::from_reader(bytes).and_then(|file| file.network()).is_ok());
+    fuzz(&files(&["networks/print-shop.jsimg"]), 500, |bytes, _| {
+        NetworkFile::from_reader(bytes).and_then(|file| file.network()).is_ok()
+    });
 }
 
 #[test]
@@ -133,8 +183,12 @@ fn chain_files_survive() {
     ];
     let scratch = Scratch::new();
     fuzz(&seeds, 500, |bytes, round| {
-        let names = ["chain.tra", "chain.lab", ["chain.srew", "chain.trew", "chain.rew"][round % 3]];
-        names.iter().zip(bytes.split(|&byte| byte == b'%')).for_each(|(name, part)| scratch.write(name, part));
+        let names =
+            ["chain.tra", "chain.lab", ["chain.srew", "chain.trew", "chain.rew"][round % 3]];
+        names
+            .iter()
+            .zip(bytes.split(|&byte| byte == b'%'))
+            .for_each(|(name, part)| scratch.write(name, part));
         let read = ChainFile::read(scratch.path(names[0]));
         read.and_then(|file| file.states("down").and(file.rewards(scratch.path(names[2])))).is_ok()
     });

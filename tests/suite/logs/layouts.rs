@@ -311,6 +311,22 @@ fn a_scrape_adds_up_its_series() {
 }
 
 #[test]
+fn tables_that_only_resemble_a_layout_are_read_by_their_names() {
+    for log in [
+        "timestamp,elapsed,label\n1741082400,0.5,a\n1741082403,1.5,a\n1741082404,1,b\n",
+        "job_id,submit,start,end\n1.1,0,1,1.5\n1.2,3,3,4.5\n1.3,4,5,6\n",
+        "arrival,start_time,end_time,replication\n0,1,1.5,1\n3,3,4.5,1\n4,5,6,1\n",
+    ] {
+        assert_eq!(read(log, "").unwrap().durations(), [3.0, 1.0], "{log}");
+        assert_eq!(
+            read(log, "role=service time_unit=s").unwrap().durations(),
+            [0.5, 1.5, 1.0],
+            "{log}"
+        );
+    }
+}
+
+#[test]
 fn a_star_reads_every_word() {
     let measured = read("1 2.5\n\n4\t5 6\n", "column=* values=durations").unwrap();
     assert_eq!(measured.durations(), [1.0, 2.5, 4.0, 5.0, 6.0]);

@@ -27,6 +27,8 @@ fn every_form_of_a_morning_gives_its_counts() {
             "t,requests\n2025-03-04T09:00+02:00,180\n2025-03-04T08:30+02:00,120\n2025-03-04T08:00+02:00,60\n",
             "",
         ),
+        ("Interval,Calls\n45720.3333333333,60\n45720.3541666667,120\n45720.375,180\n", ""),
+        ("Interval End,Calls\n8:30,60\n9:00,120\n9:30,180\n", ""),
         ("minute,calls\n480,60\n510,120\n540,180\n", ""),
         ("time,queue,calls\n8:00,a,20\n8:00,b,40\n8:30,a,120\n9:00,a,100\n9:00,b,80\n", ""),
         ("time,a,b\n8:00,1,60\n8:30,2,120\n9:00,3,180\n", "column=count=b"),
@@ -56,6 +58,7 @@ fn doubtful_counts_are_asked_about_and_rows_of_jobs_are_no_counts() {
             .contains("--column count=")
     );
     for log in [
+        "time,item_count\n8:00,1\n8:00,4\n8:01,2\n8:02,3\n",
         "time,bytes,took_ms\n8:00,1,5\n8:30,2,6\n9:00,3,7\n",
         "time,count\n8:00,1\n8:07,2\n9:00,3\n9:02,1\n",
     ] {

@@ -8,7 +8,12 @@ use serde_json::Value;
 fn compared(model: &str, settings: &[&str]) -> Value {
     let scratch = Scratch::with("net.toml", model);
     scratch.run(&["simulate", "net.toml", "--events", "150000", "--trace", "log.csv"]).ok();
-    scratch.run(&[&["compare", "net.toml", "--trace", "log.csv", "--format", "json"], settings].concat()).json()
+    scratch
+        .run(
+            &[&["compare", "net.toml", "--trace", "log.csv", "--format", "json"], settings]
+                .concat(),
+        )
+        .json()
 }
 
 #[test]
@@ -21,9 +26,15 @@ fn classes_have_their_own_figures_and_laws() {
     let found = compared(model, &["--set", "nodes.q.classes.b.service.mean=0.6"]);
     // Cobham's formula, with a mean residual work of 0.35.
     for (class, wait, service) in [("a", 0.35 / 0.8, 1.0), ("b", 0.35 / 0.8 / 0.5, 0.5)] {
-        let measured = |table: &str, key: &str| number(&found, &format!("/{table}/classes/{class}/{key}/measured"));
+        let measured = |table: &str, key: &str| {
+            number(&found, &format!("/{table}/classes/{class}/{key}/measured"))
+        };
         assert_relative_eq!(measured("nodes/q", "mean_waiting_time"), wait, max_relative = 0.08);
-        assert_relative_eq!(measured("network", "mean_response_time"), wait + service, max_relative = 0.05);
+        assert_relative_eq!(
+            measured("network", "mean_response_time"),
+            wait + service,
+            max_relative = 0.05
+        );
     }
     assert_eq!(found["worst_input"]["path"], "nodes.q.classes.b.service");
 }
@@ -48,7 +59,14 @@ fn what_a_log_cannot_show_is_left_out() {
         [nodes.p]\ndiscipline = 'ps'\nservice = { type = 'exponential', mean = 0.5 }\n\
         [nodes.q]\nservice = { type = 'exponential', mean = 0.5 }";
     let found = compared(model, &[]);
-    assert_relative_eq!(number(&found, "/nodes/p/mean_response_time/measured"), 1.0, max_relative = 0.06);
-    assert!(found["nodes"]["p"]["utilization"].is_null() && found["nodes"]["q"]["utilization"].is_object());
+    assert_relative_eq!(
+        number(&found, "/nodes/p/mean_response_time/measured"),
+        1.0,
+        max_relative = 0.06
+    );
+    assert!(
+        found["nodes"]["p"]["utilization"].is_null()
+            && found["nodes"]["q"]["utilization"].is_object()
+    );
     assert!(found["network"]["mean_response_time"].is_null() && found["worst_input"].is_null());
 }

@@ -30,24 +30,27 @@ pub(super) fn recognise(sample: &Sample) -> Option<Schema> {
     let is_moment = |&at: &usize| Field::at(table, at).is_absolute();
     let named = SECONDS.iter().filter_map(|name| table.find(name));
     let seconds: Vec<usize> = named.filter(|at| is_number(at) && !is_moment(at)).collect();
-    let is_nginx =
-        table.find_any(&["time_local", "time_iso8601", "remote_addr", "upstream_response_time"]);
-    is_nginx?;
+    let has_millis = |&at: &usize| {
+        let mut cells = sample.rows().map(|row| row.text(at)).filter(|cell| !is_missing(cell));
+        cells.all(|cell| cell.rfind('.').is_some_and(|point| cell.len() - point == 4))
+    };
+    let own_names = ["time_local", "time_iso8601", "remote_addr", "upstream_response_time"];
+    table.find_any(&own_names).or(table.find(SECONDS[0]).filter(has_millis))?;
     let time = TIMES.iter().filter_map(|name| table.find(name)).find(is_moment);
     let time =
         time.or_else(|| Some(candidates(table).iter().find(|it| it.is_absolute())?.column))?;
 
     let added = (time..table.columns().len())
         .filter(|at| is_number(at) && !table.columns()[*at].is_named());
-    let has_millis = |&at: &usize| {
-        let mut cells = sample.rows().map(|row| row.text(at)).filter(|cell| !is_missing(cell));
-        cells.all(|cell| cell.rfind('.').is_some_and(|point| cell.len() - point == 4))
-    };
     let (decimal, whole): (Vec<usize>, Vec<usize>) =
         added.filter(|at| !is_moment(at)).partition(has_millis);
     let mut schema =
         Schema::new("an access log").in_unit(TimeUnit::Seconds, [&seconds[..], &decimal].concat());
-    let response = seconds.first().or(decimal.first()).copied();
+    let named = || {
+        super::table::recognise(sample)
+            .and_then(|it| it.column(Part::Response).or(it.column(Part::Service)))
+    };
+    let response = seconds.first().copied().or_else(named).or(decimal.first().copied());
     if let (None, &[column]) = (response, &whole[..]) {
         let slow = sample.numbers(column).filter(|&number| number >= FEWEST_MICROSECONDS).count();
         let doubt = if 2 * slow >= sample.rows().count() {

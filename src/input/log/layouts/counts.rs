@@ -52,7 +52,7 @@ pub(super) fn recognise(sample: &Sample) -> Option<Schema> {
     let is_time = |it: &&Field| match sample.user.column(Part::Arrival) {
         Some(column) => it.column == column,
         None if it.kind == Kind::Number => {
-            it.epoch.is_some() || is(it, &[INTERVAL, PERIOD, STAMP, TIME])
+            it.epoch.is_some() || is(it, &[INTERVAL, PERIOD, STAMP, TIME]) && !is(it, &[DURATION])
         }
         None => !is(it, &[DURATION]),
     };
@@ -74,13 +74,26 @@ pub(super) fn recognise(sample: &Sample) -> Option<Schema> {
     let is_long = time
         .unit()
         .is_some_and(|unit| step * unit.in_units_of(TimeUnit::Seconds) >= SHORTEST_UNNAMED);
+    // A busy log on a coarse clock is evenly spaced too, and may have an `item_count` in each row.
+    let repeats = has_repeats(sample, time);
+    let is_plain = |it: &&Field| {
+        table.columns()[it.column]
+            .words()
+            .iter()
+            .all(|word| COUNTED.concat().contains(&word.as_str()))
+    };
+    let named = named.filter(|named| {
+        !repeats
+            || is_long && named.iter().all(|it| !is(it, &[COUNTED[2]]))
+            || named.iter().all(is_plain)
+    });
     let mut schema = Schema::new("counts by interval");
     let counts = match named {
         _ if is_told => Vec::new(),
         Some(named) => named,
         None => {
             // Rows of a log by the minute share their times, and rows of counts do not.
-            let first = numbers().next().filter(|_| is_long && !has_repeats(sample, time))?;
+            let first = numbers().next().filter(|_| is_long && !repeats)?;
             let doubt = format!(
                 "took {} for the arrivals in each interval; if each row is one arrival, give `--layout table`",
                 first.title(table)
@@ -99,11 +112,8 @@ pub(super) fn recognise(sample: &Sample) -> Option<Schema> {
             && is(it, &[&["aht", "handle", "handling", "service", "talk", "duration"]])
             && !is(it, &[&["level"]])
     };
-    Some(
-        schema
-            .with(Part::Arrival, time.column)
-            .with(Part::Service, all.iter().find(handling).map(|it| it.column)),
-    )
+    let service = all.iter().find(handling).map(|it| it.column);
+    Some(schema.with(Part::Arrival, time.column).with(Part::Service, service).with_dates(sample))
 }
 
 fn times(sample: &Sample, time: Field) -> Vec<f64> {

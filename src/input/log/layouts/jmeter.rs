@@ -15,6 +15,8 @@ const TRANSACTION: &str = "Number of samples in transaction";
 pub(super) fn recognise(sample: &Sample) -> Option<Schema> {
     let table = sample.table;
     let [time, elapsed, label, message] = named(table).or_else(|| unnamed(table))?;
+    // Another program's `elapsed` may be in seconds.
+    sample.numbers(elapsed?).all(|millis| millis.fract() == 0.0).then_some(())?;
     let others = ["Latency", "Connect", "IdleTime"].map(|name| table.find(name));
     let mut schema = Schema::new("JMeter's results")
         .with(Part::Arrival, time?)

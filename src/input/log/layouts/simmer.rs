@@ -11,7 +11,7 @@ pub(super) fn recognise(sample: &Sample) -> Option<Schema> {
     let (arrival, departure) = (table.find("start_time")?, table.find("end_time")?);
     let (activity, finished) = (table.find("activity_time"), table.find("finished"));
     let run = table.find("replication");
-    activity.or(run)?;
+    activity.or(run).filter(|_| table.find_any(&["arrival", "arrival_time"]).is_none())?;
     let outcome = move |row: Row| {
         let is_instant = row.text(arrival) == row.text(departure);
         match finished.map(|at| row.text(at).starts_with(['F', 'f', '0'])) {
@@ -24,8 +24,8 @@ pub(super) fn recognise(sample: &Sample) -> Option<Schema> {
         }
     };
     let mut schema = Schema::new("simmer's arrivals")
-        .with(Part::Job, table.find("name"))
-        .with(Part::Node, table.find("resource"))
+        .with(Part::Job, table.find_any(&["name", "job"]))
+        .with(Part::Node, table.find_any(&["resource", "node"]))
         .with(Part::Run, run)
         .with(Part::Arrival, arrival)
         .with(Part::Service, activity)

@@ -12,7 +12,11 @@ pub(super) fn recognise(sample: &Sample) -> Option<Schema> {
     let job = table.find_any(&["JobID", "JobIDRaw"])?;
     let elapsed = table.find_any(&["Elapsed", "ElapsedRaw"]);
     let (submit, start) = (table.find_any(&["Submit", "Eligible"]), table.find("Start"));
-    submit.or(elapsed.filter(|_| table.columns()[job].name.starts_with("JobID")))?;
+    let has_steps = sample
+        .rows()
+        .any(|row| row.text(job).ends_with(".batch") || row.text(job).ends_with(".extern"));
+    let is_spelled_so = table.columns()[job].name.to_lowercase().starts_with("jobid");
+    submit.or(elapsed).filter(|_| has_steps || is_spelled_so && table.find("arrival").is_none())?;
     let state = table.find("State");
     let outcome = move |row: Row| {
         let never_ran = start.is_some_and(|at| is_missing(row.text(at)))
@@ -24,7 +28,8 @@ pub(super) fn recognise(sample: &Sample) -> Option<Schema> {
         }
     };
     let mut schema = Schema::new("Slurm's accounts")
-        .with(Part::Node, table.find("Partition"))
+        .with(Part::Job, job)
+        .with(Part::Node, table.find_any(&["node", "Partition"]))
         .with(Part::Arrival, submit)
         .with(Part::Start, start)
         .with(Part::Service, elapsed)
@@ -32,5 +37,5 @@ pub(super) fn recognise(sample: &Sample) -> Option<Schema> {
         .in_unit(TimeUnit::Seconds, elapsed.into_iter().chain(table.find("ElapsedRaw")))
         .without("job steps", job, move |row| row.text(job).contains('.'));
     schema.outcome = Some(Box::new(outcome));
-    Some(schema)
+    Some(schema.with_dates(sample))
 }

@@ -37,8 +37,9 @@ pub(super) fn requests(
         (Some(parent), _) if !by_service && !sample.rows().all(&is_inner) => {
             schema.without("spans inside others", parent, is_inner)
         }
-        (_, Some(kind)) => schema
-            .without("spans that are not a server's", kind, move |row| !is_served(row.text(kind))),
+        (_, Some(kind)) => schema.without("spans that are not a server's", kind, move |row| {
+            !is_served(row.text(kind)) && !is_missing(row.text(kind))
+        }),
         _ => schema,
     }
 }

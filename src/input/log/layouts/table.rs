@@ -86,7 +86,9 @@ pub(super) fn recognise(sample: &Sample) -> Option<Schema> {
         find_arrivals(table, &mut schema);
     }
     if let Some(outcome) = schema.column(Part::Outcome) {
-        schema = schema.without("jobs that a region shut out", outcome, move |row| row.text(outcome) == "shut_out");
+        schema = schema.without("jobs that a region shut out", outcome, move |row| {
+            row.text(outcome) == "shut_out"
+        });
     }
     // Beside both an arrival and a start, a plain `duration` runs from the start.
     let has = |part| schema.column(part).is_some();

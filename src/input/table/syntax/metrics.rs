@@ -25,10 +25,10 @@ impl Metrics {
             metrics.keys.column(key);
         }
         let declared = |line: &str| line.starts_with("# TYPE ") || line.starts_with("# HELP ");
-        let first =
-            lines.ahead().find(|line| !is_blank(line)).filter(|line| line.len() < 1 << 16)?;
-        let mut record = Record { text: first.to_owned(), ..Record::default() };
-        metrics.cut(&mut record)?;
+        let mut first = lines.ahead().filter(|line| !is_blank(line)).take(3);
+        first.find_map(|line| {
+            metrics.cut(&mut Record { text: line.to_owned(), ..Record::default() })
+        })?;
         let labelled = |line: &str| line.contains("\"} ") && line.contains("=\"");
         lines.ahead().any(|line| declared(line) || labelled(line)).then_some(metrics)
     }

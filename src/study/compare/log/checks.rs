@@ -63,7 +63,12 @@ pub(super) fn other_unit(checks: &[InputCheck]) -> Option<Doubt> {
 }
 
 /// The check of one input. `plausible` says if the model could have given the measured value.
-pub(super) fn judge(input: Input, model: f64, seen: Ratio, plausible: impl FnOnce(f64) -> bool) -> InputCheck {
+pub(super) fn judge(
+    input: Input,
+    model: f64,
+    seen: Ratio,
+    plausible: impl FnOnce(f64) -> bool,
+) -> InputCheck {
     let is_share = matches!(input, Input::Entry { .. } | Input::Route { .. });
     let Ratio { value: measured, half_width, .. } = seen;
     let check = InputCheck { input, model, measured, half_width, off: false };
@@ -74,7 +79,12 @@ pub(super) fn judge(input: Input, model: f64, seen: Ratio, plausible: impl FnOnc
 }
 
 /// Whether `value` is like the `statistic` of logs of `length` times from `draws`.
-pub(super) fn is_plausible(value: f64, mut draws: Draws, length: f64, statistic: fn(&Gaps) -> f64) -> bool {
+pub(super) fn is_plausible(
+    value: f64,
+    mut draws: Draws,
+    length: f64,
+    statistic: fn(&Gaps) -> f64,
+) -> bool {
     let length = (length / (draws.cost() / 10.0).max(1.0)) as usize;
     // On a log scale these statistics are near normal. The floor is for a statistic of 0.
     let scaled = |value: f64| value.max(1e-12).ln();
@@ -161,7 +171,11 @@ pub(super) fn class_rates(network: &Checked, places: &Places, record: &Record) -
     }
     let rate = |source: &&CheckedSource| {
         let share: f64 = source.routes.iter().map(|hop| hop.probability).sum();
-        Some(source.workload.arrivals()?.rate() * source.batch.as_ref().map_or(1.0, BatchSize::mean) * share)
+        Some(
+            source.workload.arrivals()?.rate()
+                * source.batch.as_ref().map_or(1.0, BatchSize::mean)
+                * share,
+        )
     };
     let check = |(place, sources): (usize, Vec<&CheckedSource>)| {
         let model = sources.iter().map(rate).sum::<Option<f64>>()?;

@@ -12,7 +12,11 @@ pub(super) struct Evidence(HashMap<Scope, bool>);
 
 impl Evidence {
     pub fn new(network: &Checked, places: &Places, record: &Record, services: &[Moments]) -> Self {
-        let logged = places.all.iter().enumerate().filter(|(at, _)| record.total(*at, |sums| sums.arrivals) > 0.0);
+        let logged = places
+            .all
+            .iter()
+            .enumerate()
+            .filter(|(at, _)| record.total(*at, |sums| sums.arrivals) > 0.0);
         let tables = logged.map(|(at, place)| {
             let (part, is_timed) = match place.part {
                 PlacePart::Node(node) => {
@@ -48,9 +52,13 @@ pub(super) fn shows_service(network: &Checked, node: usize) -> bool {
     !matches!(own.discipline, Discipline::ProcessorSharing | Discipline::Preemptive)
         && own.speeds.is_empty()
         && own.breakdowns.is_none()
-        && !own.visits.iter().flat_map(|&visit| &network.visits[visit].routes).any(|hop| match hop.to {
+        && !own.visits.iter().flat_map(|&visit| &network.visits[visit].routes).any(|hop| match hop
+            .to
+        {
             Target::Visit(to) => blocks(network.visits[to].node),
-            Target::Dispatch(to) => network.dispatches[to].visits.iter().any(|&to| blocks(network.visits[to].node)),
+            Target::Dispatch(to) => {
+                network.dispatches[to].visits.iter().any(|&to| blocks(network.visits[to].node))
+            }
             Target::Split(_) => false,
         })
 }

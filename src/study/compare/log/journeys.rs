@@ -56,7 +56,8 @@ impl Journeys {
     fn count(&mut self, window: &Window, batch: usize, first: &Entry, last: &Entry) {
         self.entries.push((first.arrival, first.node()));
         let batches = self.by_class.entry(first.class);
-        let (sums, times) = &mut batches.or_insert_with(|| vec![Default::default(); window.batches])[batch];
+        let (sums, times) =
+            &mut batches.or_insert_with(|| vec![Default::default(); window.batches])[batch];
         sums.arrivals += 1.0;
         sums.lost += f64::from(last.lost() || last.ending == Ending::GaveUp);
         if last.departed() {

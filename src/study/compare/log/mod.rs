@@ -26,9 +26,17 @@ use window::Window;
 const PLAIN_ROUTES: Support = Support::new(
     "log comparison",
     &[
-        Feature::Capacity, Feature::SourceSchedule, Feature::NodeSchedule, Feature::ProcessorSharing,
-        Feature::Lcfs, Feature::RandomOrder, Feature::Speeds, Feature::Patience, Feature::Breakdowns,
-        Feature::Blocking, Feature::RandomBalancer,
+        Feature::Capacity,
+        Feature::SourceSchedule,
+        Feature::NodeSchedule,
+        Feature::ProcessorSharing,
+        Feature::Lcfs,
+        Feature::RandomOrder,
+        Feature::Speeds,
+        Feature::Patience,
+        Feature::Breakdowns,
+        Feature::Blocking,
+        Feature::RandomBalancer,
     ],
 );
 
@@ -124,7 +132,8 @@ impl EventLog {
             a.arrival.total_cmp(&b.arrival).then(a.departure.total_cmp(&b.departure))
         });
         let used = window.select(&self.entries);
-        let visits = Visits::count(used, &window, &places, self.has_classes, measures, journeys.as_ref());
+        let visits =
+            Visits::count(used, &window, &places, self.has_classes, measures, journeys.as_ref());
         let occupancy = visits::occupancy(&self.entries, &window, checked, measures);
         let record = Record { occupancy, ..visits.record };
         let evidence = Evidence::new(checked, &places, &record, &visits.services);
@@ -159,7 +168,9 @@ impl EventLog {
     fn absent_nodes(&self, network: &Checked) -> impl Iterator<Item = usize> {
         let entries = network.sources.iter().flat_map(|source| &source.routes);
         let mut is_absent = vec![false; self.nodes];
-        for (visit, reached) in network.visits.iter().zip(network.reachable(entries.map(|hop| hop.to))) {
+        for (visit, reached) in
+            network.visits.iter().zip(network.reachable(entries.map(|hop| hop.to)))
+        {
             is_absent[visit.node] |= reached;
         }
         self.entries.iter().for_each(|entry| is_absent[entry.node()] = false);

@@ -24,27 +24,41 @@ impl Visits {
         journeys: Option<&Journeys>,
     ) -> Self {
         let count = places.all.len();
-        let classes = places.all.iter().enumerate().filter_map(|(at, place)| Some((place.class?, at)));
+        let classes =
+            places.all.iter().enumerate().filter_map(|(at, place)| Some((place.class?, at)));
         let classes: BTreeMap<(usize, usize), usize> = classes.filter(|_| has_classes).collect();
-        let with_class = |whole: usize, class: u16| [Some(whole), classes.get(&(class.into(), whole)).copied()].into_iter().flatten();
+        let with_class = |whole: usize, class: u16| {
+            [Some(whole), classes.get(&(class.into(), whole)).copied()].into_iter().flatten()
+        };
         // A served visit's times, each with its series: the responses, and then the waits.
         let times = |entry: &Entry| {
             let (stay, wait) = (entry.departure - entry.arrival, entry.start - entry.arrival);
-            let both = with_class(entry.node(), entry.class).flat_map(move |at| [(at, stay), (places.waits(at), wait)]);
+            let both = with_class(entry.node(), entry.class)
+                .flat_map(move |at| [(at, stay), (places.waits(at), wait)]);
             both.filter(|(_, time)| !time.is_nan())
         };
         let journeys = || {
             let classes = journeys.into_iter().flat_map(|journeys| &journeys.by_class);
-            classes.flat_map(|(&class, batches)| with_class(places.network, class).map(move |at| (at, batches)))
+            classes.flat_map(|(&class, batches)| {
+                with_class(places.network, class).map(move |at| (at, batches))
+            })
         };
         let mut histograms = vec![Histogram::default(); 2 * count];
         let served = entries.iter().filter(|entry| entry.departed());
         served.flat_map(times).for_each(|(series, time)| histograms[series].record(time));
-        journeys().for_each(|(at, batches)| batches.iter().for_each(|(_, times)| histograms[at].absorb(times)));
+        journeys().for_each(|(at, batches)| {
+            batches.iter().for_each(|(_, times)| histograms[at].absorb(times))
+        });
         let marks = marks(&histograms, measures.percentiles());
-        let slots = |series: usize| series * measures.percentiles().len()..(series + 1) * measures.percentiles().len();
+        let slots = |series: usize| {
+            series * measures.percentiles().len()..(series + 1) * measures.percentiles().len()
+        };
 
-        let empty = Batch { time: window.batch_time(), places: vec![Sums::default(); count], above: vec![0.0; marks.len()] };
+        let empty = Batch {
+            time: window.batch_time(),
+            places: vec![Sums::default(); count],
+            above: vec![0.0; marks.len()],
+        };
         let mut batches = vec![empty; window.batches];
         let mut services = vec![Moments::new(window.batches); count];
         let long_wait = long_wait(measures);
@@ -68,7 +82,8 @@ impl Visits {
             for (at, batches) in journeys() {
                 let (sums, times) = &batches[index];
                 batch.places[at].absorb(Sums { jobs: sums.response, ..*sums });
-                slots(at).for_each(|slot| batch.above[slot] += times.count_above(marks[slot]) as f64);
+                slots(at)
+                    .for_each(|slot| batch.above[slot] += times.count_above(marks[slot]) as f64);
             }
         }
         Self { record: Record { runs: vec![batches], histograms, occupancy: Vec::new() }, services }
@@ -119,7 +134,8 @@ pub(super) fn occupancy(
     measures: &Measures,
 ) -> Vec<Vec<f64>> {
     let of_node = |node: usize| {
-        let stays = entries.iter().filter(move |entry| entry.node() == node && !entry.departure.is_nan());
+        let stays =
+            entries.iter().filter(move |entry| entry.node() == node && !entry.departure.is_nan());
         let mut departures: Vec<f64> = stays.clone().map(|entry| entry.departure).collect();
         departures.sort_unstable_by(f64::total_cmp);
         let mut arrivals = stays.map(|entry| entry.arrival).peekable();

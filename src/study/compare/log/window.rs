@@ -91,6 +91,9 @@ fn first_unfinished(log: &EventLog) -> f64 {
     for entry in log.entries.iter().filter(|entry| entry.departed()) {
         last_served[entry.node()] = last_served[entry.node()].max(entry.arrival);
     }
-    let open = log.entries.iter().filter(|entry| entry.arrival > last_served[entry.node()] && entry.departure.is_nan());
+    let open = log
+        .entries
+        .iter()
+        .filter(|entry| entry.arrival > last_served[entry.node()] && entry.departure.is_nan());
     open.map(|entry| entry.arrival).fold(f64::INFINITY, f64::min)
 }
