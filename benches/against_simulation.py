@@ -2,7 +2,8 @@
 """Draw random networks, analyse each, and set its mean queue lengths beside a simulation's.
 
 An error is the relative distance to the simulation's 95 % interval. The exit status is 1 if a
-network gets no answer, or an answer that is over 10 % off and carries no warning.
+network gets no answer, or an answer that is over 10 % off and carries no warning. The simulation
+has a seed of its own, so that it is independent of one that `--method auto` makes.
 """
 
 import argparse
@@ -12,6 +13,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -23,6 +25,7 @@ LARGE_MISS = 0.1
 # again, this many times as long.
 SECOND_LOOK = 20
 TIME_LIMIT_S = 120
+REFERENCE_SEED = "271828"
 
 
 @dataclass
@@ -30,6 +33,7 @@ class Tally:
     seconds: list[float] = field(default_factory=list)
     errors: list[float] = field(default_factory=list)
     covered: list[bool] = field(default_factory=list)
+    methods: Counter[str] = field(default_factory=Counter)
     warned: int = 0
     warned_misses: int = 0
     faults: list[str] = field(default_factory=list)
@@ -54,7 +58,9 @@ def run(*command: str) -> dict[str, Any]:
 
 def errors_of(binary: str, path: str, analysis: dict[str, Any], events: float) -> dict[str, float]:
     """The error at each node that a simulation of this length can judge."""
-    simulation = run(binary, "simulate", path, "--events", f"{events:.0f}")
+    simulation = run(
+        binary, "simulate", path, "--events", f"{events:.0f}", "--seed", REFERENCE_SEED
+    )
     errors = {}
     for key, measured in simulation["nodes"].items():
         length, half_width = measured["mean_queue_length"], measured["half_width"]
@@ -67,7 +73,8 @@ def errors_of(binary: str, path: str, analysis: dict[str, Any], events: float) -
 
 def check(args: argparse.Namespace, path: str, name: str, tally: Tally) -> None:
     start = time.perf_counter()
-    analysis = run(args.binary, "analyze", path)
+    analysis = run(args.binary, "analyze", path, "--method", args.method)
+    tally.methods[analysis["method"]] += 1
     tally.seconds.append(time.perf_counter() - start)
     tally.warned += bool(analysis["warnings"])
     if not args.events:
@@ -77,9 +84,11 @@ def check(args: argparse.Namespace, path: str, name: str, tally: Tally) -> None:
         errors = errors_of(args.binary, path, analysis, SECOND_LOOK * float(args.events))
     for key, error in errors.items():
         tally.errors.append(error)
-        tally.covered.append(error <= analysis["nodes"][key]["estimated_error"])
+        uncertainty = analysis["nodes"][key]["uncertainty"]["mean_queue_length"]
+        tally.covered.append(uncertainty is not None and error <= uncertainty)
     worst = max(errors.values(), default=0.0)
     if worst > LARGE_MISS and analysis["warnings"]:
+        print(f"{name}: {worst:.0%} off by {analysis['method']}, with a warning", flush=True)
         tally.warned_misses += 1
     elif worst > LARGE_MISS:
         tally.faults.append(f"{name}: {worst:.0%} off with no warning")
@@ -88,6 +97,7 @@ def check(args: argparse.Namespace, path: str, name: str, tally: Tally) -> None:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binary")
+    parser.add_argument("--method", default="auto")
     parser.add_argument("--count", type=int, default=1000)
     parser.add_argument("--first-seed", type=int, default=1000)
     parser.add_argument("--family", action="append", choices=FAMILIES)
@@ -105,11 +115,12 @@ def main() -> int:
             except (ValueError, subprocess.TimeoutExpired) as fault:
                 tally.faults.append(f"{family} {seed}: {fault}")
     print(f"{len(tally.seconds)} of {args.count} answered, {tally.warned} with a warning")
+    print("methods:", ", ".join(f"{name} {n}" for name, n in tally.methods.most_common()))
     print(f"seconds: median {statistics.median(tally.seconds):.3f}, worst {max(tally.seconds):.2f}")
     if tally.errors:
         print(
             f"{len(tally.errors)} nodes: mean error {statistics.fmean(tally.errors):.2%}, "
-            f"worst {max(tally.errors):.1%}; estimate covers {statistics.fmean(tally.covered):.0%}"
+            f"worst {max(tally.errors):.1%}; uncertainty covers {statistics.fmean(tally.covered):.0%}"
         )
         print(f"{tally.warned_misses} networks over {LARGE_MISS:.0%} off, with a warning")
     print(*tally.faults, sep="\n")

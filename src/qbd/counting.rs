@@ -65,6 +65,10 @@ impl Series {
         let first = (self.first + right.first).min(self.limit);
         let terms = (self.terms() + right.terms()).saturating_sub(1).min(self.limit - first);
         let mut entries = vec![0.0; terms * size];
+        if right.columns == 1 && states > 1 && terms.min(self.terms()) > 0 {
+            self.convolve(&right.entries, &mut entries);
+            return Self { first, entries, ..*right };
+        }
         for (power, term) in self.entries.chunks_exact(states * states).enumerate().take(terms) {
             let length = right.entries.len().min((terms - power) * size);
             let (sum, right) = (&mut entries[power * size..][..length], &right.entries[..length]);
@@ -82,6 +86,19 @@ impl Series {
             }
         }
         Self { first, entries, ..*right }
+    }
+
+    /// The same for a series of columns, as one product: of this one's terms side by side, the last
+    /// first, and a window that slides along `right`.
+    fn convolve(&self, right: &[f64], sum: &mut [f64]) {
+        let (states, depth) = (self.states, self.states * self.terms());
+        let terms = self.entries.chunks_exact(states * states).rev();
+        let reversed: Vec<f64> = terms.flatten().copied().collect();
+        let mut padded = [&vec![0.0; depth - states], right].concat();
+        padded.resize(depth - states + sum.len(), 0.0);
+        let (left, windows) =
+            (Factor::new(&reversed, states, depth), Factor::windows(&padded, depth, states));
+        dense::multiply(Target::new(sum, states), 1.0, left, windows, 0.0);
     }
 
     /// Drops the negligible terms at both ends, which leaves about √t of them.

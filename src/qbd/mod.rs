@@ -6,6 +6,7 @@
 
 mod blocks;
 mod counting;
+mod found;
 mod levels;
 mod offered_wait;
 mod outflow;

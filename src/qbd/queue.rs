@@ -64,6 +64,10 @@ impl<'a> Queue<'a> {
         kronecker(&identity(self.servers.size(self.servers.count())), &self.unserved(rates))
     }
 
+    pub fn arrivals(&self) -> &'a Map {
+        self.arrivals
+    }
+
     /// The blocks of the level with `jobs` jobs, as if there were room above it.
     ///
     /// From c jobs on they are the same. Above c, `down` is still to be multiplied by [`Self::restart`].

@@ -1,6 +1,7 @@
 //! The stationary law of a queue.
 
 use super::blocks::{Failure, Level};
+use super::found::LevelSums;
 use super::levels::{ascend, times};
 use super::outflow::{has_no_negative, sojourn};
 use super::queue::Queue;
@@ -35,6 +36,7 @@ pub(crate) struct Solution<'a> {
     pub(super) last_free: Row,
     pub(super) just_full: Row,
     pub(super) above: Above,
+    pub(super) sums: LevelSums,
 }
 
 /// What is kept of the levels at which jobs wait.
@@ -98,9 +100,11 @@ impl<'a> Queue<'a> {
         let (mut probabilities, mut accepted, mut lost) = (Vec::new(), 0.0, 0.0);
         let (mut empty, mut just_full) = (Row::zeros(phases), Row::zeros(size));
         let mut last_free = Row::zeros(full.down.ncols());
+        let mut sums = LevelSums::new(phases, size);
         ascend(&self, self.capacity.unwrap_or(count), top_local, |jobs, law| {
             probabilities.resize(jobs, 0.0);
             probabilities.push(law.sum());
+            sums.add(&self, jobs, law);
             let has_room = Some(jobs) != self.capacity;
             let rates = law.iter().zip(seen.arrival_rates.iter().cycle()).map(|(p, rate)| p * rate);
             *(if has_room { &mut accepted } else { &mut lost }) += rates.sum::<f64>();
@@ -120,6 +124,7 @@ impl<'a> Queue<'a> {
             tail.as_ref().map_or_else(|| Row::zeros(4), |tail| times(&just_full, &tail.sums));
         let total = probabilities.iter().sum::<f64>() + beyond[0];
         probabilities.iter_mut().chain(&mut seen.rates).for_each(|entry| *entry /= total);
+        sums.scale(total.recip());
         let (beyond, c) = (beyond / total, count as f64);
         let mean = |f: &dyn Fn(f64) -> f64| {
             probabilities.iter().enumerate().map(|(jobs, p)| p * f(jobs as f64)).sum::<f64>()
@@ -138,6 +143,7 @@ impl<'a> Queue<'a> {
             just_full: just_full / total,
             above: tail.map_or(Above::Finite(seen.rates), |tail| Above::Unlimited(full, tail)),
             probabilities,
+            sums,
             queue: self,
         };
         let is_finite = (solution.loss_probability + solution.mean_queue_length()).is_finite();

@@ -86,3 +86,16 @@ fn overload_is_a_typed_failure() {
     let (arrivals, servers) = (bursty(1.0), ServerPhases::exact(&PhaseType::erlang(2, 1.01), 1));
     assert_eq!(Queue::new(&arrivals, &servers).solve().unwrap_err(), Failure::Unstable);
 }
+
+#[test]
+fn arrivals_at_an_exponential_server_find_a_geometric_queue() {
+    let (arrivals, servers) =
+        (Map::poisson(0.5), ServerPhases::exact(&PhaseType::exponential(1.0), 1));
+    for capacity in [None, Some(80)] {
+        let solution = Queue::new(&arrivals, &servers).capacity(capacity).solve().unwrap();
+        let found = solution.found(1.0, 1.0).unwrap();
+        let sums: Vec<f64> = found.ahead.iter().chain(&found.wait).map(|row| row.sum()).collect();
+        // At load 1/2, E[N] = 1 and E[N²] = 3; half of the jobs wait, for an exponential time of mean 2.
+        assert_relative_eq!(sums[..], [1.0, 1.0, 3.0, 1.0, 4.0][..], max_relative = 1e-9);
+    }
+}

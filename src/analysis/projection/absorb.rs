@@ -1,15 +1,17 @@
 //! Couples a node to its environment, and reduces the pair to the environment of the nodes to come.
 
+use super::ages::Ages;
 use super::coupling::{Connections, Coupling};
 use super::environment::Environment;
 use super::fallback::{Attempt, Cause};
-use super::links::{Link, links};
+use super::links::Timing;
 use super::node_model::{Levels, NodeModel, Weight};
+use super::passage::Passage;
 use super::reduce::Unreduced;
 use super::reduction::{Channel, Resolvent, Space, System, Term, Tridiagonal};
 use super::resolution::Resolution;
 
-use crate::numeric::{Matrix, Row};
+use crate::numeric::Matrix;
 use std::collections::BTreeMap;
 
 /// The most times that a node's weight is fitted to its solution. A limit on cost.
@@ -87,21 +89,14 @@ impl<'a> Coupled<'a> {
         expectation(&self.levels, &self.pi, function)
     }
 
-    pub fn links(&self) -> Vec<Link> {
-        let order = self.environment.order();
-        let arriving = |function: &dyn Fn(f64) -> f64| {
-            let parts = self.levels.cuts.iter().zip(self.levels.tested(function));
-            let weighted = parts.fold(Row::zeros(order), |sum, (state, value)| {
-                sum + self.pi.view((0, state * order), (1, order)) * value
-            });
-            weighted * &self.coupling.arrivals
-        };
-        links(
-            self.connections.node,
-            &|n| self.model.rates.survival(n),
-            &self.environment.queues,
-            arriving,
-        )
+    /// The environment whose one output, under the node's own number, is the starts of its services.
+    pub fn reduced_to_starts(&self, resolution: &Resolution) -> Attempt<Environment> {
+        let ([on_arrival, on_departure], node) = (&self.levels.starts, self.connections.node);
+        let terms =
+            vec![Term::joint(on_arrival, &self.coupling.arrivals), Term::alone(1.0, on_departure)];
+        let weight = self.connections.flows[node].sqrt().recip();
+        let channels = vec![Channel { terms: terms.clone(), weight }];
+        self.reduced_to([(node, terms)].into(), BTreeMap::new(), channels, resolution)
     }
 
     pub fn reduced(&self, resolution: &Resolution) -> Attempt<Environment> {
@@ -122,7 +117,18 @@ impl<'a> Coupled<'a> {
         };
         let inputs: BTreeMap<usize, Vec<Term>> =
             connections.inputs.iter().map(|&(inside, _)| (inside, input_to(inside))).collect();
+        let channels = self.channels(&outputs, &inputs);
+        self.reduced_to(outputs, inputs, channels, resolution)
+    }
 
+    fn reduced_to<'t>(
+        &'t self,
+        outputs: BTreeMap<usize, Vec<Term<'t>>>,
+        inputs: BTreeMap<usize, Vec<Term<'t>>>,
+        channels: Vec<Channel<'t>>,
+        resolution: &Resolution,
+    ) -> Attempt<Environment> {
+        let Self { environment, connections, levels, .. } = self;
         let on_first_mode = |function: &dyn Fn(f64) -> f64| {
             let mut values = vec![0.0; levels.cuts[levels.cuts.len() - 1]];
             levels
@@ -132,11 +138,20 @@ impl<'a> Coupled<'a> {
                 .for_each(|(&state, value)| values[state] = value);
             values
         };
-        let (one, length) = (on_first_mode(&|_| 1.0), on_first_mode(&|n| n));
+        let ahead = |n: f64| (n + 1.0 - self.model.limits.servers).max(0.0);
+        let (one, length) = (on_first_mode(&|_| 1.0), on_first_mode(&ahead));
         let earlier =
             environment.queues.iter().map(|(node, length)| (*node, &one[..], length.as_slice()));
-        let queues =
-            [(connections.node, &length[..], &[1.0][..])].into_iter().chain(earlier).collect();
+        let own = (connections.node, &length[..], &[1.0][..]);
+        let own = (connections.timing == Timing::ByQueue).then_some(own);
+        let queues = own.into_iter().chain(earlier).collect();
+
+        let arriving = environment.ages_at(connections.node);
+        let passage = arriving.filter(|_| connections.timing == Timing::ByAge);
+        let passage = passage.map(|arriving| Passage::new(self.model, levels, arriving));
+        let busy = self.expectation(&|n| n.min(self.model.limits.servers));
+        let tagged = passage.as_ref().map(|it| it.tagged(busy / self.model.mean_service));
+        let ages = self.ages(&outputs, &one, passage.as_ref().map(Passage::leaving));
 
         let system = System {
             space: &space(levels, environment),
@@ -144,8 +159,9 @@ impl<'a> Coupled<'a> {
             pi: &self.pi,
             at_rest: &self.at_rest,
             is_open: !inputs.is_empty(),
+            tagged: tagged.as_ref(),
             rates: self.slowest_rate().min(*environment.rates.start())..=self.fastest_rate(),
-            channels: self.channels(&outputs, &inputs),
+            channels,
         };
         let generator = self.coupling.terms(levels);
         let mut hidden_error = environment.hidden_error.faded();
@@ -155,11 +171,34 @@ impl<'a> Coupled<'a> {
             generator,
             outputs,
             inputs,
+            ages,
             queues,
             input_rates: &connections.inputs,
             hidden_error,
         }
         .reduced(resolution.order, resolution)
+    }
+
+    /// The ages at each output: of the jobs that are `leaving` this node, and of those that pass it by.
+    /// `one` is that function on the node's states.
+    fn ages(
+        &self,
+        outputs: &BTreeMap<usize, Vec<Term>>,
+        one: &[f64],
+        leaving: Option<Ages>,
+    ) -> BTreeMap<usize, Ages> {
+        let (one, size) = (Matrix::from_column_slice(one.len(), 1, one), self.pi.len());
+        let states = leaving.as_ref().map_or(size, |ages| ages.rates.nrows());
+        let at = |(&to, terms): (&usize, &Vec<Term>)| {
+            let share = terms.iter().find(|term| term.environment.is_none()).map(|it| it.weight);
+            let own = leaving.as_ref().zip(share).map(|(ages, share)| ages.thinned(share));
+            let is_aged = own.is_some() || self.environment.ages.contains_key(&to);
+            let passing = self.environment.ages_at(to).filter(|_| to != self.connections.node);
+            let passing = passing.map(|ages| ages.on_pairs(&one, &ages.rates, states));
+            let all = own.into_iter().chain(passing).filter(|_| is_aged);
+            Some((to, all.reduce(|all, more| all.merged(&more))?))
+        };
+        outputs.iter().filter_map(at).collect()
     }
 
     /// Each output weighs as its part of its node's count does. Those that only thin this node's

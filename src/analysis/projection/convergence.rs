@@ -4,6 +4,7 @@ use super::environment::HiddenError;
 use super::fallback::Fallbacks;
 use super::solution::NodeSolution;
 use crate::network::open::OpenNode;
+use crate::results::QueueDistribution;
 
 /// The error, as a share of the wait, that no gap between two orders rules out.
 const FLOOR: f64 = 1e-3;
@@ -11,12 +12,14 @@ const FLOOR: f64 = 1e-3;
 const LONE_SOLUTION: f64 = 0.25;
 /// What the gap to the last order is multiplied by.
 const GAP_WEIGHT: f64 = 1.5;
-/// In a loop the solutions do not converge steadily, and two may agree by chance. So the gap to the
+/// In a loop, or where steady times meet, the solutions do not converge steadily, and two may agree by chance. So the gap to the
 /// order before counts too.
-const GAP_WEIGHTS_IN_LOOPS: [f64; 2] = [GAP_WEIGHT, GAP_WEIGHT / 4.0];
+const ERRATIC_GAP_WEIGHTS: [f64; 2] = [GAP_WEIGHT, GAP_WEIGHT / 4.0];
 /// A loss probability, if it is at least `SMALL_LOSS`, may be this many times less accurate.
 const LOSS_ALLOWANCE: f64 = 4.0;
 const SMALL_LOSS: f64 = 1e-3;
+/// So may the root of the wait's mean square. It shows a spurious slow mode that the mean hides.
+const SPREAD_ALLOWANCE: f64 = 4.0;
 /// Two solutions that differ by less than this, relatively, never count against each other.
 const CLOSE: f64 = 0.02;
 /// A solution this far from two that are close says nothing of their error.
@@ -66,6 +69,23 @@ impl Convergence {
             .unwrap_or(0);
     }
 
+    /// The same solutions for a node with this service and throughput, whose waits are the same.
+    pub fn transferred(mut self, node: &OpenNode, throughput: f64) -> Self {
+        let ratio = self.best().map_or(1.0, |best| throughput / best.throughput);
+        for (length, solution) in &mut self.solutions {
+            solution.throughput *= ratio;
+            *length = solution.mean_length(node);
+        }
+        self
+    }
+
+    /// Gives the best solution this law of the queue length.
+    pub fn set_distribution(&mut self, distribution: Option<QueueDistribution>) {
+        if let Some((_, best)) = self.solutions.get_mut(self.chosen) {
+            best.distribution = distribution;
+        }
+    }
+
     /// How far each other solution's queue length is from this one's, relatively, the latest first.
     fn gaps(&self, index: usize) -> impl Iterator<Item = f64> {
         let length = self.solutions[index].0;
@@ -77,16 +97,16 @@ impl Convergence {
     }
 
     /// Whether there are enough solutions to judge by.
-    pub fn has_enough_orders(&self, in_loop: bool) -> bool {
-        self.solutions.len() > 1 + usize::from(in_loop)
+    pub fn has_enough_orders(&self, is_erratic: bool) -> bool {
+        self.solutions.len() > 1 + usize::from(is_erratic)
     }
 
     /// The other solutions that the best is judged by, each with what its gap is multiplied by.
-    pub fn rivals(&self, in_loop: bool) -> Vec<(f64, &NodeSolution)> {
+    pub fn rivals(&self, is_erratic: bool) -> Vec<(f64, &NodeSolution)> {
         if self.solutions.is_empty() {
             return Vec::new();
         }
-        let weights: &[f64] = if in_loop { &GAP_WEIGHTS_IN_LOOPS } else { &[GAP_WEIGHT] };
+        let weights: &[f64] = if is_erratic { &ERRATIC_GAP_WEIGHTS } else { &[GAP_WEIGHT] };
         let is_confirmed = self.gaps(self.chosen).any(|gap| gap < CLOSE);
         let others = self.others(self.chosen).zip(self.gaps(self.chosen));
         let sound = others.filter(|&(_, gap)| gap < SPURIOUS || !is_confirmed);
@@ -94,7 +114,7 @@ impl Convergence {
     }
 
     /// The relative error of the mean queue length that another order could remove.
-    pub fn truncation_error(&self, node: &OpenNode, in_loop: bool) -> f64 {
+    pub fn truncation_error(&self, node: &OpenNode, is_erratic: bool) -> f64 {
         let Some(best) = self.best().filter(|_| self.solutions.len() > 1) else {
             return LONE_SOLUTION;
         };
@@ -106,9 +126,15 @@ impl Convergence {
         let loss_gap = |(_, other): &(f64, NodeSolution)| {
             (best.loss - other.loss).abs() / best.loss.max(SMALL_LOSS) / LOSS_ALLOWANCE
         };
-        let gaps = self.rivals(in_loop).into_iter().map(gap);
+        let rivals = self.rivals(is_erratic);
+        let spread_gap = |&(weight, other): &(f64, &NodeSolution)| {
+            let gap = (other.spread()? - best.spread()?).abs() / best.spread()?;
+            Some(weight * gap / SPREAD_ALLOWANCE * best.mean_wait * best.throughput / length)
+        };
+        let gaps = rivals.iter().copied().map(gap).chain(rivals.iter().filter_map(spread_gap));
         let gap = gaps.chain(self.others(self.chosen).take(1).map(loss_gap)).fold(0.0, f64::max);
-        gap + self.of_length(|hidden_error| hidden_error.truncation)
+        let blurred = best.blur_of_mean() * best.throughput / length;
+        gap.max(blurred) + self.of_length(|hidden_error| hidden_error.truncation)
     }
 
     /// The relative error of the wait that the gaps to the rivals do not show.

@@ -1,6 +1,7 @@
 //! What a node and its environment do to each other.
 
 use super::environment::Environment;
+use super::links::Timing;
 use super::node_model::Levels;
 use super::reduction::Term;
 use crate::numeric::Matrix;
@@ -27,6 +28,7 @@ pub struct Connections<'a> {
     pub flows: &'a [f64],
     /// Whether the network has batches, whose gaps matter however short they are.
     pub has_batches: bool,
+    pub timing: Timing,
 }
 
 impl Connections<'_> {

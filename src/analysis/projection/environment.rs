@@ -1,5 +1,6 @@
 //! A small process that stands for all that lies upstream.
 
+use super::ages::{Ages, constant};
 use super::fallback::{Attempt, Cause, Fallbacks};
 use super::reduction::spectrum;
 use crate::law::Map;
@@ -47,7 +48,9 @@ pub struct Environment {
     pub outputs: BTreeMap<usize, Matrix>,
     /// For a node inside that is fed by one still to come, F − I, where F adds a job to it.
     pub inputs: BTreeMap<usize, Matrix>,
-    /// The queue lengths of the latest nodes inside, as functions of the state.
+    /// The ages of the jobs of an output, unless they are all 0.
+    pub ages: BTreeMap<usize, Ages>,
+    /// The queues of the latest nodes inside whose times the ages leave out, as functions of the state.
     pub queues: Vec<(usize, Column)>,
     /// The slowest and the fastest rate at which it forgets.
     pub rates: RangeInclusive<f64>,
@@ -77,6 +80,7 @@ impl Environment {
             generator,
             outputs: routes.iter().map(|&(to, share)| (to, &arrivals * share)).collect(),
             inputs: BTreeMap::new(),
+            ages: BTreeMap::new(),
             queues: Vec::new(),
             hidden_error: HiddenError::default(),
             fallbacks: Fallbacks::default(),
@@ -90,7 +94,9 @@ impl Environment {
     /// The same process with only some of its outputs.
     pub fn restricted(&self, outputs: &[usize]) -> Self {
         let kept = outputs.iter().filter_map(|to| Some((*to, self.outputs.get(to)?.clone())));
+        let ages = outputs.iter().filter_map(|to| Some((*to, self.ages.get(to)?.clone())));
         Self {
+            ages: ages.collect(),
             generator: self.generator.clone(),
             outputs: kept.collect(),
             inputs: self.inputs.clone(),
@@ -101,10 +107,24 @@ impl Environment {
         }
     }
 
-    /// Sends the jobs for `node` straight on to its `routes`, as if it took no time.
-    pub fn bypassing(mut self, node: usize, routes: impl Iterator<Item = (usize, f64)>) -> Self {
-        if let Some(arrivals) = self.outputs.remove(&node) {
+    /// The ages of the jobs that it sends to a node, if it sends any.
+    pub fn ages_at(&self, to: usize) -> Option<Ages> {
+        self.ages.get(&to).cloned().or_else(|| self.outputs.get(&to).map(Ages::new))
+    }
+
+    /// Sends the jobs for `node` straight on to its `routes`, older by `delay`.
+    pub fn bypassing(
+        mut self,
+        node: usize,
+        delay: f64,
+        routes: impl Iterator<Item = (usize, f64)>,
+    ) -> Self {
+        let ages = self.ages_at(node).map(|ages| ages.after(constant(delay)));
+        self.ages.remove(&node);
+        if let Some((arrivals, ages)) = self.outputs.remove(&node).zip(ages) {
             for (to, share) in routes {
+                let ages = self.ages_at(to).iter().fold(ages.thinned(share), Ages::merged);
+                self.ages.insert(to, ages);
                 *self.outputs.entry(to).or_insert_with(|| &arrivals * 0.0) += &arrivals * share;
             }
         }
@@ -117,7 +137,9 @@ impl Environment {
         let corners = |all: &BTreeMap<usize, Matrix>| {
             all.iter().map(|(&node, matrix)| (node, corner(matrix))).collect()
         };
+        let top = |ages: &Ages| Ages { rates: ages.rates.rows(0, order).into_owned(), ..*ages };
         Self {
+            ages: self.ages.iter().map(|(&to, ages)| (to, top(ages))).collect(),
             generator: corner(&self.generator),
             outputs: corners(&self.outputs),
             inputs: corners(&self.inputs),

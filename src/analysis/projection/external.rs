@@ -1,5 +1,6 @@
 //! What reaches each node from outside the approximation: from sources and from Jackson networks.
 
+use super::links::Past;
 use super::node_model::{Rates, rational};
 use super::resolution::Resolution;
 use super::roles::Role;
@@ -104,7 +105,9 @@ impl ExternalArrivals {
                 .then(|| VaryingNode { rates, inflow: &inflow, flow, detail }.solve_exactly())?;
         }
         let solve = |model: &node::Model, solution: &Solution| {
-            model.is_exact.then(|| NodeSolution::of_queue(solution, Detail::of(node, measures)))
+            model.is_exact.then(|| {
+                NodeSolution::of_queue(node, solution, &Past::default(), Detail::of(node, measures))
+            })
         };
         (node::exact_arrival_order(node) > 0)
             .then(|| node::solve(node, &arrivals, network.self_loop(index), solve).ok())??
@@ -114,7 +117,7 @@ impl ExternalArrivals {
 /// A source's process, with a small law in place of a general one.
 pub fn stream(arrivals: &Arrivals, resolution: &Resolution) -> Option<Map> {
     match arrivals.stream() {
-        Stream::Renewal(gap) => Some(Map::renewal(&rational(gap, resolution.phases + 1))),
+        Stream::Renewal(gap) => Some(Map::renewal(&rational(gap, resolution.source_phases(gap)))),
         _ => arrivals.as_map(),
     }
 }

@@ -10,7 +10,9 @@
 //! and `generated` networks of benches/networks and on those of benches/random_networks.py.
 
 mod absorb;
+mod ages;
 mod batches;
+mod blur;
 mod convergence;
 mod coupling;
 mod environment;
@@ -22,7 +24,10 @@ mod journey;
 mod links;
 mod node_model;
 mod outcome;
+mod pace;
+mod passage;
 mod plan;
+mod pool;
 mod reduce;
 mod reduction;
 mod refinement;

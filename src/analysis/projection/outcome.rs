@@ -5,6 +5,7 @@ use super::environment::HiddenError;
 use super::fallback::{Cause, Fallbacks, Remedy};
 use super::itinerary::Itinerary;
 use super::journey::{self, Visit};
+use super::links::{Past, Timing};
 use super::refinement::OrderRefinement;
 use super::roles::Role;
 use super::solution::{Detail, GaveUp, NodeSolution};
@@ -97,7 +98,7 @@ pub fn results(
     }
     let tour = Itinerary::new(network, &flows, &nodes, gave_up, measures);
     for (node, time) in tour.network.nodes()[real..].iter().zip(tour.times) {
-        visits.push(Visit::new(node, Some(time), 0.0, Vec::new(), measures));
+        visits.push(Visit::new(node, Some(time), None, Timing::Unlinked, measures));
     }
     let mut results = summarise(&tour.network, tour.nodes, warnings);
     journey::complete(&tour.network, &visits, measures, &mut results);
@@ -179,13 +180,7 @@ fn outcome(
     } else {
         solution.run_wait.or(wait)
     };
-    let visit = Visit::new(
-        node,
-        wait,
-        solution.length_variance,
-        solution.links.unwrap_or_default(),
-        measures,
-    );
+    let visit = Visit::new(node, wait, solution.links, refinement.timings[index], measures);
     Ok(Outcome { results, visit, gave_up: solution.gave_up, warnings })
 }
 
@@ -211,7 +206,7 @@ fn final_solution(
         }
         None if is_product_form && node.server_count().is_some() => {
             let solve = |_: &_, solution: &Solution| {
-                NodeSolution::of_queue(solution, Detail::of(node, measures))
+                NodeSolution::of_queue(node, solution, &Past::default(), Detail::of(node, measures))
             };
             (node::solve(node, &Map::poisson(flow), 0.0, solve)?, Trust::Exact)
         }

@@ -1,5 +1,6 @@
 //! Makes a large environment small.
 
+use super::ages::Ages;
 use super::environment::{ALL_TESTS, Environment, HiddenError, time_scales};
 use super::fallback::{Attempt, Cause, Fallbacks, Remedy};
 use super::reduction::{
@@ -27,6 +28,8 @@ pub struct Unreduced<'a> {
     pub generator: Vec<Term<'a>>,
     pub outputs: BTreeMap<usize, Vec<Term<'a>>>,
     pub inputs: BTreeMap<usize, Vec<Term<'a>>>,
+    /// With a row for each entry of a measure.
+    pub ages: BTreeMap<usize, Ages>,
     /// Queue lengths, the latest first, as (node, function of the node state, of the environment's).
     pub queues: Vec<(usize, &'a [f64], &'a [f64])>,
     pub hidden_error: HiddenError,
@@ -108,9 +111,12 @@ impl Unreduced<'_> {
             matrix.column_mut(0).fill(0.0);
             matrix
         };
+        let outputs: BTreeMap<usize, Matrix> = project_all(&self.outputs);
+        let ages = |(to, ages): (&usize, &Ages)| Some((*to, ages.projected(left, &outputs[to])?));
         Environment {
             generator: conserving(project(&self.generator)),
-            outputs: project_all(&self.outputs),
+            ages: self.ages.iter().filter_map(ages).collect(),
+            outputs,
             inputs: self
                 .inputs
                 .iter()
@@ -200,6 +206,7 @@ fn joined(
         pi: &pi,
         at_rest: &at_rest,
         is_open: false,
+        tagged: None,
         rates: a.rates.start().min(*b.rates.start())..=a.rates.end().max(*b.rates.end()),
         channels: outputs
             .iter()
@@ -212,7 +219,15 @@ fn joined(
         truncation: mixed(a.hidden_error.truncation, b.hidden_error.truncation),
         structural: mixed(a.hidden_error.structural, b.hidden_error.structural),
     };
+    let one = |part: &Environment| Matrix::identity(part.order(), 1);
+    let ages_at = |to: usize| {
+        let of_a = a.ages_at(to).map(|ages| ages.on_pairs(&ages.rates, &one(b), space.size()));
+        let of_b = b.ages_at(to).map(|ages| ages.on_pairs(&one(a), &ages.rates, space.size()));
+        Some((to, of_a.into_iter().chain(of_b).reduce(|all, more| all.merged(&more))?))
+    };
+    let aged: BTreeSet<usize> = a.ages.keys().chain(b.ages.keys()).copied().collect();
     let pair = Unreduced {
+        ages: aged.into_iter().filter_map(ages_at).collect(),
         system,
         generator,
         outputs,

@@ -1,10 +1,13 @@
 //! Raises the order until every node's figures have settled, or the budget is spent.
 
 use super::batches::unseen_batches;
+use super::blur::Blur;
 use super::convergence::Convergence;
 use super::external::ExternalArrivals;
 use super::fallback::{Attempt, Remedy};
+use super::links::Timing;
 use super::node_model::{Patience, Rates, balks, retry_loop};
+use super::pace::shortened_lines;
 use super::plan::{Plan, Step, Task};
 use super::resolution::Resolution;
 use super::roles::{Role, Roles};
@@ -37,6 +40,8 @@ const MOST_BALANCING_ROUNDS: usize = 12;
 const FLOW_TOLERANCES: [f64; 2] = [0.05, 2e-3];
 /// Above this estimate one more order is tried, past the budget.
 const DISPUTED_ERROR: f64 = 0.2;
+/// It may cost this many budgets, which rules it out only far down a line of thousands.
+const TIE_BUDGETS: f64 = 2.0;
 /// Above this one a simpler method is asked.
 const HOPELESS_ERROR: f64 = 0.5;
 /// A node that is this overloaded after any round is unstable whatever later rounds find.
@@ -49,7 +54,13 @@ pub struct OrderRefinement<'a> {
     external: ExternalArrivals,
     plan: Plan,
     in_loop: Vec<bool>,
+    /// The nodes at which steady times meet.
+    is_paced: Vec<bool>,
+    blur: Blur<'a>,
+    pub timings: Vec<Timing>,
     unseen_batches: Vec<f64>,
+    /// The nodes whose wait is known from a shortened line.
+    is_given: Vec<bool>,
     /// The nodes whose solution has no approximation in it.
     pub is_exact: Vec<bool>,
     pub convergence: Vec<Convergence>,
@@ -100,7 +111,13 @@ impl<'a> OrderRefinement<'a> {
                 patience[node].iter_mut().for_each(|it| it.orbit = Some(orbit));
             }
         }
+        let blur = Blur::new(network, &flows);
+        let is_general = |node: usize| roles.roles[node] != Role::NeverWaits;
         let mut refinement = Self {
+            is_paced: (0..count).map(|node| is_general(node) && blur.is_paced(node)).collect(),
+            blur,
+            timings: Timing::of_nodes(network),
+            is_given: vec![false; count],
             network,
             options,
             roles,
@@ -140,20 +157,62 @@ impl<'a> OrderRefinement<'a> {
     }
 
     pub fn refine(&mut self) -> Result<()> {
+        let (mut given, flows) = (Vec::new(), self.network.offered_rates(&self.losses));
+        for line in shortened_lines(self.network) {
+            let mut part =
+                OrderRefinement::new(&line.network, self.options, vec![0.0; line.nodes.len()]);
+            part.raise_order()?;
+            self.order = self.order.max(part.order);
+            for (at, &node) in line.nodes.iter().enumerate() {
+                if self.roles.roles[node] != Role::NeverWaits
+                    && part.convergence[at].best().is_some()
+                {
+                    let found = std::mem::take(&mut part.convergence[at]);
+                    given.push((node, found.transferred(&self.network.nodes()[node], flows[node])));
+                    self.is_given[node] = true;
+                }
+            }
+        }
+        self.raise_order()?;
+        for (node, mut found) in given {
+            found.set_distribution(
+                self.convergence[node].best().and_then(|it| it.distribution.clone()),
+            );
+            (self.convergence[node], self.is_given[node]) = (found, false);
+        }
+        Ok(())
+    }
+
+    fn resolution(&self, order: usize) -> Resolution {
+        Resolution::of_order(order).paced(self.is_any_paced())
+    }
+
+    /// Then the orders below 12 have laws too coarse to say anything.
+    fn is_any_paced(&self) -> bool {
+        (0..self.is_paced.len()).any(|node| self.is_paced[node] && self.is_approximated(node))
+    }
+
+    fn is_erratic(&self, node: usize) -> bool {
+        self.in_loop[node] || self.is_paced[node]
+    }
+
+    fn raise_order(&mut self) -> Result<()> {
         let orders = match self.options.order {
             // A very low order is judged by a higher one.
             Some(order @ ..=3) => vec![order + 4, order],
             Some(order) => vec![order * 2 / 3, order],
+            None if self.is_any_paced() => ORDERS[2..].to_vec(),
             None if self.outgrows_lowest_order() => ORDERS[1..].to_vec(),
             None => ORDERS.to_vec(),
         };
         let mut wanted: Vec<bool> =
             (0..self.losses.len()).map(|node| self.is_approximated(node)).collect();
         let fineness = (BUDGETED_ACCURACY / self.options.accuracy).clamp(1.0, MOST_BUDGETS);
-        let mut budget =
+        let whole_budget =
             fineness * (BUDGET + BUDGET_PER_NODE * wanted.len().min(BUDGETED_NODES) as f64);
+        let mut budget = whole_budget;
         for (step, &order) in orders.iter().enumerate() {
-            let resolution = Resolution::of_order(order);
+            let resolution = self.resolution(order);
             let tasks = self.plan.tasks_for(&wanted);
             budget -= self.cost(&tasks, &resolution);
             if !wanted.contains(&true) || step > 1 && order > ASSURED_ORDER && budget < 0.0 {
@@ -170,7 +229,7 @@ impl<'a> OrderRefinement<'a> {
                 wanted = self.unsettled();
             }
         }
-        if self.options.order.is_none() { self.break_ties() } else { Ok(()) }
+        if self.options.order.is_none() { self.break_ties(whole_budget) } else { Ok(()) }
     }
 
     /// A loop needs more directions than the lowest order has, and so does some node among many.
@@ -183,14 +242,15 @@ impl<'a> OrderRefinement<'a> {
     }
 
     /// Where solutions are far apart, one has most likely met a spurious root. A nearby order tells which.
-    fn break_ties(&mut self) -> Result<()> {
+    fn break_ties(&mut self, budget: f64) -> Result<()> {
         let is_disputed = |node: usize| {
             self.is_approximated(node) && self.truncation_error(node) > DISPUTED_ERROR
         };
         let disputed: Vec<bool> = (0..self.losses.len()).map(is_disputed).collect();
-        if disputed.contains(&true) {
-            let resolution = Resolution::of_order(self.order * 7 / 8);
-            let solutions = self.round(&self.plan.tasks_for(&disputed), &resolution, false)?;
+        let (resolution, tasks) =
+            (self.resolution(self.order * 7 / 8), self.plan.tasks_for(&disputed));
+        if disputed.contains(&true) && self.cost(&tasks, &resolution) < TIE_BUDGETS * budget {
+            let solutions = self.round(&tasks, &resolution, false)?;
             self.record(solutions);
         }
         Ok(())
@@ -200,7 +260,7 @@ impl<'a> OrderRefinement<'a> {
     pub fn is_approximated(&self, node: usize) -> bool {
         match self.roles.roles[node] {
             Role::Unreached | Role::ProductForm => false,
-            Role::NeverWaits => {
+            role if role == Role::NeverWaits || self.is_given[node] => {
                 let (nodes, measures) = (self.network.nodes(), &self.options.measures);
                 let is_solvable = || {
                     let mut blocks = self.plan.blocks.iter().filter(|block| block.contains(&node));
@@ -215,8 +275,9 @@ impl<'a> OrderRefinement<'a> {
     /// Whether the rounds gave no solution of the node, or only ones that contradict each other.
     pub fn has_failed(&self, node: usize) -> bool {
         let convergence = &self.convergence[node];
-        self.is_approximated(node)
-            && (convergence.best().is_none() || self.truncation_error(node) > HOPELESS_ERROR)
+        // The simpler methods are many times too high where steady times meet.
+        let is_hopeless = || !self.is_paced[node] && self.truncation_error(node) > HOPELESS_ERROR;
+        self.is_approximated(node) && (convergence.best().is_none() || is_hopeless())
     }
 
     /// The relative error of the node's mean queue length, which `flow` jobs are offered to.
@@ -231,7 +292,7 @@ impl<'a> OrderRefinement<'a> {
         let hidden = convergence.hidden_error(self.options.accuracy);
         Some(Evidence {
             best: convergence.best().filter(|_| !self.is_exact[node])?,
-            rivals: convergence.rivals(self.in_loop[node]),
+            rivals: convergence.rivals(self.is_erratic(node)),
             hidden: hidden + self.leak(node, flow),
             unseen_jobs: self.unseen_batches[node],
             shape_error: 0.0,
@@ -263,7 +324,7 @@ impl<'a> OrderRefinement<'a> {
     }
 
     fn truncation_error(&self, node: usize) -> f64 {
-        self.convergence[node].truncation_error(&self.network.nodes()[node], self.in_loop[node])
+        self.convergence[node].truncation_error(&self.network.nodes()[node], self.is_erratic(node))
     }
 
     /// The part of the estimate that no order removes.
@@ -282,7 +343,7 @@ impl<'a> OrderRefinement<'a> {
             let lacks_wait = wants_wait
                 && self.network.nodes()[node].speeds.is_empty()
                 && convergence.best().is_some_and(|best| best.wait.is_none());
-            !convergence.has_enough_orders(self.in_loop[node])
+            !convergence.has_enough_orders(self.is_erratic(node))
                 || self.estimated_error(node, flows[node]) > attainable
                 || lacks_wait && self.order <= ASSURED_ORDER
         };
@@ -355,11 +416,24 @@ impl<'a> OrderRefinement<'a> {
             .collect();
         flows.extend(crossing);
         let (flows, batch_phases) = (&flows, &self.external.batch_phases);
-        let round =
-            Round { network, plan, roles, resolution, flows, losses, batch_phases, patience };
+        let is_timed = !self.options.measures.percentiles().is_empty()
+            || network.nodes().iter().any(|node| node.can_lose());
+        let timings = if is_timed && !is_first { &self.timings[..] } else { &[] };
+        let round = Round {
+            network,
+            plan,
+            roles,
+            resolution,
+            flows,
+            losses,
+            batch_phases,
+            patience,
+            timings,
+        };
         let solver = NodeSolver {
             round: &round,
             external: &self.external,
+            blur: &self.blur,
             measures: &self.options.measures,
             is_first,
         };

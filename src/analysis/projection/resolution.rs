@@ -7,6 +7,8 @@ use crate::qbd::ServerPhases;
 
 /// Two environments are made smaller before they are joined if their product would pass this order.
 pub const LARGEST_PRODUCT: usize = 400;
+/// A law with a smaller SCV is steady: no Erlang law of a few phases comes near it.
+pub const STEADY_SCV: f64 = 0.1;
 /// The ratio between neighbouring ADI shifts.
 const SHIFT_RATIO: f64 = 8.0;
 /// Higher degrees of truncation gain too little.
@@ -26,6 +28,7 @@ pub struct Resolution {
     /// The most states that stand for the phases of several servers in an environment, and in a solution.
     server_states: usize,
     solving_states: usize,
+    is_paced: bool,
 }
 
 impl Resolution {
@@ -38,11 +41,38 @@ impl Resolution {
             _ => (0.45, 4, 10, 15, 2),
         };
         let effort = Effort { directions: order, shift_ratio: SHIFT_RATIO, passes };
-        Self { order, effort, growth, phases, server_states, solving_states }
+        Self { order, effort, growth, phases, server_states, solving_states, is_paced: false }
+    }
+
+    /// The same for a network in which steady times meet each other, if `is_paced`.
+    pub fn paced(self, is_paced: bool) -> Self {
+        Self { is_paced, ..self }
+    }
+
+    /// Where steady times meet, the error lies mostly in their small laws, so those grow with
+    /// every order.
+    fn steady_phases(&self, law: &Distribution, servers: usize) -> Option<usize> {
+        let phases = match self.order {
+            ..=7 => [3, 3],
+            8..=9 => [4, 3],
+            10..=15 => [5, 4],
+            16..=23 => [6, 5],
+            24..=31 => [7, 5],
+            _ => [8, 6],
+        };
+        phases.get(servers - 1).copied().filter(|_| self.is_paced && law.scv() < STEADY_SCV)
+    }
+
+    /// The order of the law that stands for the gaps of a source.
+    pub fn source_phases(&self, gap: &Distribution) -> usize {
+        self.steady_phases(gap, 1).map_or(self.phases + 1, |phases| phases + 2)
     }
 
     /// The order of the law, and the degree of the servers' states, with which a node is absorbed.
     pub fn absorbing_model(&self, law: &Distribution, servers: usize) -> (usize, usize) {
+        if let Some(phases) = self.steady_phases(law, servers) {
+            return (phases, servers);
+        }
         let (phases, states) = match law.phase_count() {
             Some(own) if own <= self.phases + 1 => (own, self.server_states),
             // Several servers with regular times need a high degree more than a fine law.
@@ -59,6 +89,9 @@ impl Resolution {
         servers: usize,
         arrivals: usize,
     ) -> (usize, usize) {
+        if let Some(phases) = self.steady_phases(law, servers) {
+            return (phases + 1 + usize::from(servers == 1), servers);
+        }
         let finest = match (servers, self.order) {
             (1, ..=9) => 4,
             (1, 10..=15) => 5,

@@ -1,5 +1,6 @@
 //! A round-robin balancer: its turn becomes part of the environment.
 
+use super::ages::Ages;
 use super::environment::Environment;
 use super::fallback::Attempt;
 use super::reduce::at_most;
@@ -32,6 +33,8 @@ pub fn rotated(
     let count = turns.len();
     let mut dealt = at_most(environment, LARGEST_PRODUCT / count, flows, resolution)?;
     let order = dealt.order();
+    let arriving = dealt.ages_at(balancer);
+    dealt.ages.remove(&balancer);
     let arrivals = dealt.outputs.remove(&balancer).unwrap_or_else(|| Matrix::zeros(order, order));
     // The cosines of this basis are orthogonal, and the first is 1. So is the turn's stationary law.
     let right = Matrix::from_fn(count, count, |turn, wave| {
@@ -46,8 +49,16 @@ pub fn rotated(
         same_turn.kronecker(&dealt.generator) + (step(&|_| 1.0) - &same_turn).kronecker(&arrivals);
     dealt.generator.column_mut(0).fill(0.0);
     dealt.outputs.values_mut().for_each(|output| *output = same_turn.kronecker(output));
+    for ages in dealt.ages.values_mut() {
+        ages.rates.resize_vertically_mut(count * order, 0.0);
+    }
     for (_, &to) in turns.iter().enumerate().filter(|(at, to)| !turns[..*at].contains(to)) {
-        let sent = step(&|turn| f64::from(turns[turn] == to)).kronecker(&arrivals);
+        let turn = step(&|turn| f64::from(turns[turn] == to));
+        if let Some(ages) = &arriving {
+            let sent = ages.on_pairs(&turn.columns(0, 1).into(), &ages.rates, count * order);
+            dealt.ages.insert(to, dealt.ages_at(to).iter().fold(sent, Ages::merged));
+        }
+        let sent = turn.kronecker(&arrivals);
         *dealt.outputs.entry(to).or_insert_with(|| &sent * 0.0) += &sent;
     }
     for (_, length) in &mut dealt.queues {

@@ -5,8 +5,10 @@ use super::coupling::Connections;
 use super::environment::{Environment, HiddenError};
 use super::external::stream;
 use super::fallback::{Attempt, Cause, Remedy};
+use super::links::Timing;
 use super::node_model::{NodeModel, Patience, Rates, Weight};
 use super::plan::{Plan, Step, Task, View};
+use super::pool;
 use super::reduce::{at_most, join};
 use super::resolution::Resolution;
 use super::roles::{Role, Roles};
@@ -30,9 +32,6 @@ const ERROR_OF_SEVERING: f64 = 0.3;
 const ERROR_OF_SHORT_BATCH: f64 = 0.06;
 /// The same for figures that come from the grid. Empirical.
 const ERROR_OF_GRID: f64 = 0.004;
-/// The share of the time for which all servers may be busy, at a node that is taken as a delay.
-/// Empirical.
-const HARDLY_EVER: f64 = 0.02;
 
 /// Nodes, each with its solution or the reason why it has none.
 pub type Solutions = Vec<(usize, Attempt<NodeSolution>)>;
@@ -66,6 +65,7 @@ pub struct Round<'a> {
     /// For each node, the most phases that the batches take which come straight to it.
     pub batch_phases: &'a [usize],
     pub patience: &'a [Option<Patience>],
+    pub timings: &'a [Timing],
 }
 
 impl Round<'_> {
@@ -225,13 +225,15 @@ impl Round<'_> {
         };
         let speed = rate / output[0];
         let (generator, outputs) = (&last.generator * speed, [(to, output * speed)].into());
-        Ok(Environment { generator, outputs, queues: Vec::new(), hidden_error, ..last.clone() })
+        let (queues, ages) = Default::default();
+        Ok(Environment { generator, outputs, queues, ages, hidden_error, ..last.clone() })
     }
 
     fn bypass(&self, environment: Environment, node: usize) -> Environment {
         let again: f64 = self.onward(node).filter(|it| it.0 == node).map(|it| it.1).sum();
         let onward = self.onward(node).filter(|route| route.0 != node);
-        environment.bypassing(node, onward.map(|(to, share)| (to, share / (1.0 - again))))
+        let delay = self.network.nodes()[node].service.mean();
+        environment.bypassing(node, delay, onward.map(|(to, share)| (to, share / (1.0 - again))))
     }
 
     /// Where the jobs that are offered to a node go next. A target may come twice.
@@ -260,15 +262,12 @@ impl Round<'_> {
         )?;
         // A weight that ran away at a low order would spoil every higher one.
         *weight = coupled.is_fitted.then_some(coupled.weight);
-        // Constant servers that hardly any job waits for only shift their arrivals in time.
-        if model.is_constant_pool && environment.outputs.len() == 1 && connections.inputs.is_empty()
-        {
-            let held_up = coupled.expectation(&|n| f64::from(n >= model.limits.servers)).abs();
-            if held_up < HARDLY_EVER {
-                let mut shifted = self.bypass(environment.clone(), connections.node);
-                shifted.hidden_error.structural += held_up;
-                return Ok(shifted);
-            }
+        let is_alone = environment.outputs.len() == 1
+            && connections.inputs.is_empty()
+            && connections.share_to(connections.node) == 0.0;
+        if model.is_in_step && is_alone {
+            let flow = self.flows[connections.node] * (1.0 - self.losses[connections.node]);
+            return pool::departures(&coupled, &model, connections, flow, self.resolution);
         }
         coupled.reduced(self.resolution)
     }
@@ -333,10 +332,11 @@ impl Round<'_> {
                 .map(|(i, j)| (ahead[i], inside[j], chances[(i, j)]))
                 .collect(),
             flows: self.flows,
+            timing: self.timings.get(node).copied().unwrap_or_default(),
         })
     }
 
-    /// A node's means from its hats, and how it depends on the nodes before it.
+    /// A node's means from its hats.
     pub fn solve_on_grid(&self, node: usize, environment: &Environment) -> Attempt<NodeSolution> {
         let model = self.model(node)?;
         let (connections, limits) = (self.connections(node, &[], &[], &[])?, model.limits);
@@ -364,8 +364,6 @@ impl Round<'_> {
             },
             loss,
             throughput,
-            length_variance: coupled.expectation(&|n| n * n) - coupled.expectation(&|n| n).powi(2),
-            links: Some(coupled.links()),
             hidden_error: HiddenError { truncation: ERROR_OF_GRID, structural: 0.0 },
             ..NodeSolution::default()
         })

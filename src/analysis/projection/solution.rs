@@ -2,7 +2,7 @@
 
 use super::environment::{Environment, HiddenError};
 use super::fallback::{Attempt, Cause, Fallbacks, Remedy};
-use super::links::Link;
+use super::links::{Links, Past};
 use super::node_model::rational;
 use super::resolution::Resolution;
 use crate::analysis::node;
@@ -39,14 +39,15 @@ pub struct NodeSolution {
     /// What the node's rates of giving up must be multiplied by, to lose as many jobs as this.
     pub factor: Option<f64>,
     pub throughput: f64,
-    pub length_variance: f64,
     pub wait: Option<Curve>,
     /// The relative error of the wait's percentiles, where its law is a stand-in with the right mean.
     pub shape_error: f64,
+    /// The detail of the wait that the small laws are too coarse for, as a time.
+    pub blur: f64,
     pub distribution: Option<QueueDistribution>,
     /// At the slowest node so far of a run of constant servers, the wait in the whole run.
     pub run_wait: Option<Curve>,
-    pub links: Option<Vec<Link>>,
+    pub links: Option<Links>,
     pub hidden_error: HiddenError,
     pub fallbacks: Fallbacks,
 }
@@ -86,11 +87,12 @@ pub struct Inflow {
     pub reaction: Option<Matrix>,
     /// The same for a job that is not served.
     pub fallback: Option<Matrix>,
+    pub past: Past,
 }
 
 impl Inflow {
     pub fn of_stream(arrivals: Map, self_loop: f64) -> Self {
-        Self { arrivals, self_loop, reaction: None, fallback: None }
+        Self { arrivals, self_loop, reaction: None, fallback: None, past: Past::default() }
     }
 
     pub fn of_environment(
@@ -118,6 +120,7 @@ impl Inflow {
             self_loop,
             reaction: effect(routes, 1.0 - self_loop),
             fallback: effect(fallback, 1.0),
+            past: Past::of(environment, node),
         }
     }
 
@@ -183,7 +186,7 @@ impl NodeSolution {
         match (is_positive, is_balanced) {
             (false, _) => Err(Cause::NegativeProbability),
             (_, false) => Err(Cause::FlowImbalance),
-            _ => Ok(Self::of_queue(&solution, detail)),
+            _ => Ok(Self::of_queue(node, &solution, &inflow.past, detail)),
         }
     }
 
@@ -191,7 +194,7 @@ impl NodeSolution {
         Self { throughput: flow, wait: Some(Curve::default()), ..Self::default() }
     }
 
-    pub fn of_queue(solution: &Solution, detail: Detail) -> Self {
+    pub fn of_queue(node: &OpenNode, solution: &Solution, past: &Past, detail: Detail) -> Self {
         let mut fallbacks = Fallbacks::default();
         let wait = detail.wait.then(|| sound_wait(solution)).flatten();
         if detail.wait && wait.is_none() {
@@ -202,7 +205,7 @@ impl NodeSolution {
             mean_wait: mean_wait.max(0.0),
             loss: solution.loss_probability.clamp(0.0, 1.0),
             throughput: solution.throughput,
-            length_variance: solution.mean_square_length - solution.mean_queue_length().powi(2),
+            links: Links::new(solution, &node.service, past),
             wait,
             fallbacks,
             distribution: detail.distribution.then(|| node::distribution(solution)),
@@ -224,6 +227,16 @@ impl NodeSolution {
         });
         let shape_error = ERROR_OF_GAMMA_WAIT;
         Self { mean_wait, run_wait: self.wait, wait, shape_error, distribution: None, ..self }
+    }
+
+    /// What the blur does to the mean wait, by the factor in Spitzer's formula.
+    pub fn blur_of_mean(&self) -> f64 {
+        self.blur / std::f64::consts::PI
+    }
+
+    /// The root of the wait's mean square, where it is known.
+    pub fn spread(&self) -> Option<f64> {
+        Some((self.links.as_ref()?.wait_variance + self.mean_wait.powi(2)).sqrt())
     }
 
     pub fn mean_length(&self, node: &OpenNode) -> f64 {

@@ -1,5 +1,6 @@
 //! Solves each node in the way that its role allows, and tries other ways where that fails.
 
+use super::blur::Blur;
 use super::environment::{Environment, HiddenError};
 use super::external::ExternalArrivals;
 use super::fallback::{Attempt, Cause, Remedy};
@@ -20,6 +21,7 @@ const AGREEMENT: f64 = 0.03;
 pub struct NodeSolver<'a> {
     pub round: &'a Round<'a>,
     pub external: &'a ExternalArrivals,
+    pub blur: &'a Blur<'a>,
     pub measures: &'a Measures,
     /// The first round is only there to be compared with the next.
     pub is_first: bool,
@@ -32,17 +34,14 @@ impl NodeSolver<'_> {
         if self.round.roles.roles[index] == Role::NeverWaits {
             return Ok(self.solve_without_waiting(index, node, environment));
         }
-        let wants_links = !environment.queues.is_empty()
-            && (!self.measures.percentiles().is_empty() || node.can_lose());
-        let on_grid = (in_loop || self.is_first && wants_links)
-            .then(|| round.solve_on_grid(index, environment));
+        let on_grid = in_loop.then(|| round.solve_on_grid(index, environment));
         let rough = on_grid.as_ref().and_then(|rough| rough.as_ref().ok());
         let checked = |solution: NodeSolution| {
             let gap = |rough: &NodeSolution| {
                 (solution.mean_length(node) / rough.mean_length(node) - 1.0).abs()
             };
             let agrees = rough
-                .filter(|_| in_loop && node.patience.is_none())
+                .filter(|_| node.patience.is_none())
                 .is_none_or(|rough| gap(rough) < AGREEMENT);
             if agrees { Ok(solution) } else { Err(Cause::SpuriousRoot) }
         };
@@ -62,7 +61,9 @@ impl NodeSolver<'_> {
                 rough
             }
         };
-        solution.links = rough.and_then(|rough| rough.links.clone());
+        if !matches!(round.roles.roles[index], Role::SlowestSoFar { .. }) {
+            solution.blur = self.blur.at(index, round.resolution);
+        }
         solution.fallbacks.add(&environment.fallbacks);
         solution.hidden_error = HiddenError {
             truncation: solution.hidden_error.truncation + environment.hidden_error.truncation,
@@ -128,8 +129,8 @@ impl NodeSolver<'_> {
         environment: &Environment,
     ) -> Attempt<NodeSolution> {
         let Round { resolution, flows, .. } = *self.round;
-        let wanted = Detail::of(node, self.measures);
-        let detail = Detail { distribution: wanted.distribution && !self.is_first, ..wanted };
+        let detail =
+            if self.is_first { Detail::default() } else { Detail::of(node, self.measures) };
         let inflow = self.inflow(index, environment);
         if node.is_level_dependent() {
             let (rates, flow) = (self.round.rates(index), flows[index]);

@@ -1,7 +1,7 @@
 //! How far each figure may be off.
 //!
 //! A figure's error is the larger of two: its own gap to the orders before, and what the error of
-//! the mean wait would do to it. The second guards against a gap that is small by chance.
+//! the mean wait and of its spread would do to it. The second guards against a gap that is small by chance.
 
 use super::solution::NodeSolution;
 use crate::law::survival::Curve;
@@ -11,6 +11,9 @@ use crate::results::{Estimate, Figure, Figures, Measures, NodeResults, Results, 
 /// A percentile or a tail is taken to be this many times less accurate than the mean wait, since
 /// the reductions and the small laws keep the mean best. Empirical.
 const TAIL_ALLOWANCE: f64 = 2.0;
+
+/// Over this share of a percentile, the logarithm of a tail is near enough to a line.
+const CLOSE: f64 = 0.01;
 
 /// What tells the error of a node's figures.
 pub struct Evidence<'a> {
@@ -37,7 +40,8 @@ impl Evidence<'_> {
     fn of_mean_wait(&self, node: &OpenNode) -> f64 {
         let wait = self.best.mean_wait;
         let unseen = self.unseen_jobs * (wait + node.service.mean());
-        self.gap(wait, |rival| Some(rival.mean_wait)) + self.hidden * wait + unseen
+        let gap = self.gap(wait, |rival| Some(rival.mean_wait)).max(self.best.blur_of_mean());
+        gap + self.hidden * wait + unseen
     }
 
     /// The absolute error of the loss probability.
@@ -60,30 +64,44 @@ impl Evidence<'_> {
         state(results, Figure::LossProbability, self.of_loss());
         let Some((wait, service)) = wait.zip(node.service.curve()) else { return };
         let mean = self.best.mean_wait;
+        let of_spread = |spread: f64| self.gap(spread, NodeSolution::spread) / spread;
         let relative = if mean > 0.0 { mean_error / mean } else { 0.0 };
-        let stretch = TAIL_ALLOWANCE * relative + self.shape_error;
+        let relative = relative.max(self.best.spread().map_or(0.0, of_spread));
+        // A mean wait near 0 can be wrong many times over, which says nothing of the percentiles.
+        let stretch = (TAIL_ALLOWANCE * relative + self.shape_error).min(1.0);
         let wait_error = |tail: f64| {
             let time = wait.time_with_tail(tail);
             // Near the atom at 0 it is the chance of waiting that moves a percentile.
             let moved = wait.time_with_tail(tail / (1.0 + stretch)) - time;
             let gap = self.gap(time, |rival| Some(rival.wait.as_ref()?.time_with_tail(tail)));
-            gap.max(moved).max(stretch * time)
+            gap.max(moved).max(stretch * time).max(self.best.blur)
         };
         for &percent in measures.percentiles() {
             let (tail, figure) = (1.0 - percent / 100.0, Figure::ResponseTimePercentile(percent));
             state(results, Figure::WaitingTimePercentile(percent), wait_error(tail));
             let Some(time) = results.get(figure) else { continue };
-            let of_rival = |rival: &NodeSolution| {
-                Some(rival.wait.as_ref()?.time_with_tail_of_sum(&service, tail))
-            };
+            let of_rival =
+                |rival: &NodeSolution| Some(time_near(rival.wait.as_ref()?, &service, tail, time));
             let waited = wait.time_with_tail(tail).max(mean);
             let error = self.gap(time, of_rival).max(stretch * waited).max(mean_error.min(time));
-            state(results, figure, error);
+            state(results, figure, error.max(self.best.blur));
         }
         if let Some((limit, chance)) = measures.wait_over.zip(results.wait_over_probability) {
             let gap = self.gap(chance, |rival| Some(rival.wait.as_ref()?.survival(limit)));
             state(results, Figure::WaitOverProbability, gap.max(of_tail(chance, stretch)));
         }
+    }
+}
+
+/// The time with this `tail` of a wait plus a service, given a `guess` of it. Where the guess is
+/// close, one secant step is enough for a gap.
+fn time_near(wait: &Curve, service: &Curve, tail: f64, guess: f64) -> f64 {
+    let [here, later] = [1.0, 1.0 + CLOSE].map(|by| wait.survival_of_sum(service, by * guess));
+    let steps = (here / tail).ln() / (here / later).ln();
+    if steps.abs() <= 1.0 {
+        guess * (1.0 + CLOSE * steps)
+    } else {
+        wait.time_with_tail_of_sum(service, tail)
     }
 }
 

@@ -28,6 +28,18 @@ impl<'a> Factor<'a> {
         Self::new(matrix.as_slice(), matrix.nrows(), matrix.ncols())
     }
 
+    /// Overlapping columns of length `rows`, which start `step` apart. Only the right factor of a
+    /// product may have them.
+    pub fn windows(data: &'a [f64], rows: usize, step: usize) -> Self {
+        assert!(rows <= data.len());
+        Self { data, rows, columns: (data.len() - rows) / step + 1, row_step: 1, column_step: step }
+    }
+
+    /// The first `columns` of a matrix.
+    fn head(matrix: &'a Matrix, columns: usize) -> Self {
+        Self::new(&matrix.as_slice()[..matrix.nrows() * columns], matrix.nrows(), columns)
+    }
+
     /// The transpose, which only the right factor of a product may be.
     pub fn transposed(self) -> Self {
         let Self { data, rows, columns, row_step, column_step } = self;
@@ -66,10 +78,11 @@ pub(crate) fn product(a: &Matrix, b: &Matrix) -> Matrix {
     c
 }
 
-/// A Bᵀ.
+/// A Bᵀ, over the columns that both have.
 pub(crate) fn product_transposed(a: &Matrix, b: &Matrix) -> Matrix {
-    let mut c = Matrix::zeros(a.nrows(), b.nrows());
-    multiply(Target::of(&mut c), 1.0, Factor::of(a), Factor::of(b).transposed(), 0.0);
+    let (mut c, depth) = (Matrix::zeros(a.nrows(), b.nrows()), a.ncols().min(b.ncols()));
+    let (a, b) = (Factor::head(a, depth), Factor::head(b, depth));
+    multiply(Target::of(&mut c), 1.0, a, b.transposed(), 0.0);
     c
 }
 
@@ -209,7 +222,7 @@ fn accumulate<S: Simd, const HEIGHT: usize, const WIDTH: usize>(
     column: usize,
 ) {
     for j in 0..WIDTH {
-        // SAFETY: (k, column + j) is an entry of B, and `Factor::new` checked B's size.
+        // SAFETY: (k, column + j) is an entry of B, whose constructor checked its size.
         let right = simd.splat_f64s(*unsafe {
             b.data.get_unchecked(k * b.row_step + (column + j) * b.column_step)
         });

@@ -2,7 +2,7 @@
 
 use super::{BURSTS, analysed, network, p99};
 use approx::assert_relative_eq;
-use queuenet::analysis::{Options, analyze};
+use queuenet::analysis::analyze;
 use queuenet::results::{Measures, Trust};
 
 const POISSON: &str =
@@ -101,7 +101,7 @@ fn a_delay_holds_its_flow_times_its_mean_and_has_a_distribution() {
          [nodes.a]\nservice = {{ type = 'exponential', mean = 0.5 }}\nroutes = {{ b = 1 }}
          [nodes.b]\nservice = {{ type = 'exponential', mean = 7 }}\nservers = 'infinite'"
     );
-    let mut options = Options::default();
+    let mut options = super::options();
     options.measures = Measures::default().distribution("b");
     let delay = &analyze(&network(&text), &options).unwrap().nodes[1];
     assert_relative_eq!(delay.mean_queue_length, 7.0, max_relative = 1e-9);

@@ -4,12 +4,13 @@ mod brute_force;
 mod exact;
 mod features;
 mod hidden_errors;
+mod journeys;
 mod properties;
 mod references;
 mod scale;
 mod trust;
 
-use queuenet::analysis::{Options, analyze};
+use queuenet::analysis::{Method, Options, analyze};
 use queuenet::input::network::NetworkFile;
 use queuenet::network::Network;
 use queuenet::results::{Percentile, Results, Trust};
@@ -18,8 +19,15 @@ fn network(text: &str) -> Network {
     NetworkFile::parse(text).network().unwrap()
 }
 
+/// The method is forced, or a simulation would mend its faults unseen.
+fn options() -> Options {
+    let mut options = Options::default();
+    options.method = Method::Projection;
+    options
+}
+
 fn analysed(text: &str) -> Results {
-    analyze(&network(text), &Options::default()).unwrap()
+    analyze(&network(text), &options()).unwrap()
 }
 
 fn p99(percentiles: &[Percentile]) -> f64 {

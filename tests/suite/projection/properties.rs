@@ -3,7 +3,11 @@
 use super::{analysed, estimate, network, p99};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use queuenet::analysis::{Options, analyze};
+use queuenet::analysis::analyze;
+use queuenet::results::Measures;
+
+/// Between the logarithms of the tails at which a wait is sampled.
+const STEP: f64 = 0.08;
 
 /// A line of nodes, each of which may skip the next, and whose last may send jobs back one node.
 #[derive(Debug, Clone)]
@@ -58,7 +62,7 @@ proptest! {
     #![proptest_config(ProptestConfig { cases: 8, rng_seed: RngSeed::Fixed(4), failure_persistence: None, ..ProptestConfig::default() })]
 
     #[test]
-    fn flows_balance_and_littles_law_holds(model in models()) {
+    fn flows_balance(model in models()) {
         let results = analysed(&model.tables(1.0).concat());
         let mut offered = vec![0.0; model.nodes.len()];
         offered[0] = 1.0;
@@ -67,10 +71,28 @@ proptest! {
         }
         for (node, offered) in results.nodes.iter().zip(offered) {
             prop_assert!((offered * (1.0 - node.loss_probability) / node.throughput - 1.0).abs() < 1e-9);
-            prop_assert!((node.throughput * node.mean_response_time / node.mean_queue_length - 1.0).abs() < 1e-9);
             prop_assert!(node.response_time_percentiles.is_sorted_by(|a, b| a.time < b.time));
         }
         prop_assert!((results.network.throughput + results.network.loss_probability - 1.0).abs() < 1e-9);
+    }
+
+    /// The mean figures are derived from each other by Little's law, but the two whole laws are not.
+    #[test]
+    fn the_laws_of_the_queue_and_of_the_wait_agree_by_littles_law(model in models()) {
+        // The percentile with the tail e⁻ᵘ weighs e⁻ᵘ du in the mean.
+        let tails: Vec<f64> = (0..150).map(|step| (-(f64::from(step) + 0.5) * STEP).exp()).collect();
+        let mut options = super::options();
+        options.measures = Measures::means_only().distribution("1");
+        for tail in &tails {
+            options.measures = options.measures.percentile(100.0 * (1.0 - tail)).unwrap();
+        }
+        let results = analyze(&network(&model.tables(1.0).concat()), &options).unwrap();
+        let (node, (_, mean, servers, ..)) = (&results.nodes[1], model.nodes[1]);
+        let waits = node.waiting_time_percentiles.iter().zip(&tails);
+        let wait: f64 = waits.map(|(percentile, tail)| percentile.time.unwrap() * tail * STEP).sum();
+        let length: f64 = node.distribution.as_ref().unwrap().tail.iter().sum();
+        let by_the_wait = node.throughput * (wait + mean * servers as f64);
+        prop_assert!((by_the_wait / length - 1.0).abs() < 0.005, "{by_the_wait} for {length}");
     }
 
     #[test]
@@ -92,7 +114,7 @@ proptest! {
         let network = network(&model.tables(1.0).concat());
         let [one, three] = [1, 3].map(|threads| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-            pool.install(|| analyze(&network, &Options::default()).unwrap())
+            pool.install(|| analyze(&network, &super::options()).unwrap())
         });
         prop_assert_eq!(one, three);
     }

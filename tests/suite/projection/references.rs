@@ -1,70 +1,117 @@
 //! Against networks whose figures come from long runs of an independent simulator.
+//!
+//! The bounds are the worst errors that docs/methods/accuracy.md publishes, and the mean errors on
+//! these networks, which include those with the worst.
 
-use super::{analysed, estimate, p99};
+use super::analysed;
 use crate::support::{number, root};
+use queuenet::results::{Estimate, Figure};
 use serde_json::Value;
 
-/// The relative distance to the reference's 95 % interval.
-fn error(found: f64, reference: &Value, key: &str, half_width: &str) -> f64 {
-    let [value, half_width] = [key, half_width].map(|key| number(reference, &format!("/{key}")));
-    ((found - value).abs() - half_width).max(0.0) / value
+const P99: Figure = Figure::ResponseTimePercentile(99.0);
+
+/// One figure of one network.
+struct Miss {
+    /// The relative distance to the reference's 95 % interval.
+    error: f64,
+    uncertainty: f64,
+    place: String,
+}
+
+/// Mean queue lengths, the nodes' p99, losses, end-to-end means and end-to-end p99.
+fn misses(names: &[&str]) -> [Vec<Miss>; 5] {
+    let mut columns = [const { Vec::new() }; 5];
+    for name in names {
+        let read = |ending| {
+            std::fs::read_to_string(root().join(format!("benches/networks/{name}.{ending}")))
+                .unwrap()
+        };
+        let (results, reference): (_, Value) =
+            (analysed(&read("toml")), serde_json::from_str(&read("json")).unwrap());
+        let mut add =
+            |column: usize, table: &str, figure: Figure, width: &str, found: Option<Estimate>| {
+                let [value, width] = [&figure.to_string(), width]
+                    .map(|key| number(&reference, &format!("{table}/{key}")));
+                let (found, place) = (found.unwrap(), format!("{table}/{figure} in {name}"));
+                let error = ((found.value - value).abs() - width).max(0.0) / value;
+                if figure != Figure::LossProbability || value >= 1e-3 {
+                    columns[column].push(Miss {
+                        error,
+                        uncertainty: found.uncertainty.unwrap(),
+                        place,
+                    });
+                }
+            };
+        for node in &results.nodes {
+            let figures = [
+                (Figure::MeanQueueLength, "half_width"),
+                (P99, "p99_half_width"),
+                (Figure::LossProbability, "loss_half_width"),
+            ];
+            for (column, (figure, width)) in figures.into_iter().enumerate() {
+                add(column, &format!("/nodes/{}", node.name), figure, width, node.estimate(figure));
+            }
+        }
+        let figures = [(Figure::MeanResponseTime, "half_width"), (P99, "p99_half_width")];
+        for (column, (figure, width)) in (3..).zip(figures) {
+            add(column, "/network", figure, width, results.network.estimate(figure));
+        }
+    }
+    columns
 }
 
 #[track_caller]
-fn assert_within(errors: &[(f64, String)], mean: f64, worst: f64) {
-    let largest = errors.iter().max_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
-    assert!(largest.0 <= worst, "{largest:?}");
-    let average = errors.iter().map(|error| error.0).sum::<f64>() / errors.len() as f64;
-    assert!(average <= mean, "the mean error is {average}");
+fn assert_within(misses: &[Miss], mean: f64, worst: f64) {
+    for Miss { error, uncertainty, place } in misses {
+        assert!(*error <= worst, "{place} is {error} off");
+        assert!(*error <= f64::max(0.02, 3.0 * uncertainty), "{place}: {error} for {uncertainty}");
+    }
+    let total: f64 = misses.iter().map(|miss| miss.error).sum();
+    assert!(total <= mean * misses.len() as f64, "the errors add up to {total}");
+}
+
+#[track_caller]
+fn assert_covered(columns: &[Vec<Miss>]) {
+    let misses: Vec<&Miss> = columns.iter().flatten().collect();
+    let covered = misses.iter().filter(|miss| miss.error <= miss.uncertainty).count();
+    assert!(covered * 10 >= misses.len() * 9, "{covered} of {}", misses.len());
 }
 
 #[test]
-fn every_family_meets_the_accuracy_targets() {
-    let [mut lengths, mut tails, mut losses, mut journeys, mut journey_tails] =
-        [const { Vec::new() }; 5];
-    let mut covered = 0;
-    for entry in std::fs::read_dir(root().join("tests/suite/projection/benchmark")).unwrap() {
-        let path = entry.unwrap().path();
-        if path.extension().unwrap() != "toml" {
-            continue;
-        }
-        let results = analysed(&std::fs::read_to_string(&path).unwrap());
-        let reference: Value =
-            serde_json::from_slice(&std::fs::read(path.with_extension("json")).unwrap()).unwrap();
-        for node in &results.nodes {
-            let (known, place) =
-                (&reference["nodes"][&node.name], format!("{} in {path:?}", node.name));
-            let miss = error(node.mean_queue_length, known, "mean_queue_length", "half_width");
-            covered += usize::from(miss <= estimate(node.trust));
-            lengths.push((miss, place.clone()));
-            let tail = p99(&node.response_time_percentiles);
-            tails.push((error(tail, known, "response_time_p99", "p99_half_width"), place.clone()));
-            if number(known, "/loss_probability") >= 1e-3 {
-                losses.push((
-                    error(node.loss_probability, known, "loss_probability", "loss_half_width"),
-                    place,
-                ));
-            }
-        }
-        let (whole, known, place) = (&results.network, &reference["network"], format!("{path:?}"));
-        journeys.push((
-            error(whole.mean_response_time, known, "mean_response_time", "half_width"),
-            place.clone(),
-        ));
-        journey_tails.push((
-            error(
-                p99(&whole.response_time_percentiles),
-                known,
-                "response_time_p99",
-                "p99_half_width",
-            ),
-            place,
-        ));
-    }
-    assert_within(&lengths, 0.002, 0.03);
-    assert_within(&tails, 0.005, 0.08);
-    assert_within(&losses, 0.005, 0.05);
-    assert_within(&journeys, 0.002, 0.02);
-    assert_within(&journey_tails, 0.03, 0.12);
-    assert!(covered * 10 >= lengths.len() * 9, "{covered} of {}", lengths.len());
+fn every_family_is_as_accurate_as_published_and_says_how_accurate() {
+    let columns = misses(&[
+        "classic/dual_tandem_heavy",
+        "classic/dual_tandem_k4",
+        "classic/late_bottleneck_regular",
+        "classic/three_station_feedback_d1",
+        "generated/diamond_4",
+        "generated/finite_1",
+        "generated/finite_4",
+        "generated/general_1",
+        "generated/general_2",
+        "generated/general_4",
+        "generated/loop_3",
+        "generated/loop_5",
+        "generated/merge_5",
+        "generated/mesh_1",
+        "generated/multiserver_1",
+        "generated/multiserver_5",
+        "generated/tandem_3",
+        "generated/tree_2",
+    ]);
+    let bounds = [(0.0007, 0.016), (0.0025, 0.052), (1e-4, 5e-4), (0.001, 0.01), (0.008, 0.05)];
+    columns
+        .iter()
+        .zip(bounds)
+        .for_each(|(misses, (mean, worst))| assert_within(misses, mean, worst));
+    assert_covered(&columns);
+}
+
+#[test]
+fn steady_lines_and_pools_are_accurate_too() {
+    let columns = misses(&["hard/takt_1", "hard/pool_1", "hard/pool_4"]);
+    assert_within(&columns[0], 0.003, 0.015);
+    assert_within(&columns[1], 0.01, 0.03);
+    assert_within(&columns[4], 0.01, 0.03);
+    assert_covered(&columns);
 }

@@ -1,7 +1,7 @@
 //! Large networks and many servers, against the simulator.
 
 use super::{BURSTS, network};
-use queuenet::analysis::{Options, analyze};
+use queuenet::analysis::analyze;
 use queuenet::simulation;
 
 /// The mean relative distance of the analysed queue lengths to their simulated intervals.
@@ -10,7 +10,7 @@ fn mean_error(text: &str) -> f64 {
     let mut options = simulation::Options::default();
     options.length = simulation::Length::Exactly(20_000_000);
     let simulated = simulation::simulate(&network, &options, &()).unwrap().results;
-    let analysed = analyze(&network, &Options::default()).unwrap();
+    let analysed = analyze(&network, &super::options()).unwrap();
     let errors = analysed.nodes.iter().zip(&simulated.nodes).map(|(found, measured)| {
         let queuenet::results::Trust::Measured(Some(half_width)) = measured.trust else {
             panic!("no interval")

@@ -1,6 +1,6 @@
 //! The law of the whole time if a job's visits were independent, on a grid of times.
 
-use super::Paths;
+use super::paths::Paths;
 use crate::law::survival::Curve;
 use crate::numeric::dense::{axpy, vectorised};
 use rayon::prelude::*;

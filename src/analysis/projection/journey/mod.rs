@@ -1,190 +1,167 @@
 //! The time from entry to exit.
 //!
-//! Its law is first found as if a job's visits took independent times. They do not: a job that
-//! waited long tends to wait long again. So each percentile is then moved as that of a gamma law
-//! would be, when the covariances are added to its variance.
+//! Its law is first found as if a job's visits took independent times. They do not, and the ages that
+//! jobs carry tell how that changes its first three moments. `loops` does so where they cannot.
+//! `shape` then moves each percentile with the moments.
 
 mod convolution;
-mod covariance;
+mod loops;
+mod paths;
+mod shape;
 
-use super::links::Link;
+pub use paths::Visit;
+
+use super::ages::{Moments, constant, sum_of};
 use super::uncertainty::{state, stated};
 use crate::law::Distribution;
-use crate::law::survival::Curve;
-use crate::network::open::{OpenNetwork, OpenNode};
+use crate::network::open::OpenNetwork;
 use crate::results::{Figure, Measures, NodeResults, Results};
+use paths::Paths;
+use shape::{Cumulants, Pearson, power_map};
 
-/// The relative error that 19 in 20 percentiles of the benchmark stay within.
-const ERROR_OF_DEPENDENCE: f64 = 0.05;
+// These say how far to trust a figure, and move none. They are empirical: chosen to cover the
+// errors on 128 networks. Each pair is for a far tail and for the median.
+/// The relative error of a percentile, if the visits seem independent.
+const ERRORS_OF_SHAPE: [f64; 2] = [0.007, 0.025];
+/// The same per relative change in the deviation that the ages make.
+const ERRORS_OF_AGES: [f64; 2] = [0.15, 0.35];
+/// The same per root of that change for the model of loops, which is the surer the more laps there are.
+const ERROR_OF_LOOPS: f64 = 0.11;
+/// The error of a change in the mean, as a share of it: from the ages, and from the model of loops.
+const ERRORS_OF_SHIFT: [f64; 2] = [0.15, 0.5];
+/// The relative error of a percentile where a wait has no links to the other times. It is what taking
+/// all visits as independent costs in most networks without a loop.
+const ERROR_WITHOUT_LINKS: f64 = 0.07;
 
-/// A job's time at one node.
-#[derive(Default)]
-pub struct Visit {
-    /// The laws of the wait and of the service, if percentiles are wanted.
-    curves: Option<[Curve; 2]>,
-    mean: f64,
-    variance: f64,
-    wait_variance: f64,
-    length_variance: f64,
-    links: Vec<Link>,
-}
-
-impl Visit {
-    pub fn new(
-        node: &OpenNode,
-        wait: Option<Curve>,
-        length_variance: f64,
-        links: Vec<Link>,
-        measures: &Measures,
-    ) -> Self {
-        let [mean_wait, square] = wait.as_ref().map_or([0.0; 2], Curve::moments);
-        let (service, wait_variance) =
-            (node.service.mean(), (square - mean_wait * mean_wait).max(0.0));
-        let wait = wait.filter(|_| !measures.percentiles().is_empty());
-        Self {
-            curves: wait.and_then(|wait| Some([wait, node.service.curve()?])),
-            mean: mean_wait + service,
-            variance: wait_variance + node.service.scv() * service * service,
-            wait_variance,
-            length_variance,
-            links,
-        }
-    }
-}
-
-/// The paths of the jobs that are not lost.
-struct Paths<'a> {
-    network: &'a OpenNetwork,
-    nodes: &'a [NodeResults],
-    visits: &'a [Visit],
-    /// For each node, the chance that such a job goes on to each next one, enters here, and leaves from here.
-    routes: Vec<Vec<(usize, f64)>>,
-    entries: Vec<f64>,
-    exits: Vec<f64>,
-    /// Visits to each node per such job.
-    counts: Vec<f64>,
-}
-
-/// Adds the end-to-end percentiles to `results`, and corrects their mean for who is lost.
+/// Adds the end-to-end percentiles to `results`, corrects their mean for who is lost, and states the
+/// uncertainty of both.
 pub fn complete(
     network: &OpenNetwork,
     visits: &[Visit],
     measures: &Measures,
     results: &mut Results,
 ) {
-    let paths = Paths::new(network, visits, results);
-    let shift = covariance::shift_by_losses(&paths).max(-results.network.mean_response_time / 2.0);
-    let is_known = results
-        .network
-        .response_time_percentiles
-        .iter()
-        .all(|percentile| percentile.time.is_some());
-    let times = if is_known { None } else { paths.percentiles(measures.percentiles(), shift) };
-    results.network.mean_response_time += shift;
-    for (percentile, time) in
-        results.network.response_time_percentiles.iter_mut().zip(times.into_iter().flatten())
-    {
-        percentile.time = Some(time);
-    }
-    let spent = |node: &NodeResults| node.throughput * stated(node, Figure::MeanResponseTime);
-    let error = results.nodes.iter().map(spent).sum::<f64>() / results.network.throughput;
-    let (whole, nodes) = (&mut results.network, &results.nodes);
-    state(whole, Figure::MeanResponseTime, error + shift.abs() / 2.0);
-    let only = nodes.iter().find(|node| node.throughput > 0.0).filter(|_| is_known);
-    for figure in measures.percentiles().iter().map(|&it| Figure::ResponseTimePercentile(it)) {
-        let relative = ERROR_OF_DEPENDENCE + 2.0 * error / whole.mean_response_time;
-        let of_many = relative * whole.get(figure).unwrap_or(0.0);
-        state(whole, figure, only.map_or(of_many, |node| stated(node, figure)));
+    let (paths, whole) = (Paths::new(network, visits, results), &results.network);
+    let spent =
+        |(node, count): (&NodeResults, &f64)| count * stated(node, Figure::MeanResponseTime);
+    let nodes_error: f64 = paths.nodes.iter().zip(&paths.counts).map(spent).sum();
+    let is_known = whole.response_time_percentiles.iter().all(|it| it.time.is_some());
+    let only = paths.nodes.iter().find(|node| node.throughput > 0.0).filter(|_| is_known);
+    let dependence = Dependence::new(&paths);
+    let figures = measures.percentiles().iter().map(|&it| Figure::ResponseTimePercentile(it));
+    let percentiles: Vec<(f64, f64)> = match only {
+        Some(node) => {
+            figures.clone().filter_map(|it| Some((node.get(it)?, stated(node, it)))).collect()
+        }
+        None => dependence.percentiles(&paths, measures.percentiles()).unwrap_or_default(),
+    };
+    let (shift, shift_error) = dependence.shift();
+
+    let whole = &mut results.network;
+    whole.mean_response_time += shift.max(-whole.mean_response_time / 2.0);
+    state(whole, Figure::MeanResponseTime, nodes_error + shift_error);
+    for (index, (figure, (time, error))) in figures.zip(percentiles).enumerate() {
+        whole.response_time_percentiles[index].time = Some(time);
+        state(whole, figure, error);
     }
 }
 
-impl<'a> Paths<'a> {
-    fn new(network: &'a OpenNetwork, visits: &'a [Visit], results: &'a Results) -> Self {
-        let (nodes, throughput) = (&results.nodes[..], results.network.throughput);
-        let losses: Vec<f64> = nodes.iter().map(|node| node.loss_probability).collect();
-        let survival = network.survival_chances(&losses);
-        let given = |chance: f64, from: usize| {
-            if survival[from] > 0.0 { chance / survival[from] } else { 0.0 }
-        };
-        let arriving = |to: usize| network.admission_chance(to, losses[to]) * survival[to];
-        let routes_from = |from: usize| {
-            let onward = |to: usize| if to == from { survival[to] } else { arriving(to) };
-            network
-                .node_routes(from)
-                .iter()
-                .map(|route| (route.to, given(route.probability * onward(route.to), from)))
-                .collect()
-        };
-        Self {
-            network,
-            nodes,
-            visits,
-            routes: (0..nodes.len()).map(routes_from).collect(),
-            entries: network
-                .external_rates()
-                .iter()
-                .enumerate()
-                .map(|(to, rate)| rate * arriving(to) / throughput)
-                .collect(),
-            exits: (0..nodes.len())
-                .map(|from| given(network.exit_probability(from), from))
-                .collect(),
-            counts: nodes
-                .iter()
-                .zip(&survival)
-                .map(|(node, survival)| node.throughput * survival / throughput)
-                .collect(),
+/// The cumulants of the whole time.
+struct Dependence {
+    independent: Cumulants,
+    with_ages: Cumulants,
+    /// What the model of loops adds to the mean and to the variance.
+    of_loops: (f64, f64),
+    /// About what the mean may change by at nodes that lose jobs and have no links.
+    unlinked_shift: f64,
+}
+
+impl Dependence {
+    fn new(paths: &Paths) -> Self {
+        let (to_go, [_, mean, square, cube]) = paths.times_to_go();
+        let variance = (square - mean * mean).max(0.0);
+        let third = cube - mean * (3.0 * variance + mean * mean);
+        // What the whole time's moments about its independent mean gain, visit by visit.
+        let (mut gain, mut unlinked_shift): (Moments, f64) = ([0.0; 4], 0.0);
+        for (node, age) in paths.ages().into_iter().enumerate() {
+            let (visit, count) = (&paths.visits[node], paths.counts[node]);
+            if count > 0.0 {
+                // As if the jobs that are lost there were half as old again as the others.
+                unlinked_shift +=
+                    f64::from(visit.lacks_links) * paths.nodes[node].loss_probability * age / 2.0;
+                let offset = age / count + visit.wait[1] - mean;
+                let rest = sum_of(sum_of(visit.service, to_go[node]), constant(offset));
+                let [first, second, third] = visit.links.excess_moments;
+                let gained = sum_of([0.0, first, second, third], rest);
+                gain.iter_mut().zip(gained).for_each(|(gain, more)| *gain += count * more);
+            }
         }
+        let [_, shift, square, cube] = gain;
+        let square = variance + square;
+        let with_ages = Cumulants {
+            mean: mean + shift,
+            // Rounding and truncation must not make it negative where it all but cancels.
+            variance: (square - shift * shift).max(variance / 16.0),
+            third: third + cube - 3.0 * shift * square + 2.0 * shift.powi(3),
+        };
+        let independent = Cumulants { mean, variance, third };
+        Self { independent, with_ages, of_loops: loops::mean_and_variance(paths), unlinked_shift }
     }
 
-    /// The mean of the whole time, and its variance if the visits were independent.
-    fn independent_moments(&self) -> (f64, f64) {
-        let all: Vec<usize> = (0..self.visits.len()).collect();
-        let spent = |node: usize| self.counts[node] * self.visits[node].mean;
-        let mut handed_on = vec![0.0; all.len()];
-        for (from, routes) in self.routes.iter().enumerate() {
-            routes.iter().for_each(|&(to, chance)| handed_on[to] += spent(from) * chance);
-        }
-        let chance = |from: usize, to: usize, _| {
-            self.routes[from].iter().find(|route| route.0 == to).map_or(0.0, |route| route.1)
-        };
-        let before = self.network.solve_forward(&all, handed_on, chance);
-        let square = |(node, visit): (usize, &Visit)| {
-            self.counts[node] * visit.variance + (spent(node) + 2.0 * before[node]) * visit.mean
-        };
-        let mean: f64 = all.iter().map(|&node| spent(node)).sum();
-        (mean, (self.visits.iter().enumerate().map(square).sum::<f64>() - mean * mean).max(0.0))
+    /// What the mean changes by when only jobs that are not lost are counted, and its error.
+    fn shift(&self) -> (f64, f64) {
+        let of_ages = self.with_ages.mean - self.independent.mean;
+        let error = ERRORS_OF_SHIFT[0] * of_ages.abs() + ERRORS_OF_SHIFT[1] * self.of_loops.0.abs();
+        (of_ages + self.of_loops.0, error + self.unlinked_shift)
     }
 
-    /// `shift` is what the mean changes by when only jobs that are not lost are counted.
-    fn percentiles(&self, percents: &[f64], shift: f64) -> Option<Vec<f64>> {
-        if self
-            .visits
-            .iter()
-            .zip(&self.counts)
-            .any(|(visit, &count)| count > 0.0 && visit.curves.is_none())
-        {
+    /// The time at each of the rising `percents`, with its error.
+    fn percentiles(&self, paths: &Paths, percents: &[f64]) -> Option<Vec<(f64, f64)>> {
+        let mut visited = paths.visits.iter().zip(&paths.counts).filter(|(_, count)| **count > 0.0);
+        if visited.any(|(visit, _)| visit.curves.is_none()) {
             return None;
         }
-        let (mean, variance) = self.independent_moments();
-        let whole_variance = (variance + covariance::total(self)).max(variance / 2.0);
-        let gamma = |variance: f64| {
-            Distribution::gamma(mean, (variance / (mean * mean)).max(1e-24)).ok()?.curve()
-        };
-        let (independent, dependent) = (gamma(variance)?, gamma(whole_variance)?);
+        let Cumulants { mean, variance, .. } = self.independent;
+        if variance <= 1e-12 * mean * mean {
+            return Some(vec![(mean, variance.sqrt()); percents.len()]);
+        }
         let tails: Vec<f64> = percents.iter().map(|percent| 1.0 - percent / 100.0).collect();
-        let convolved = (variance > 1e-12 * mean * mean)
-            .then(|| convolution::times_with_tails(self, &tails, &independent))
-            .flatten();
-        let mut latest = 0.0;
-        let time = |(index, &tail): (usize, &f64)| {
-            let (rough, moved) = (independent.time_with_tail(tail), dependent.time_with_tail(tail));
-            let time = convolved.as_ref().map_or(moved, |times| {
-                if rough > 0.0 { times[index] * (moved / rough).max(0.5) } else { times[index] }
-            });
-            latest = f64::max(latest, time * (1.0 + shift / mean));
-            latest
+        let rough = Distribution::gamma(mean, variance / (mean * mean)).ok()?.curve()?;
+        let convolved = convolution::times_with_tails(paths, &tails, &rough);
+        let (before, after) = (Pearson::new(self.independent)?, Pearson::new(self.with_ages)?);
+        let ratio = (1.0 + self.of_loops.1 / self.with_ages.variance).max(0.25);
+        let in_loops = power_map(self.with_ages, ratio);
+        let by_losses = (1.0 + self.of_loops.0 / mean).max(0.5);
+        let mut latest: f64 = 0.0;
+        let at = |(index, &tail): (usize, &f64)| {
+            let independent =
+                convolved.as_ref().map_or(before.time_with_tail(tail), |it| it[index]);
+            let aged = after.moved(&before, independent, tail).max(independent / 4.0);
+            latest = latest.max(by_losses * in_loops(aged));
+            let of_nodes = error_of_nodes(paths, percents[index]);
+            (latest, latest * of_nodes.hypot(self.error(paths, tail, ratio)))
         };
-        Some(tails.iter().enumerate().map(time).collect())
+        Some(tails.iter().enumerate().map(at).collect())
     }
+
+    /// The relative error that the dependence leaves in the time with this `tail`. The model of loops
+    /// multiplies the variance by `ratio`.
+    fn error(&self, paths: &Paths, tail: f64, ratio: f64) -> f64 {
+        let between = |[far, median]: [f64; 2]| far + (median - far) * (2.0 * tail).min(1.0);
+        let by_ages = ((self.with_ages.variance / self.independent.variance).sqrt() - 1.0).abs();
+        let of_ages = between(ERRORS_OF_SHAPE) + between(ERRORS_OF_AGES) * by_ages;
+        let of_loops = ERROR_OF_LOOPS * (ratio.sqrt() - 1.0).abs().sqrt();
+        let lacks_links = paths.visits.iter().any(|visit| visit.lacks_links);
+        let of_links = f64::from(lacks_links) * ERROR_WITHOUT_LINKS;
+        of_ages.hypot(of_loops).hypot(of_links) + self.shift().1 / self.independent.mean
+    }
+}
+
+/// The relative error of the nodes' own percentiles, each weighted by its length.
+fn error_of_nodes(paths: &Paths, percent: f64) -> f64 {
+    let figure = Figure::ResponseTimePercentile(percent);
+    let total = |of: &dyn Fn(&NodeResults) -> f64| -> f64 {
+        paths.nodes.iter().zip(&paths.counts).map(|(node, count)| count * of(node)).sum()
+    };
+    total(&|node| stated(node, figure)) / total(&|node| node.get(figure).unwrap_or(0.0))
 }

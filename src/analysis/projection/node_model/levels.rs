@@ -31,6 +31,12 @@ pub struct Levels {
     pub abandoning: Sparse,
     /// An arrival does not join.
     pub full: Sparse,
+    /// A service starts: as its job arrives, and as another job leaves.
+    pub starts: [Sparse; 2],
+    /// An arrival joins the jobs that wait.
+    pub joining: Sparse,
+    /// The queue length at each hat's peak.
+    pub grid: Vec<f64>,
     points: Vec<Point>,
 }
 
@@ -102,7 +108,13 @@ impl Levels {
             abandonment: only_if(gives_up, -1.0, &|n| rates.abandonment(n)),
             abandoning: only_if(gives_up, 0.0, &|n| -rates.abandonment(n)),
             full: only_if(!rates.node.fallback.is_empty(), 0.0, &|n| 1.0 - rates.admission(n)),
+            starts: [
+                sum(&[(band(1.0, &|n| when(n < servers)), start)]),
+                sum(&[(band(-1.0, &|n| when(n > servers)), &restart)]),
+            ],
+            joining: sum(&[(band(1.0, &|n| when(n >= servers && n < capacity)), &keep)]),
             cuts,
+            grid,
             points,
         }
     }

@@ -13,15 +13,15 @@ pub use patience::{Patience, area, balks, marks, retry_loop};
 pub use rates::Rates;
 pub use rational::{rational, short_time_misfit};
 
+use super::ages::{Moments, moments_of};
 use super::reduction::spectrum;
-use super::resolution::Resolution;
+use super::resolution::{Resolution, STEADY_SCV};
 use crate::law::Distribution;
 use modes::Modes;
 
-/// Several busy servers with times this regular keep in step for many services. No affordable degree
+/// Several busy servers with steady times keep in step for many services. No affordable degree
 /// follows that, and a higher one gains so little that the gap between two orders hides the error.
-const REGULAR_SCV: f64 = 0.1;
-/// The relative error of the waits behind them, at full load. Both are empirical.
+/// This is the relative error of the waits behind them, at full load. Empirical.
 const ERROR_OF_STEP: f64 = 0.2;
 
 /// The relative error of the waits behind a node with patience, from its small model: of those that
@@ -35,13 +35,16 @@ pub struct NodeModel<'a> {
     pub rates: Rates<'a>,
     pub limits: Limits,
     pub mean_service: f64,
+    pub service_moments: Moments,
     /// The slowest and the fastest rate among one server's phases.
     pub slowest_phase: f64,
     pub fastest_phase: f64,
     /// The relative error of waits downstream that the truncation of its servers' states may cause.
     pub hidden_error: f64,
-    /// Whether it has more servers with one constant time than its states can follow.
-    pub is_constant_pool: bool,
+    /// The part of that which comes from servers that keep in step.
+    pub error_of_step: f64,
+    /// Whether it has more servers with steady times than its states can follow.
+    pub is_in_step: bool,
     modes: Modes,
     growth: f64,
 }
@@ -59,7 +62,7 @@ impl<'a> NodeModel<'a> {
         let (phases, degree) = resolution.absorbing_model(&node.service, servers as usize);
         let law = rational(&node.service, phases);
         let busy = flow * mean_service;
-        let is_in_step = (degree as f64) < servers && node.service.scv() < REGULAR_SCV;
+        let is_in_step = (degree as f64) < servers && node.service.scv() < STEADY_SCV;
         let in_step = if is_in_step { (busy / servers).min(1.0).powi(2) } else { 0.0 };
         let of_patience = |law: &Distribution| match patience {
             _ if node.fallback.is_empty() => ERROR_OF_PATIENCE * unlikeness(law),
@@ -77,13 +80,12 @@ impl<'a> NodeModel<'a> {
             slowest_phase: (slowest_phase * speeds().fold(1.0, f64::min))
                 .min(patience.map_or(f64::INFINITY, |patience| patience.mean.recip())),
             fastest_phase: spectrum::radius(&law.t) * speeds().fold(1.0, f64::max),
+            error_of_step: ERROR_OF_STEP * in_step,
             hidden_error: ERROR_OF_STEP * in_step
                 + node.patience.as_ref().map_or(0.0, of_patience)
                 + node.repairs.map_or(0.0, |repairs| repairs.error),
-            is_constant_pool: is_in_step
-                && node.service.scv() == 0.0
-                && node.speeds.is_empty()
-                && node.fallback.is_empty(),
+            is_in_step: is_in_step && !node.is_level_dependent() && node.fallback.is_empty(),
+            service_moments: moments_of(&node.service),
             modes: Modes::new(&law, degree)?,
             growth: resolution.growth,
         })

@@ -2,6 +2,7 @@
 
 use super::operator::{Side, Space, Term, stacked};
 use super::resolvent::{Resolvent, Tridiagonal};
+use super::tagged::Tagged;
 use crate::numeric::Matrix;
 use crate::numeric::dense::{gemm, inverse, leading_singular, product, product_transposed};
 use rayon::prelude::*;
@@ -36,6 +37,21 @@ pub struct System<'a> {
     pub channels: Vec<Channel<'a>>,
     /// Whether it is part of a loop whose other nodes are still to come.
     pub is_open: bool,
+    /// If jobs are followed through the node, every measure is that much wider than the space.
+    pub tagged: Option<&'a Tagged<'a>>,
+}
+
+impl System<'_> {
+    /// Adds `factor` times `batch` times S.
+    fn add_weighed(&self, sum: &mut Matrix, factor: f64, batch: &Matrix, side: usize) {
+        let terms = [Term::alone(factor, self.space.mass)];
+        self.space.add_applied(sum, &terms, batch, SIDES[side]);
+        self.tagged_on(side).inspect(|tagged| tagged.add_applied(sum, &terms, batch));
+    }
+
+    fn tagged_on(&self, side: usize) -> Option<&Tagged<'_>> {
+        self.tagged.filter(|_| SIDES[side] == Side::Left)
+    }
 }
 
 /// How much work to put into a basis.
@@ -74,11 +90,18 @@ fn best_seen(pushed: Matrix, other: &Matrix, count: usize) -> Matrix {
     product(&seen.u.transpose(), &pushed)
 }
 
+/// The resolvents at one shift: of the system, and of a tagged job's position.
+struct Shift {
+    rate: f64,
+    resolvent: Resolvent,
+    tagged: Option<Resolvent>,
+}
+
 /// A system with its resolvents at shifts that span its time scales.
 pub struct Balancer<'a> {
     system: &'a System<'a>,
     effort: Effort,
-    shifts: Vec<(f64, Resolvent)>,
+    shifts: Vec<Shift>,
     /// π and 1, and each of them times S.
     steady: Pair,
     weighed: Pair,
@@ -92,11 +115,23 @@ impl<'a> Balancer<'a> {
         let span = (fastest / system.rates.start()).clamp(2.0, 1e14);
         let steps = span.log(effort.shift_ratio).ceil() as usize;
         let shifts = (0..=steps).into_par_iter().map(|step| {
-            let shift = fastest / span.powf(step as f64 / steps as f64);
-            Some((shift, system.generator.shifted(space, shift)?))
+            let rate = fastest / span.powf(step as f64 / steps as f64);
+            let tagged = match system.tagged {
+                Some(tagged) => Some(tagged.generator.shifted(&tagged.space, rate)?),
+                None => None,
+            };
+            Some(Shift { rate, resolvent: system.generator.shifted(space, rate)?, tagged })
         });
-        let steady = [system.pi.clone(), space.one()];
-        let weighed = [0, 1].map(|side| space.weighed(&steady[side], SIDES[side]));
+        let mut steady = [system.pi.clone(), space.one()];
+        if let Some(tagged) = system.tagged {
+            steady[0].resize_horizontally_mut(space.size() + tagged.width(), 0.0);
+            tagged.solve(&tagged.generator.leaking(0, tagged.throughput)?, &mut steady[0]);
+        }
+        let weighed = [0, 1].map(|side| {
+            let mut weighed = Matrix::zeros(1, steady[side].ncols());
+            system.add_weighed(&mut weighed, 1.0, &steady[side], side);
+            weighed
+        });
         let mean = |channel: &Channel| {
             system.pi.dot(&space.apply(&channel.terms, &steady[1], Side::Right))
         };
@@ -156,6 +191,9 @@ impl<'a> Balancer<'a> {
         let push = |(channel, mean): (&Channel, &f64)| {
             let mut pushed = space.apply(&channel.terms, batch, SIDES[side]);
             space.add_applied(&mut pushed, &[Term::alone(-mean, space.mass)], batch, SIDES[side]);
+            if let Some(tagged) = self.system.tagged_on(side) {
+                tagged.add_applied(&mut pushed, &tagged.centred(&channel.terms), batch);
+            }
             pushed * channel.weight
         };
         let mut pushed =
@@ -167,17 +205,16 @@ impl<'a> Balancer<'a> {
 
     /// A low-rank factor of the Gramian that `residual` drives, by the ADI iteration.
     fn gramian_factor(&self, mut residual: Matrix, side: usize, cycles: usize) -> Matrix {
-        let space = self.system.space;
-        let step = |(shift, resolvent): &(f64, Resolvent)| {
+        let step = |shift: &Shift| {
             let mut solved = residual.clone();
-            resolvent.solve(&mut solved, SIDES[side]);
-            space.add_applied(
-                &mut residual,
-                &[Term::alone(-2.0 * shift, space.mass)],
-                &solved,
-                SIDES[side],
-            );
-            solved * (2.0 * shift).sqrt()
+            shift.resolvent.solve(&mut solved, SIDES[side]);
+            if let Some((tagged, resolvent)) =
+                self.system.tagged_on(side).zip(shift.tagged.as_ref())
+            {
+                tagged.solve(resolvent, &mut solved);
+            }
+            self.system.add_weighed(&mut residual, -2.0 * shift.rate, &solved, side);
+            solved * (2.0 * shift.rate).sqrt()
         };
         let steps = self.shifts.iter().cycle().take(self.shifts.len() * cycles);
         stacked(&steps.map(step).collect::<Vec<_>>())

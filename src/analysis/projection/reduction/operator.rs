@@ -1,7 +1,8 @@
 //! Operators on the joint states of a node and its environment, kept as sums of Kronecker products.
 //!
 //! A batch of vectors is a matrix with one vector in each row, so that arithmetic runs along the
-//! batch. Its column `i * order + e` belongs to node state i and environment state e.
+//! batch. Its column `i * order + e` belongs to node state i and environment state e. Columns past
+//! those are left alone.
 
 use crate::numeric::Matrix;
 use crate::numeric::dense::{Factor, Target, axpy, multiply, vectorised};
@@ -87,14 +88,14 @@ impl Space<'_> {
         }
         let mut turned = Vec::new();
         for term in terms {
-            let mut source = batch.as_slice();
+            let mut source = &batch.as_slice()[..count * self.size()];
             if let Some(matrix) = term.environment {
                 let right = if side == Side::Left {
                     Factor::of(matrix)
                 } else {
                     Factor::of(matrix).transposed()
                 };
-                turned.resize(batch.len(), 0.0);
+                turned.resize(source.len(), 0.0);
                 for (to, from) in turned.chunks_exact_mut(stride).zip(source.chunks_exact(stride)) {
                     multiply(
                         Target::new(to, count),

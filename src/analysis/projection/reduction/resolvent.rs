@@ -64,15 +64,20 @@ impl Tridiagonal {
     ///
     /// The leak makes the matrix regular, and changes no solution of A x = b with π b = 0.
     pub fn stationary(&self, space: &Space) -> Option<(Matrix, Resolvent)> {
-        let mut blocks = self.clone();
-        let leaking = &mut blocks.diagonal[space.likely_block];
-        leaking[0] += leaking.diagonal().amax().max(f64::MIN_POSITIVE.sqrt());
-        let resolvent = blocks.factorise()?;
+        let rate = self.diagonal[space.likely_block].diagonal().amax();
+        let resolvent = self.leaking(space.likely_block, rate.max(f64::MIN_POSITIVE.sqrt()))?;
         let mut pi = Matrix::zeros(1, space.size());
         pi[space.cuts[space.likely_block] * space.order] = 1.0;
         resolvent.solve(&mut pi, Side::Left);
         pi /= product_transposed(&pi, &space.weighed(&space.one(), Side::Right))[0];
         pi.iter().all(|x| x.is_finite()).then_some((pi, resolvent))
+    }
+
+    /// The factors of −A, with the first state of a block left at this `rate`.
+    pub fn leaking(&self, block: usize, rate: f64) -> Option<Resolvent> {
+        let mut blocks = self.clone();
+        blocks.diagonal[block][0] += rate;
+        blocks.factorise()
     }
 
     /// Eliminates from the top block down, the way in which a stable queue drifts.

@@ -79,7 +79,6 @@ impl ByLevels<'_> {
             extra_service: if has_speeds { busy / throughput - self.law.mean() } else { 0.0 },
             loss: levels.loss(),
             throughput,
-            length_variance: levels.mean(|jobs| (jobs as f64 - busy - waiting).powi(2)),
             distribution: detail.distribution.then(|| distribution(&levels.law.probabilities)),
             ..NodeSolution::default()
         };

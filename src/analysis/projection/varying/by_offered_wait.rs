@@ -55,13 +55,10 @@ pub fn solve(
     }
     let loss = (giving_up / (giving_up + throughput)).max(0.0);
     let mean_wait = served_waiting.max(0.0) / throughput;
-    // By the distributional form of Little's law, as if the arrivals were Poisson.
-    let wait_variance = (wait.moments()[1] - mean_wait * mean_wait).max(0.0);
     Ok(NodeSolution {
         mean_wait,
         loss,
         throughput,
-        length_variance: all_waiting + throughput * (law.mean() + throughput * wait_variance),
         gave_up: GaveUp {
             probability: loss,
             per_served: (all_waiting / throughput - mean_wait).max(0.0),

@@ -1,0 +1,97 @@
+//! What arrivals find, together with the phase of their process.
+
+use super::levels::times;
+use super::queue::Queue;
+use super::solution::{Above, Solution};
+use crate::numeric::{Column, Matrix, Row, dense};
+
+/// Sums of π over levels. X is the number of completions that an arrival must wait for.
+#[derive(Debug, Clone)]
+pub(super) struct LevelSums {
+    /// Over the levels with a free server, and the one with no room, by the arrivals' phase.
+    free: Row,
+    refused: Row,
+    /// Over the levels between, weighted by 1, X and X², with the servers' states kept apart.
+    waiting: [Row; 3],
+}
+
+/// The rates of arrivals by their phase just before, as rows that D₁ is still to be applied to.
+pub(crate) struct Found {
+    /// Of those that are admitted, weighted by 1, X and X².
+    pub ahead: [Row; 3],
+    /// Of the same, weighted by the wait and its square.
+    pub wait: [Row; 2],
+    /// Of those that are refused, and their X.
+    pub refused: (Row, f64),
+}
+
+impl LevelSums {
+    pub fn new(phases: usize, size: usize) -> Self {
+        let (free, refused) = (Row::zeros(phases), Row::zeros(phases));
+        Self { free, refused, waiting: [0; 3].map(|_| Row::zeros(size)) }
+    }
+
+    /// Adds the level with this many jobs.
+    pub fn add(&mut self, queue: &Queue, jobs: usize, law: &Row) {
+        let ahead = ahead(queue, jobs);
+        if Some(jobs) == queue.capacity {
+            add_folded(&mut self.refused, 1.0, law);
+        } else if ahead == 0.0 {
+            add_folded(&mut self.free, 1.0, law);
+        } else {
+            (0..).zip(&mut self.waiting).for_each(|(k, sum)| add_folded(sum, ahead.powi(k), law));
+        }
+    }
+
+    pub fn scale(&mut self, factor: f64) {
+        let rows = self.waiting.iter_mut().chain([&mut self.refused, &mut self.free]);
+        rows.for_each(|row| *row *= factor);
+    }
+}
+
+fn ahead(queue: &Queue, jobs: usize) -> f64 {
+    (jobs + 1).saturating_sub(queue.servers.count()) as f64
+}
+
+/// Adds each stretch of `law` that is as long as `sum`.
+fn add_folded(sum: &mut Row, weight: f64, law: &Row) {
+    let length = sum.len();
+    law.as_slice().chunks_exact(length).for_each(|it| dense::axpy(sum.as_mut_slice(), weight, it));
+}
+
+impl Solution<'_> {
+    /// What arrivals find, if a service has this mean and SCV.
+    pub fn found(&self, mean: f64, scv: f64) -> Option<Found> {
+        let (queue, LevelSums { free, refused, mut waiting }) = (&self.queue, self.sums.clone());
+        if let Above::Unlimited(full, _) = &self.above {
+            // With Z = (I − R)⁻¹ and j from 0: Σ Rʲ = Z, Σ (j + 1) Rʲ = Z², Σ (j + 1)² Rʲ = 2 Z³ − Z².
+            let rise = dense::product(&full.up, &self.sojourn_before_falling()?);
+            let z = dense::inverse(Matrix::identity(rise.nrows(), rise.nrows()) - rise)?;
+            let first = times(&self.just_full, &z);
+            let second = times(&first, &z);
+            let third = times(&second, &z) * 2.0 - &second;
+            waiting = [first, second, third];
+        }
+        let count = queue.servers.count();
+        let stay = dense::inverse(-queue.phase_changes(count))?;
+        let [at_all, by_ahead, by_square] =
+            waiting.map(|sum| Matrix::from_column_slice(free.len(), stay.nrows(), sum.as_slice()));
+        // The first completion takes a time that depends on the servers' state. The other X − 1
+        // are taken as independent gaps, which with one server they are.
+        let (one, first) = (Column::repeat(stay.nrows(), 1.0), stay.column_sum());
+        let (gap, first_square) = (mean / count as f64, &stay * &first * 2.0);
+        let later = &by_ahead - &at_all;
+        let later_square = &by_square - &by_ahead - &later;
+        let wait = &at_all * &first + &later * &one * gap;
+        let square = &at_all * first_square
+            + &later * first * (2.0 * gap)
+            + (later_square + later * scv) * &one * (gap * gap);
+        let mut ahead_rows = [at_all, by_ahead, by_square].map(|sum| sum.column_sum().transpose());
+        ahead_rows[0] += free;
+        Some(Found {
+            ahead: ahead_rows,
+            wait: [wait.transpose(), square.transpose()],
+            refused: (refused, ahead(queue, queue.capacity.unwrap_or(0))),
+        })
+    }
+}
