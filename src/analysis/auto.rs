@@ -14,6 +14,8 @@ use crate::{Error, Fault, Result};
 pub(super) const SIMULATION: Solver = Solver::Simulation(30.0);
 /// Where an answer is there already, "a few seconds" may go into a better one, or into what it lacks.
 const SECOND_OPINION: f64 = 3.0;
+/// The share of those seconds that shows whether the rest is worth spending.
+const PILOT_SHARE: f64 = 0.04;
 /// An exact answer is worth this many seconds even where simulating is quicker: it has the rare
 /// losses, and a wait this short is hardly felt.
 const AT_ONCE: f64 = 0.5;
@@ -118,7 +120,7 @@ fn choose(problem: Problem<'_>) -> Result<Results> {
         let reasons: Vec<&str> = of_others.map(|(_, fault)| fault.message.as_str()).collect();
         return SIMULATION.solve(problem).map(|results| because(results, &reasons.join("; ")));
     };
-    Ok(match Solver::Simulation(SECOND_OPINION).solve(problem) {
+    Ok(match second_opinion(problem, doubt) {
         Ok(simulated) if self::doubt(&simulated, accuracy, f64::INFINITY) < doubt => {
             because(simulated, "the projection was unsure of some figures, and this is closer")
         }
@@ -126,6 +128,14 @@ fn choose(problem: Problem<'_>) -> Result<Results> {
             because(projected, "it is unsure of some figures, but a short simulation was no closer")
         }
     })
+}
+
+/// A simulation of a few seconds, or only a pilot run if that shows it cannot beat `to_beat`.
+fn second_opinion(problem: Problem<'_>, to_beat: f64) -> Result<Results> {
+    let pilot = Solver::Simulation(PILOT_SHARE * SECOND_OPINION).solve(problem)?;
+    // Intervals shrink with the square root of the length. Those of a pilot may be twice too wide.
+    let promise = doubt(&pilot, problem.options.accuracy, 0.0) * PILOT_SHARE.sqrt() / 2.0;
+    if promise > to_beat { Ok(pilot) } else { Solver::Simulation(SECOND_OPINION).solve(problem) }
 }
 
 /// The answer of the first of `solvers` that applies, and costs at most `limit` seconds.

@@ -83,6 +83,8 @@ pub struct Options {
     pub seed: u64,
     /// Under `Auto`, this method answers if it can, so that a sweep or a search keeps to one.
     pub(crate) prefer: Option<Method>,
+    /// A lower budget for each simulation, in seconds of one core, for a study that makes many.
+    pub(crate) most_seconds: f64,
 }
 
 impl Default for Options {
@@ -94,6 +96,7 @@ impl Default for Options {
             order: None,
             seed: 1,
             prefer: None,
+            most_seconds: f64::INFINITY,
         }
     }
 }

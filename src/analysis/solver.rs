@@ -78,6 +78,7 @@ impl Solver {
                 decompose(two_moment::SUPPORT, &|it| two_moment::analyze(it, measures))
             }
             Self::Simulation(seconds) => {
+                let seconds = seconds.min(options.most_seconds);
                 let options = simulation::Options {
                     measures: measures.clone(),
                     precision: options.accuracy,

@@ -129,11 +129,6 @@ fn percent(text: &str) -> Result<Percent, &'static str> {
 }
 
 impl MeasureArgs {
-    /// The measures for a model with no unit of time.
-    pub fn measures(&self) -> Result<Measures, Failure> {
-        self.measures_in(None)
-    }
-
     /// The measures for a model whose times are in `unit`.
     pub fn measures_in(&self, unit: Option<TimeUnit>) -> Result<Measures, Failure> {
         self.added_to(Measures::default(), unit)

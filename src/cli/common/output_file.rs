@@ -11,6 +11,11 @@ use tempfile::TempPath;
 /// that, what was there stays. Devices and pipes are written directly.
 pub struct OutputFile {
     path: PathBuf,
+    /// A temporary file is made only with the first byte, so that a killed run leaves none.
+    sink: Option<Sink>,
+}
+
+struct Sink {
     writer: BufWriter<Box<dyn Write + Send>>,
     /// The temporary file, and the name that it is to get.
     pending: Option<(TempPath, PathBuf)>,
@@ -28,7 +33,8 @@ impl OutputFile {
             let message = format!("`{}` is an input, and would be overwritten", path.display());
             return Err(Failure::usage(message, "choose another name for the output"));
         }
-        Self::open(path).map_err(|error| unwritable(path, &error))
+        let trial = Sink::open(path).map_err(|error| unwritable(path, &error))?;
+        Ok(Self { path: path.to_owned(), sink: Some(trial).filter(|it| it.pending.is_none()) })
     }
 
     /// The same for a plot, which is SVG and must not be named as something else.
@@ -48,13 +54,43 @@ impl OutputFile {
         Self::create(path, inputs)
     }
 
+    fn sink(&mut self) -> io::Result<&mut Sink> {
+        let sink = self.sink.take().map_or_else(|| Sink::open(&self.path), Ok)?;
+        Ok(self.sink.insert(sink))
+    }
+
+    /// Writes `text` and finishes.
+    pub fn save(mut self, text: &str) -> Result<(), Failure> {
+        progress::clear();
+        let written = self.write_all(text.as_bytes());
+        self.checked(written)?;
+        self.finish()
+    }
+
+    /// Puts the file in its place.
+    pub fn finish(mut self) -> Result<(), Failure> {
+        let flushed = self.flush();
+        self.checked(flushed)?;
+        let Self { path, sink } = self;
+        let Some((temporary, target)) = sink.and_then(|sink| sink.pending) else { return Ok(()) };
+        temporary.persist(target).map_err(|failed| unwritable(&path, &failed.error))
+    }
+
+    /// The outcome of a write to this file, as a command's. A closed pipe is no failure.
+    pub fn checked(&self, outcome: io::Result<()>) -> Result<(), Failure> {
+        match outcome {
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+                Err(unwritable(&self.path, &error))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+impl Sink {
     fn open(path: &Path) -> io::Result<Self> {
         let new = |writer: Box<dyn Write + Send>, pending| {
-            Ok(Self {
-                path: path.to_owned(),
-                writer: BufWriter::with_capacity(1 << 16, writer),
-                pending,
-            })
+            Ok(Self { writer: BufWriter::with_capacity(1 << 16, writer), pending })
         };
         if path == Path::new("-") || path == Path::new("/dev/stdout") {
             return new(Box::new(io::stdout()), None);
@@ -79,43 +115,15 @@ impl OutputFile {
         existing.map_or(Ok(()), |about| file.set_permissions(about.permissions()))?;
         new(Box::new(file), Some((temporary, target)))
     }
-
-    /// Writes `text` and finishes.
-    pub fn save(mut self, text: &str) -> Result<(), Failure> {
-        progress::clear();
-        let written = self.write_all(text.as_bytes());
-        self.checked(written)?;
-        self.finish()
-    }
-
-    /// Puts the file in its place.
-    pub fn finish(mut self) -> Result<(), Failure> {
-        let flushed = self.writer.flush();
-        self.checked(flushed)?;
-        let Self { path, writer, pending } = self;
-        drop(writer);
-        let Some((temporary, target)) = pending else { return Ok(()) };
-        temporary.persist(target).map_err(|failed| unwritable(&path, &failed.error))
-    }
-
-    /// The outcome of a write to this file, as a command's. A closed pipe is no failure.
-    pub fn checked(&self, outcome: io::Result<()>) -> Result<(), Failure> {
-        match outcome {
-            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-                Err(unwritable(&self.path, &error))
-            }
-            _ => Ok(()),
-        }
-    }
 }
 
 impl Write for OutputFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.writer.write(bytes)
+        self.sink()?.writer.write(bytes)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.writer.flush()
+        self.sink()?.writer.flush()
     }
 }
 

@@ -157,8 +157,8 @@ fn of_counts(counts: &Counts) -> Printout {
         "Counts show no single gaps, so the arrivals are taken to be Poisson at each interval's rate.\n\n\
              mean gap   {}\nmean rate  {}\npeak rate  {}, from {}\n",
         style.with_unit(number(1.0 / counts.rate()), Dimension::Time),
-        style.with_unit(number(counts.rate()), Dimension::Rate),
-        style.with_unit(number(peak.1 / length), Dimension::Rate),
+        style.with_unit(number(style.scaled(Dimension::Rate, counts.rate())), Dimension::Rate),
+        style.with_unit(number(style.scaled(Dimension::Rate, peak.1 / length)), Dimension::Rate),
         law::time_of_day(peak.0, unit).unwrap_or_else(|| brief(peak.0)),
     );
     let mut csv = Csv::new(["from", "count", "rate"]);

@@ -126,7 +126,8 @@ impl Change {
         let (from, to) = (from.estimate(figure)?, to.estimate(figure)?);
         let errors = from.half_width().zip(to.half_width());
         let errors = errors.filter(|_| overview.results().method == "simulation");
-        let offset = (overview.results().network.get(figure)? - from.value).abs();
+        let offset =
+            (overview.results().network.get(figure)? - overview.baseline.get(figure)?).abs();
         let noise = errors.map_or(offset, |(of_from, of_to)| of_from.hypot(of_to)) / from.value;
         (from.value > 0.0).then(|| Self { share: to.value / from.value - 1.0, noise })
     }

@@ -38,7 +38,7 @@ fn schedules(overview: &Overview, day: &OverTime, drawn: &Charts) -> Vec<Chart> 
     };
     let sources = network.sources.iter().filter(|source| !source.schedule.is_empty());
     let rates = sources.filter_map(|source| {
-        let rate = source.rate()?;
+        let rate = style(overview).scaled(Dimension::Rate, source.rate()?);
         Some(stairs(
             &source.name,
             rate,

@@ -17,10 +17,18 @@ const MOST_FASTER: (usize, usize) = (10, 3);
 const FEW_NODES: usize = 8;
 /// That order. A variant is set against the network at the same order, so most of its error cancels.
 const VARIANT_ORDER: usize = 8;
-/// The accuracy of a simulated point on a curve, which is about the width of its line.
-const CURVE_ACCURACY: f64 = 0.05;
-/// That of a simulated variant whose gain is ranked. Gains that matter are several times this.
-const GAIN_ACCURACY: f64 = 0.02;
+
+/// What a simulated variant aims for, and the seconds of one core after which it ends all the same.
+struct Effort {
+    accuracy: f64,
+    seconds: f64,
+}
+
+/// About the width of a curve's line. A point that gets no nearer shows a wider band.
+const FOR_A_CURVE: Effort = Effort { accuracy: 0.05, seconds: 0.1 };
+/// Gains that matter are several times this accuracy.
+const FOR_A_GAIN: Effort = Effort { accuracy: 0.02, seconds: 0.25 };
+const FOR_TAILS: Effort = Effort { accuracy: 0.01, seconds: 1.0 };
 
 /// The whole network's results at one load or population.
 #[derive(Debug, Clone)]
@@ -38,21 +46,25 @@ pub(super) struct WhatIf<'a> {
 }
 
 impl WhatIf<'_> {
-    /// Options that give `measures` at less cost. A simulation aims for `accuracy`.
-    fn cheaper(&self, measures: Measures, accuracy: f64) -> Options {
+    /// Options that give `measures` at less cost.
+    fn cheaper(&self, measures: Measures, effort: &Effort) -> Options {
         let mut options = Options { measures, ..self.options.clone() };
         if self.results.method == "projection" && self.network.nodes().len() > FEW_NODES {
             options.order = options.order.or(Some(VARIANT_ORDER));
         }
         if self.analyst.simulates() {
-            options.accuracy = options.accuracy.max(accuracy);
+            // Every node needs its share of events, and a finer accuracy was asked for on purpose.
+            let size = (self.network.nodes().len() as f64 / FEW_NODES as f64).max(1.0);
+            let finer = (Options::default().accuracy / options.accuracy).max(1.0);
+            options.accuracy = options.accuracy.max(effort.accuracy / finer);
+            options.most_seconds = effort.seconds * size * finer * finer;
         }
         options
     }
 
     /// The means with every open source's rate multiplied by `load`.
     pub fn at_load(&self, load: f64) -> Result<Results> {
-        let options = self.cheaper(Measures::means_only(), CURVE_ACCURACY);
+        let options = self.cheaper(Measures::means_only(), &FOR_A_CURVE);
         self.analyst.analyze(Ok(at_load(self.network, load)), &options)
     }
 
@@ -66,8 +78,7 @@ impl WhatIf<'_> {
         let mut places: Vec<f64> = places.chain([now]).collect();
         places.sort_by(f64::total_cmp);
         places.dedup();
-        let p99 = Measures { percents: vec![99.0], skips_waits: true, ..Measures::means_only() };
-        let options = self.cheaper(p99, CURVE_ACCURACY);
+        let options = self.cheaper(means_and_p99(), &FOR_A_CURVE);
         let outcomes = self.analyst.analyze_all(&places, |&at| Ok(variant(at)), &options);
         let point = |(at, outcome): (f64, Result<Results>)| CurvePoint {
             at,
@@ -129,7 +140,7 @@ impl WhatIf<'_> {
         for index in losing.into_iter().take(MOST_FASTER.1).chain(busiest) {
             chosen.extend((!chosen.contains(&index)).then_some(index));
         }
-        let options = self.cheaper(Measures::means_only(), GAIN_ACCURACY);
+        let options = self.cheaper(Measures::means_only(), &FOR_A_GAIN);
         let faster = |&node: &usize| {
             Ok(self.network.clone().with_services(|index, service| {
                 if index == node { service.stretched(1.0 / SPEED_UP) } else { service.clone() }
@@ -156,9 +167,7 @@ impl WhatIf<'_> {
         let variant = self.network.clone().with_arrivals(|_, arrivals| {
             Arrivals::poisson(arrivals.rate()).unwrap_or_else(|_| arrivals.clone())
         });
-        let measures =
-            Measures { percents: vec![99.0], skips_waits: true, ..Measures::means_only() };
-        Some(self.analyst.analyze(Ok(variant), &Options { measures, ..self.options.clone() }))
+        Some(self.analyst.analyze(Ok(variant), &self.cheaper(means_and_p99(), &FOR_TAILS)))
     }
 
     /// The results with many percentiles, and with the queue's law at `nodes`.
@@ -169,9 +178,12 @@ impl WhatIf<'_> {
         percents.extend((!self.analyst.simulates()).then_some(99.99));
         let distributions = nodes.iter().map(|&it| self.results.nodes[it].name.clone()).collect();
         let measures = Measures { percents, distributions, skips_waits: true, wait_over: None };
-        self.analyst
-            .analyze(Ok(self.network.clone()), &Options { measures, ..self.options.clone() })
+        self.analyst.analyze(Ok(self.network.clone()), &self.cheaper(measures, &FOR_TAILS))
     }
+}
+
+fn means_and_p99() -> Measures {
+    Measures { percents: vec![99.0], skips_waits: true, ..Measures::means_only() }
 }
 
 /// Evenly from 0 to 1.

@@ -13,6 +13,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 const ROUGHER: f64 = 5.0;
 /// Simulations that aim for less than this are too short for their intervals to hold.
 const ROUGHEST: f64 = 0.1;
+/// The most seconds of one core for it. Near instability no accuracy is cheap, and none is needed.
+const FIRST_LOOK: f64 = 1.0;
 /// A verdict stands once its margin is this many 95 % intervals: six standard errors.
 const DECISIVE: f64 = 3.0;
 
@@ -57,10 +59,16 @@ impl Judge<'_> {
             let options = Options {
                 accuracy: (ROUGHER * accuracy).min(ROUGHEST).max(*accuracy),
                 measures: measures.only(self.targets.iter().map(|target| &target.result.figure)),
+                most_seconds: FIRST_LOOK,
                 ..self.options.clone()
             };
             let first = Trial { is_rough: true, ..self.judged(values.clone(), &options) };
-            if first.is_decisive() {
+            let is_too_short = first.failure_to_compute().is_some()
+                || first
+                    .outcome
+                    .iter()
+                    .any(|it| self.targets.iter().any(|target| target.error(it).is_none()));
+            if first.is_decisive() && !is_too_short {
                 return first;
             }
         }

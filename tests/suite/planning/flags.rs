@@ -90,12 +90,14 @@ fn an_interrupt_leaves_the_old_file_and_no_other() {
     let sweep =
         "sweep net.toml --vary load=0.5..1 --steps 5000 --method simulation --threads 1 -o out.csv";
     let mut command = Command::new(env!("CARGO_BIN_EXE_queuenet"));
-    let mut child = command.args(sweep.split(' ')).current_dir(scratch.path("")).spawn().unwrap();
-    let files = || std::fs::read_dir(scratch.path("")).unwrap().count();
-    while files() == 2 && child.try_wait().unwrap().is_none() {
-        std::thread::sleep(std::time::Duration::from_millis(5));
+    command.args(sweep.split(' ')).current_dir(scratch.path(""));
+    for signal in ["INT", "TERM"] {
+        let mut child = command.spawn().unwrap();
+        std::thread::sleep(std::time::Duration::from_millis(300));
+        let kill = format!("kill -{signal} {}", child.id());
+        Command::new("sh").args(["-c", &kill]).status().unwrap();
+        assert!(!child.wait().unwrap().success());
+        let files = std::fs::read_dir(scratch.path("")).unwrap().count();
+        assert_eq!((files, scratch.read("out.csv")), (2, "old".to_owned()));
     }
-    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
-    assert_eq!(child.wait().unwrap().code(), Some(130));
-    assert_eq!((files(), scratch.read("out.csv")), (2, "old".to_owned()));
 }

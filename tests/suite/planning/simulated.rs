@@ -1,6 +1,6 @@
 //! Sweeps and searches whose figures are simulated.
 
-use super::desk;
+use super::{REPAIRMAN, desk};
 use crate::support::{number, on_network};
 
 const ROUGHLY: [&str; 5] = ["--method", "simulation", "--accuracy", "3%", "--format=json"];
@@ -34,19 +34,14 @@ fn a_real_value_comes_with_a_margin_that_covers_the_truth() {
     assert_eq!(found["diagnostics"][0]["code"], "uncertain-value");
 }
 
-/// A tenth of the users are at the desk, and one more in 10,000 is lost in the noise.
+/// 300 users who think for 1,000 are nearly M/M/1 at 30 %, whose p99 is ln 100 / 0.7. One more adds
+/// 0.14 % to it.
 #[test]
 fn neighbours_within_the_error_cannot_be_told_apart() {
-    let network = "[sources.users]
-        population = 1000
-        think = { type = 'exponential', mean = 9 }
-        routes = { desk = 1 }
-        [nodes.desk]
-        servers = 'infinite'
-        service = { type = 'exponential', mean = 1 }";
-    let options = ["--vary", "users.population", "--until", "desk.mean_queue_length<=1000"];
+    let network = REPAIRMAN.replace("mean = 10 ", "mean = 1000 ");
+    let options = ["--vary", "users.population", "--until", "p99<=6.56"];
     let found = on_network("size", network, &[&options[..], &ROUGHLY].concat()).json();
     let codes = found["diagnostics"].to_string();
     assert!(codes.contains("indistinct-values"), "{codes}");
-    assert!((number(&found, "/value") - 10_000.0).abs() < 3.0 * number(&found, "/half_width"));
+    assert!((number(&found, "/value") - 300.0).abs() < 2.0 * number(&found, "/half_width"));
 }

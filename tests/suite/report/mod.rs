@@ -18,8 +18,7 @@ fn the_starter_file_and_each_of_its_suggestions_work() {
     }
     let laws = starter.lines().filter(|line| line.starts_with('#') && !line.contains("trace"));
     for law in laws.filter_map(|line| line.get(line.find('{')?..=line.find('}')?)) {
-        scratch
-            .run(&["analyze", "shop.toml", "--set", &format!("sources.visitors.arrivals={law}")])
-            .ok();
+        let setting = format!("--set=sources.visitors.arrivals={law}");
+        scratch.run(&["analyze", "shop.toml", &setting, "--set=visitors.arrivals.rate=1/s"]).ok();
     }
 }
