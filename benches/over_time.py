@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Compare `queuenet transient` with `queuenet simulate --at`, on backlogs and peaks.
+"""Time `queuenet transient` and sizing by step, and compare the methods on backlogs and peaks.
 
 For each network this prints the method, its CPU time, and the largest difference in mean queue
 length over all nodes and times: as a share of the network's peak queue length, and of that node's.
@@ -18,6 +18,16 @@ CASES = [
     ("benches/transient/shop.toml", 250, []),
     ("benches/transient/factory.toml", 300, ["--start", "cut=40"]),
     ("networks/peak-hour.toml", 180, []),
+]
+DAY = "size benches/transient/large-day.toml --vary agents.servers --wait-over 20s"
+DAY += " --until agents.service_level>=80%"
+HANG_UPS = ' --set agents.patience={type="exponential",mean=3}'
+TIMED = [
+    "transient benches/transient/backlog.toml --start desk=20000 --at 52",
+    "transient benches/transient/large-pool.toml --at 300,1800,86400",
+    DAY,
+    DAY + HANG_UPS,
+    DAY + HANG_UPS + ' --set agents.service={type="lognormal",mean=3,scv=1}',
 ]
 
 
@@ -40,6 +50,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--binary", type=Path, default=ROOT / "target" / "release" / "queuenet")
     binary = str(parser.parse_args().binary.resolve())
+    for command in TIMED:
+        answer, seconds = run(binary, *command.split())
+        print(f"{command}: {seconds:.2f} s by {answer['method']}", flush=True)
     for network, end, start in CASES:
         question = [
             network,
@@ -59,8 +72,6 @@ def main() -> None:
             own = ", ".join(f"{node} {errors[node] / peaks[node]:.1%}" for node in nodes)
             worst = max(errors.values()) / max(peaks.values())
             print(f"  {solved['method']}, {seconds:.2f} s: {worst:.1%} of the peak ({own})")
-            if method == "decomposition" and len(nodes) > 4:
-                break
 
 
 if __name__ == "__main__":

@@ -100,15 +100,10 @@ impl Network {
         let ended = self.changed(|description| {
             for source in &mut description.sources {
                 let factor = source.schedule.last().map_or(1.0, |step| step.1).max(idle);
-                match &mut source.workload {
-                    Workload::Open(arrivals) if factor == idle => {
-                        *arrivals =
-                            Arrivals::poisson(idle * arrivals.rate()).unwrap_or(arrivals.clone());
-                    }
-                    Workload::Open(arrivals) => *arrivals = arrivals.faster(factor),
-                    Workload::Closed { think, .. } => {
-                        think.iter_mut().for_each(|law| *law = law.stretched(1.0 / factor));
-                    }
+                if let Workload::Open(arrivals) = &mut source.workload {
+                    let trickle =
+                        Arrivals::poisson(idle * arrivals.rate()).ok().filter(|_| factor == idle);
+                    *arrivals = trickle.unwrap_or_else(|| arrivals.faster(factor));
                 }
             }
             for node in &mut description.nodes {

@@ -6,13 +6,13 @@ use super::{Monitor, Options, SUPPORT};
 use crate::Result;
 use crate::network::Network;
 use crate::network::checked::CheckedNode;
-use crate::results::{Results, Start};
+use crate::results::{Figure, Figures, NodeResults, Results, Start};
 
 /// The arrivals at a time are those within this share of the time in which a node's queue changes:
 /// a mean service over the root of its servers. Beside a change of a schedule the window has only
 /// one side, and so an error of the first order, and is narrower.
-const REACH: f64 = 0.2;
-const ONE_SIDED_REACH: f64 = 0.05;
+const REACH: f64 = 0.1;
+const ONE_SIDED_REACH: f64 = 0.02;
 
 /// For each step between two `edges`, the figures of the jobs that arrive at nodes in it, its means
 /// over time, and the figures of the journeys that end in it. The network is empty at time 0.
@@ -69,5 +69,27 @@ pub(crate) fn simulate_arrivals(
     };
     let windows =
         Windows { by_node: checked.nodes.iter().map(windows).collect(), edges: Vec::new() };
-    cohorts::simulate(&model, &windows, &start.jobs(network)?, (options, events), monitor)
+    let (mut all, is_stuck) =
+        cohorts::simulate(&model, &windows, &start.jobs(network)?, (options, events), monitor)?;
+    for (at, results) in all.iter_mut().enumerate() {
+        for ((node, given), windows) in
+            results.nodes.iter_mut().zip(&checked.nodes).zip(&windows.by_node)
+        {
+            let (from, to) = windows[at];
+            if given.schedule.last().is_some_and(|step| step.0 >= to) {
+                node.classes.iter_mut().for_each(|class| blur(class, options, (to - from) / 2.0));
+                blur(node, options, (to - from) / 2.0);
+            }
+        }
+    }
+    Ok((all, is_stuck))
+}
+
+/// Many waits end at once when servers come on duty. The window spreads them over its own width.
+fn blur(node: &mut NodeResults, options: &Options, reach: f64) {
+    for figure in options.measures.percents.iter().map(|&it| Figure::WaitingTimePercentile(it)) {
+        if let Some(found) = node.estimate(figure).filter(|found| found.value > 0.0) {
+            node.set_measured(figure, found.value, found.half_width().map(|half| half + reach));
+        }
+    }
 }

@@ -17,11 +17,13 @@ use crate::{Error, Result};
 const DECOMPOSITION: Support =
     Support::new("decomposition", &[Feature::Capacity, Feature::SourceSchedule]);
 
-/// The multiplications and states that the joint chain may take: for a try, which costs about as
-/// much as a simulation would; if a rough decomposition says that it fits; and if it is asked for.
-const TRY: (f64, usize) = (3e9, 400_000);
-const FITTING: (f64, usize) = (1.5e11, 5_000_000);
-const FORCED: (f64, usize) = (1e13, 5_000_000);
+/// The multiplications that the joint chain may take: for a try, which costs about as much as a
+/// simulation would; if a rough decomposition says that it fits; and if it is asked for.
+const TRY: f64 = 2e9;
+const FITTING: f64 = 1.5e11;
+const FORCED: f64 = 1e13;
+/// With their moves and counts, they take about 2 GB.
+const MAX_STATES: usize = 5_000_000;
 /// What a state costs in a step, for each node. The rough decomposition counts every combination of
 /// the nodes' states, of which the joint chain meets a part.
 const COST_BY_NODE: f64 = 3.0;
@@ -62,11 +64,8 @@ impl Question<'_> {
                         format!("the joint chain does not give the waits at node `{node}`")
                     }
                     None => {
-                        let outcome = match self.joint(TRY) {
-                            Err(Error::Limit(_)) if self.fits() => self.joint(FITTING),
-                            other => other,
-                        };
-                        let Err(Error::Limit(_)) = outcome else { return outcome };
+                        let outcome = self.joint(TRY);
+                    let Err(Error::Limit(_)) = outcome else { return outcome };
                         "the joint chain is too large".to_owned()
                     }
                 },
@@ -89,14 +88,16 @@ impl Question<'_> {
         });
         size.is_ok_and(|(states, steps)| {
             let work = states * steps * COST_BY_NODE * self.jobs.len() as f64;
-            states <= FITTING.1 as f64 && work <= FITTING.0 / 2.0
+            states <= MAX_STATES as f64 && work <= FITTING / 2.0
         })
     }
 
-    fn joint(self, (work, states): (f64, usize)) -> Result<OverTime> {
+    fn joint(self, work: f64) -> Result<OverTime> {
         let joint = Joint::new(self.network, self.jobs, self.timeline, &self.options.measures)?;
-        let (mut results, is_settled) =
-            joint.solve(self.steady, Budget::new(work, states, self.monitor))?;
+        let more = || if self.fits() { FITTING } else { 0.0 };
+        let mut budget = Budget::new(work, MAX_STATES, self.monitor);
+        budget.more = Some(&more);
+        let (mut results, is_settled) = joint.solve(self.steady, budget)?;
         let lacking =
             joint.lacks_waits().map(|node| TransientWarning::NoWaits { node: node.into() });
         results.warnings.extend(lacking.map(Warning::new));

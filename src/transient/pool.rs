@@ -8,6 +8,7 @@ use crate::numeric::quadrature::gauss;
 use crate::results::Figure;
 use crate::simulation::Monitor;
 use crate::state_space::{Moves, Rules};
+use std::collections::HashMap;
 
 /// What one period may take: about ten seconds.
 const WORK: f64 = 1e10;
@@ -16,8 +17,10 @@ const STATES: usize = 3_000_000;
 /// things change quickly. The first is as long as `FIRST_EVENTS` events take.
 const GROWTH: f64 = 4.0;
 const FIRST_EVENTS: f64 = 64.0;
-/// A state with less probability is dropped. A period then loses about 10⁻⁸.
-const NEGLIGIBLE: f64 = 1e-14;
+/// A state with less probability is dropped. A period then loses about 10⁻⁷.
+const NEGLIGIBLE: f64 = 1e-13;
+/// Two laws are the same if no probability differs by more, as the dropped ones may make it.
+const SAME: f64 = 1e-8;
 /// A count of events has less than that probability this many standard deviations out.
 const DEVIATIONS: f64 = 10.0;
 
@@ -38,6 +41,7 @@ pub(crate) struct Course {
     period: Period,
     /// Points in time, each with its share of the period and the law there.
     looks: Vec<(f64, f64, Law)>,
+    start: Law,
     /// The law at its end.
     pub end: Law,
 }
@@ -82,7 +86,7 @@ impl Period {
         let (later, end) = self.laws(&then, late, self.length - gone, monitor)?;
         laws.extend(later);
         let looks = points.into_iter().zip(laws).map(|((time, share), law)| (time, share, law));
-        Ok(Course { period: self, looks: looks.collect(), end })
+        Ok(Course { period: self, looks: looks.collect(), start: start.clone(), end })
     }
 
     /// The laws at `offsets` after `start`, and that at `length`.
@@ -98,7 +102,8 @@ impl Period {
             first.push(&self.settled(jobs.busy, jobs.waiting), share);
         }
         let budget = Budget::new(WORK, STATES, monitor);
-        let mut forward = Unfolding::start(self, &first, budget)?.with_floor(NEGLIGIBLE);
+        let mut forward = Unfolding::start(self, &first, budget)?;
+        forward.set_floor(NEGLIGIBLE);
         let offsets: Vec<f64> = offsets.chain([length]).collect();
         let (mut laws, mut known, mut key) = (Vec::new(), Vec::new(), Vec::new());
         forward.advance(&offsets, length, |unfolding, law| {
@@ -110,7 +115,10 @@ impl Period {
             laws.push(pairs.filter(|&(_, share)| share > NEGLIGIBLE).collect::<Law>());
             Ok(())
         })?;
-        let end = laws.pop().unwrap_or_default();
+        let mut end = laws.pop().unwrap_or_default();
+        // What was dropped must not add up over a long day.
+        let kept: f64 = end.iter().map(|(_, share)| share).sum();
+        end.iter_mut().for_each(|(_, share)| *share /= kept);
         Ok((laws, end))
     }
 
@@ -160,6 +168,13 @@ impl Counted for Period {
 }
 
 impl Course {
+    /// Whether it is also the course of its period with these `servers` and this `start`.
+    pub fn is_from(&self, servers: usize, start: &Law) -> bool {
+        let mut changes: HashMap<Occupancy, f64> = self.start.iter().copied().collect();
+        start.iter().for_each(|&(jobs, share)| *changes.entry(jobs).or_default() -= share);
+        servers == self.period.servers && changes.values().all(|change| change.abs() < SAME)
+    }
+
     /// The `figures` of the period's arrivals, or its means over time. `later` gives the servers
     /// from each time after its end on.
     pub fn figures(
@@ -174,7 +189,7 @@ impl Course {
         let value = |&figure: &Figure| match figure {
             Figure::MeanQueueLength => Some(self.mean(|jobs| jobs.busy + jobs.waiting)),
             Figure::MeanNumberWaiting => Some(self.mean(|jobs| jobs.waiting)),
-            Figure::Utilization => Some((self.mean(|jobs| jobs.busy) / servers as f64).min(1.0)),
+            Figure::Utilization => (servers > 0).then(|| (self.mean(|jobs| jobs.busy) / servers as f64).min(1.0)),
             Figure::Throughput => Some(self.mean(|jobs| jobs.busy) * station.service_rate),
             Figure::BlockedProbability | Figure::DownProbability => Some(0.0),
             _ if self.period.arrival_rate == 0.0 => None,

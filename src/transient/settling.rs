@@ -12,6 +12,10 @@ use crate::simulation::Monitor;
 const BAND: f64 = 0.05;
 /// A curve is at its limit if it moved less than this over the last quarter of its time.
 const FLAT: f64 = 0.003;
+/// A gap that keeps less than the first share from one point to the next is about to change its sign.
+/// One that keeps more than the second tells nothing of its slope.
+const STEEPEST: f64 = 1e-3;
+const FLATTEST: f64 = 1.0 - 1e-6;
 
 pub(super) struct Steady(Vec<Target>);
 
@@ -150,6 +154,22 @@ fn last_entry(curve: &[TimePoint], node: usize, steady: f64) -> Option<f64> {
         return Some(0.0);
     };
     let (outside, inside) = (&curve[at], curve.get(at + 1)?);
-    let share = (gap(outside) - band.copysign(gap(outside))) / (gap(outside) - gap(inside));
-    Some(outside.time + share * (inside.time - outside.time))
+    // A gap mostly closes as an exponential does, so the time is a smooth function of its logarithm.
+    let closes = |at: usize| {
+        let pair = curve.get(at).zip(curve.get(at + 1));
+        pair.is_some_and(|(now, next)| (STEEPEST..FLATTEST).contains(&(gap(next) / gap(now))))
+    };
+    if !closes(at) {
+        let share = (gap(outside) - band.copysign(gap(outside))) / (gap(outside) - gap(inside));
+        return Some(outside.time + share * (inside.time - outside.time));
+    }
+    let first = if at > 0 && closes(at - 1) { at - 1 } else { at };
+    let near = &curve[first..if closes(at + 1) { at + 3 } else { at + 2 }];
+    // Lagrange's polynomial through those points, at a logarithm of 0.
+    let log = |point: &TimePoint| (gap(point).abs() / band).ln();
+    let term = |point: &TimePoint| {
+        let others = near.iter().filter(|other| other.time != point.time);
+        point.time * others.map(|other| log(other) / (log(other) - log(point))).product::<f64>()
+    };
+    Some(near.iter().map(term).sum::<f64>().max(outside.time).min(inside.time))
 }

@@ -7,6 +7,7 @@ use crate::{Error, Fault, Result};
 
 /// The work between two questions to the monitor: about a hundredth of a second.
 const WORK_BETWEEN_CHECKS: f64 = 1e7;
+const PROGRESS_STEPS: u64 = 1000;
 
 /// Rules whose states hold jobs.
 pub(super) trait Counted: Rules {
@@ -22,24 +23,45 @@ pub(super) trait Counted: Rules {
 #[derive(Clone, Copy)]
 pub(super) struct Budget<'a> {
     pub work: f64,
+    /// Asked once, when the work runs out, for more.
+    pub more: Option<&'a dyn Fn() -> f64>,
+    pub spent: f64,
     pub states: usize,
     monitor: &'a dyn Monitor,
     unchecked: f64,
+    /// The time to get to, if progress is told, and the steps of it that were.
+    progress: Option<(f64, u64)>,
 }
 
 impl<'a> Budget<'a> {
     pub fn new(work: f64, states: usize, monitor: &'a dyn Monitor) -> Self {
-        Self { work, states, monitor, unchecked: 0.0 }
+        Self { work, more: None, spent: 0.0, states, monitor, unchecked: 0.0, progress: None }
+    }
+
+    /// The same, which tells the monitor how far a run has got towards the time `end`.
+    pub fn until(self, end: f64) -> Self {
+        self.monitor.expects(PROGRESS_STEPS);
+        Self { progress: Some((end, 0)), ..self }
+    }
+
+    pub fn reached(&mut self, time: f64) {
+        if let Some((end, told)) = &mut self.progress {
+            let steps = ((time / *end * PROGRESS_STEPS as f64) as u64).clamp(*told, PROGRESS_STEPS);
+            self.monitor.advanced(steps - std::mem::replace(told, steps));
+        }
     }
 
     pub fn spend(&mut self, work: f64) -> Result<()> {
-        self.work -= work;
+        (self.work, self.spent) = (self.work - work, self.spent + work);
         self.unchecked += work;
         if self.unchecked > WORK_BETWEEN_CHECKS {
             self.unchecked = 0.0;
             if self.monitor.interrupted() {
                 return Err(interrupted());
             }
+        }
+        if self.work < 0.0 {
+            self.work += self.more.take().map_or(0.0, |more| more());
         }
         if self.work < 0.0 {
             let fault = Fault::new("following the joint chain would take too long");
@@ -51,7 +73,7 @@ impl<'a> Budget<'a> {
     }
 }
 
-pub(crate) fn interrupted() -> Error {
+pub(super) fn interrupted() -> Error {
     Error::NoConvergence(Fault::new("interrupted before the last time was reached"))
 }
 

@@ -64,7 +64,7 @@ impl Station {
 }
 
 /// The jobs at a node.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
 pub(crate) struct Occupancy {
     pub busy: usize,
     pub waiting: usize,

@@ -24,6 +24,13 @@ pub(super) struct Row {
     pub exit: f64,
 }
 
+/// What a step has dropped, and the multiplications that it took.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Count {
+    pub dropped: f64,
+    pub work: usize,
+}
+
 const UNKNOWN: Row = Row { begin: 0, end: 0, exit: -1.0 };
 
 pub(super) struct Explored<G> {
@@ -31,12 +38,14 @@ pub(super) struct Explored<G> {
     rows: Vec<Row>,
     targets: Vec<u32>,
     rates: Vec<f64>,
+    /// How many of the moves are stored in the order of their states.
+    packed: usize,
     moves: Vec<(u32, f64)>,
 }
 
 impl<G: Generator> Explored<G> {
     pub fn new(generator: G) -> Self {
-        Self { generator, rows: vec![], targets: vec![], rates: vec![], moves: vec![] }
+        Self { generator, rows: vec![], targets: vec![], rates: vec![], packed: 0, moves: vec![] }
     }
 
     /// The states that are known: those that were asked for, and where they lead.
@@ -44,7 +53,6 @@ impl<G: Generator> Explored<G> {
         self.rows.len()
     }
 
-    #[inline(always)]
     pub fn row(&mut self, state: usize) -> Result<Row> {
         match self.rows.get(state) {
             Some(&row) if row.exit >= 0.0 => Ok(row),
@@ -52,10 +60,54 @@ impl<G: Generator> Explored<G> {
         }
     }
 
-    #[inline(always)]
     pub fn moves(&self, row: Row) -> (&[u32], &[f64]) {
         let (begin, end) = (row.begin as usize, row.end as usize);
         (&self.targets[begin..end], &self.rates[begin..end])
+    }
+
+    /// Stores the moves in the order of their states, once a step would jump about among many that
+    /// were asked for in another.
+    pub fn pack(&mut self) {
+        if self.targets.len() <= self.packed + self.packed / 8 + 1000 {
+            return;
+        }
+        self.packed = self.targets.len();
+        let (mut targets, mut rates) = (Vec::with_capacity(self.packed), Vec::with_capacity(self.packed));
+        for row in &mut self.rows {
+            let (own, begin) = (row.begin as usize..row.end as usize, targets.len() as u32);
+            targets.extend_from_slice(&self.targets[own.clone()]);
+            rates.extend_from_slice(&self.rates[own]);
+            (row.begin, row.end) = (begin, targets.len() as u32);
+        }
+        (self.targets, self.rates) = (targets, rates);
+    }
+
+    /// Adds to y what the states of x from `first` on become in a step at `rate`, and drops those
+    /// below `least`. It stops at a state that is unknown or faster, and gives that.
+    #[inline(never)]
+    pub fn push(&self, x: &mut [f64], y: &mut [f64], first: usize, (rate, least): (f64, f64), count: &mut Count) -> Option<usize> {
+        let (rows, targets, rates) = (&self.rows[..], &self.targets[..], &self.rates[..self.targets.len()]);
+        let (time, mut own, mut stop) = (1.0 / rate, *count, None);
+        for state in first..x.len() {
+            let share = x[state];
+            if share <= least {
+                (own.dropped, x[state]) = (own.dropped + share, 0.0);
+                continue;
+            }
+            let row = if state < rows.len() { rows[state] } else { UNKNOWN };
+            if row.exit < 0.0 || row.exit > rate {
+                stop = Some(state);
+                break;
+            }
+            let flow = share * time;
+            own.work += (row.end - row.begin) as usize + 3;
+            y[state] += share - flow * row.exit;
+            for at in row.begin as usize..row.end as usize {
+                y[targets[at] as usize] += flow * rates[at];
+            }
+        }
+        *count = own;
+        stop
     }
 
     #[cold]

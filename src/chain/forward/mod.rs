@@ -53,8 +53,8 @@ impl<G: Generator> Forward<G> {
     }
 
     /// Drops every state below `floor`, which saves work where fewer digits will do.
-    pub fn with_floor(self, floor: f64) -> Self {
-        Self { floor, ..self }
+    pub fn set_floor(&mut self, floor: f64) {
+        self.floor = floor;
     }
 
     pub fn generator(&self) -> &G {

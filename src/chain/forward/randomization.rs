@@ -1,17 +1,17 @@
 //! A slice of time by randomization: x(t) = Σₖ P(N = k) x (I + Q/Λ)ᵏ, with N Poisson of mean Λt.
 
 use super::Forward;
-use super::explored::Generator;
+use super::explored::{Count, Generator};
 use crate::Result;
 use crate::chain::standard::APERIODIC;
 use crate::numeric::dense::axpy;
 use crate::numeric::poisson::Poisson;
 
 /// A state is dropped below the first probability in a chain of up to `SMALL` states. That grows as
-/// the cube of a larger chain's size, up to the second. Then 10⁴ steps lose about 10⁻¹⁴ of a small
+/// the square of a larger chain's size, up to the second. Then 10⁴ steps lose about 10⁻¹⁴ of a small
 /// chain, and 10⁻⁶ of a million states.
-const NEGLIGIBLE: (f64, f64) = (1e-20, 1e-13);
-const SMALL: f64 = 1e4;
+const NEGLIGIBLE: (f64, f64) = (1e-20, 3e-14);
+const SMALL: f64 = 500.0;
 /// The Poisson tail at which a slice ends, beside the negligible probability of one state.
 const TAIL: f64 = 1e4;
 /// When a state turns out faster than Λ, the slice starts again with a Λ this much above it.
@@ -28,7 +28,7 @@ impl<G: Generator> Forward<G> {
     }
 
     fn negligible(&self, states: usize) -> f64 {
-        let by_size = NEGLIGIBLE.0 * (states as f64 / SMALL).powi(3);
+        let by_size = NEGLIGIBLE.0 * (states as f64 / SMALL).powi(2);
         by_size.clamp(NEGLIGIBLE.0, NEGLIGIBLE.1).max(self.floor)
     }
 
@@ -76,31 +76,21 @@ impl<G: Generator> Forward<G> {
     /// Drops the states of x below `least`, and sets y = x (I + Q/Λ). Gives what was dropped,
     /// unless Λ had to be raised.
     fn step(&mut self, x: &mut [f64], y: &mut Vec<f64>, least: f64) -> Result<Option<f64>> {
+        self.chain.pack();
         y.clear();
         y.resize(x.len().max(self.chain.states()), 0.0);
-        let (time, mut dropped, mut work) = (1.0 / self.rate, 0.0, x.len());
-        for (state, share) in x.iter_mut().enumerate() {
-            if *share <= least {
-                dropped += std::mem::take(share);
-                continue;
-            }
-            let row = self.chain.row(state)?;
-            if row.exit > self.rate {
-                self.rate = HEADROOM * row.exit;
+        let (mut count, mut first) = (Count { dropped: 0.0, work: x.len() }, 0);
+        while let Some(state) = self.chain.push(x, y, first, (self.rate, least), &mut count) {
+            let exit = self.chain.row(state)?.exit;
+            if exit > self.rate {
+                self.rate = HEADROOM * exit;
                 return Ok(None);
             }
-            if y.len() < self.chain.states() {
-                y.resize(self.chain.states(), 0.0);
-            }
-            let ((targets, rates), flow) = (self.chain.moves(row), *share * time);
-            work += targets.len() + 3;
-            y[state] += *share - flow * row.exit;
-            for at in 0..targets.len() {
-                y[targets[at] as usize] += flow * rates[at];
-            }
+            y.resize(y.len().max(self.chain.states()), 0.0);
+            first = state;
         }
-        self.chain.generator.spend(work as f64)?;
-        Ok(Some(dropped))
+        self.chain.generator.spend(count.work as f64)?;
+        Ok(Some(count.dropped))
     }
 }
 

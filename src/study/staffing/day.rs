@@ -76,19 +76,24 @@ impl<'a> Day<'a> {
         self.rates[step] * self.mean_service
     }
 
-    /// The fewest and the most servers that are tried in `step`. One at least serves those who are
-    /// left waiting, and the last step, which lasts, has to keep up with jobs that never give up.
+    /// The fewest and the most servers that are tried in `step`. Jobs that never give up need one
+    /// even when no more arrive, and need the last step, which lasts, to keep up with them.
     pub fn range(&self, step: usize) -> (usize, usize) {
         let checked = self.network.structure();
         let node = &checked.nodes[self.node];
         let peak = (0..=step).map(|step| self.load(step)).fold(0.0, f64::max);
         let ample = (2.0 * peak + AMPLE * (peak.sqrt() + 1.0)) as usize;
         let most = node.capacity.map_or(ample, |capacity| capacity.min(ample));
-        let sheds = node.capacity.is_some()
-            || node.visits.iter().any(|&visit| checked.visits[visit].patience.is_some())
-            || checked.sources.iter().any(|source| source.rate().is_none());
-        let keeps_up = step + 1 == self.steps() && !sheds && checked.nodes.len() == 1;
-        (if keeps_up { self.load(step) as usize + 1 } else { 1 }, most)
+        let gives_up = node.visits.iter().all(|&visit| checked.visits[visit].patience.is_some());
+        let is_alone = checked.nodes.len() == 1 && checked.sources.iter().all(|it| it.rate().is_some());
+        let fewest = if self.rates[step] == 0.0 && (peak == 0.0 || gives_up && is_alone) {
+            0
+        } else if step + 1 == self.steps() && is_alone && !gives_up && node.capacity.is_none() {
+            self.load(step) as usize + 1
+        } else {
+            1
+        };
+        (fewest, most)
     }
 
     /// Whether a step's `figures` keep the targets. A figure that no job has keeps any.
@@ -183,19 +188,19 @@ fn offered(network: &Checked, node: usize, edges: &[f64]) -> Result<(Vec<f64>, f
     for (index, source) in network.sources.iter().enumerate() {
         let counts = network.visit_counts(index)?;
         let demands = network.work(&counts);
-        let rate = |factor: f64| match &source.workload {
+        let rate = match &source.workload {
             Workload::Closed { population, think } => {
-                let thinking = think.as_ref().map_or(0.0, |think| think.mean() / factor);
+                let thinking = think.as_ref().map_or(0.0, |think| think.mean());
                 *population as f64 / (thinking + demands.iter().sum::<f64>())
             }
-            Workload::Open(_) => source.rate().unwrap_or(0.0) * factor,
+            Workload::Open(_) => source.rate().unwrap_or(0.0),
         };
         let own: f64 = network.nodes[node].visits.iter().map(|&visit| counts[visit]).sum();
         for (sum, &from) in rates.iter_mut().zip(edges) {
             let begun = &source.schedule[..source.schedule.partition_point(|step| step.0 <= from)];
-            *sum += own * rate(begun.last().map_or(1.0, |step| step.1));
+            *sum += own * rate * begun.last().map_or(1.0, |step| step.1);
         }
-        (visits, work) = (visits + own * rate(1.0), work + demands[node] * rate(1.0));
+        (visits, work) = (visits + own * rate, work + demands[node] * rate);
     }
     if visits == 0.0 {
         let fault = Fault::new(format!("no route leads to node `{}`", network.nodes[node].name));

@@ -13,9 +13,10 @@ use crate::simulation::Monitor;
 use crate::transient::pool::{Course, Law, Period};
 use crate::transient::waits::{FEATURES, Occupancy, Station};
 use rayon::prelude::*;
+use std::sync::Arc;
 
 /// What the integration over a step and the states that are dropped may cost: a share of any
-/// figure, and an amount. Finer pieces change the figures of the tests by under a tenth of that.
+/// figure, and an amount. The amount is ten times what a period loses.
 const ERROR: (f64, f64) = (1e-5, 1e-6);
 
 /// Why the day's node is no such pool, if it is not.
@@ -45,29 +46,28 @@ pub(super) fn obstacle(day: &Day) -> Option<&'static str> {
 pub(super) fn plan(day: &Day, monitor: &dyn Monitor) -> Result<Plan> {
     let pool = Pool::new(day, monitor);
     monitor.expects(3 * day.steps() as u64);
-    let mut servers = pool.sweep(None, false)?.0;
-    let mut may_fall = true;
+    let mut servers = pool.sweep(None, false, &[])?.0;
+    let mut courses = Vec::new();
     loop {
-        let (found, courses) = pool.sweep(Some(&servers), may_fall)?;
+        let found;
+        (found, courses) = pool.sweep(Some(&servers), courses.is_empty(), &courses)?;
         if found == servers {
-            let kinds: Vec<Figure> = day.figures.iter().map(|path| path.figure).collect();
-            let figures = |(step, course): (usize, &Course)| {
-                let values =
-                    course.figures(&kinds, day.measures.wait_over, &pool.later(step, &servers));
-                let estimate =
-                    |value: f64| Estimate::within(value, Some(ERROR.0 * value + ERROR.1));
-                values.into_iter().map(|value| value.map(estimate)).collect()
-            };
-            let figures = courses.par_iter().enumerate().map(figures).collect();
-            return Ok(Plan { servers, figures });
+            break;
         }
-        (servers, may_fall) = (found, false);
+        servers = found;
     }
+    let kinds: Vec<Figure> = day.figures.iter().map(|path| path.figure).collect();
+    let figures = |(step, course): (usize, &Arc<Course>)| {
+        let values = course.figures(&kinds, day.measures.wait_over, &pool.later(step, &servers));
+        let estimate = |value: f64| Estimate::within(value, Some(ERROR.0 * value + ERROR.1));
+        values.into_iter().map(|value| value.map(estimate)).collect()
+    };
+    Ok(Plan { figures: courses.par_iter().enumerate().map(figures).collect(), servers })
 }
 
 /// The staffing that the node would need as such a pool, with the same means.
 pub(super) fn guess(day: &Day, monitor: &dyn Monitor) -> Result<Vec<usize>> {
-    Ok(Pool::new(day, monitor).sweep(None, false)?.0)
+    Ok(Pool::new(day, monitor).sweep(None, false, &[])?.0)
 }
 
 struct Pool<'a> {
@@ -100,8 +100,9 @@ impl<'a> Pool<'a> {
     }
 
     /// The servers of each step, if those after it are as in `known`, or else as its own. Unless
-    /// they `may_fall`, none are fewer than the known ones.
-    fn sweep(&self, known: Option<&[usize]>, may_fall: bool) -> Result<(Vec<usize>, Vec<Course>)> {
+    /// they `may_fall`, none are fewer than the known ones. The `earlier` courses serve again where
+    /// a change has faded.
+    fn sweep(&self, known: Option<&[usize]>, may_fall: bool, earlier: &[Arc<Course>]) -> Result<(Vec<usize>, Vec<Arc<Course>>)> {
         let (day, mut law): (_, Law) = (self.day, vec![(Occupancy::default(), 1.0)]);
         let kinds: Vec<Figure> = self.targets.iter().map(|&at| day.figures[at].figure).collect();
         // The square-root rule, with the grade of service that the last step turned out to need.
@@ -123,7 +124,10 @@ impl<'a> Pool<'a> {
                     (Occupancy { busy: busy - excess, waiting: waiting + excess }, share)
                 };
                 let start = law.iter().map(put_back).collect();
-                let course = period.follow(&start, day.measures.wait_over, self.monitor)?;
+                let course = match earlier.get(step).filter(|it| it.is_from(servers, &start)) {
+ Some(course) => Arc::clone(course),
+ None => Arc::new(period.follow(&start, day.measures.wait_over, self.monitor)?),
+};
                 let values = course.figures(&kinds, day.measures.wait_over, &later);
                 let mut pairs = self.targets.iter().zip(values);
                 Ok((

@@ -69,7 +69,8 @@ pub struct Step {
     pub to: f64,
     /// The jobs that the sources offer to the node in it, in the mean.
     pub arrivals: f64,
-    /// The fewest servers that keep the targets, and 1 at least.
+    /// The fewest servers that keep the targets. A step with no arrivals has one if jobs that never give
+    /// up may be left waiting.
     pub servers: usize,
     /// As in [`Staffing::figures`], over the jobs that arrive in the step; `None` if none does.
     pub figures: Vec<Option<Estimate>>,

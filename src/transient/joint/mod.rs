@@ -44,14 +44,13 @@ impl<'a> Joint<'a> {
     }
 
     /// The results, and whether their curve goes on until the nodes are near `steady`.
-    pub fn solve(&self, steady: Option<&Steady>, budget: Budget<'a>) -> Result<(OverTime, bool)> {
-        let mut run = Run::new(&self.figures, self.jobs, budget, MOST_LOST.0);
+    pub fn solve(&self, steady: Option<&Steady>, budget: Budget) -> Result<(OverTime, bool)> {
+        let mut run = Run::new(&self.figures, self.jobs, budget.until(self.timeline.horizon), MOST_LOST.0);
         let curve = self.timeline.follow(&mut run)?;
         let (states, lost_mass) = (Some(run.states()), Some(run.lost()));
         let mut results =
             OverTime { method: NAME, exact: true, curve, states, lost_mass, ..OverTime::default() };
-        let spent = budget.work - run.budget().work;
-        run.allow(SETTLING_WORK.max(2.0 * spent), MOST_LOST.1);
+        run.loosen(SETTLING_WORK.max(2.0 * run.budget().spent), MOST_LOST.1);
         let settled = steady.is_none_or(|steady| {
             let is_reached = |curve: &[_], since| steady.is_reached(curve, since);
             self.timeline.follow_until_settled(&mut run, &mut results.curve, is_reached).is_ok()

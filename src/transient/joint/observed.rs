@@ -43,18 +43,19 @@ impl<'a> Observed<'a> {
         rows.filter(|&(_, share)| share > 0.0)
     }
 
-    /// The mean of every count under `law`.
+    /// The mean of every count under `law`, over the states that were not dropped.
     pub fn census(&self, law: &[f64]) -> Census {
-        let mut means = vec![0.0; self.columns.len()];
+        let (mut means, mut total) = (vec![0.0; self.columns.len()], 0.0);
         for (row, share) in self.rows(law) {
             axpy(&mut means, share, row);
+            total += share;
         }
         let mut census = Census::new(self.network());
         self.columns
             .0
             .iter()
             .zip(means)
-            .for_each(|(&(count, index), mean)| census.add(count, index, mean));
+            .for_each(|(&(count, index), mean)| census.add(count, index, mean / total));
         census
     }
 

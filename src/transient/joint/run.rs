@@ -16,6 +16,8 @@ type Chain<'a> = Forward<Unfolding<'a, Observed<'a>>>;
 const STATE_SIZE: usize = 25;
 /// The counts of three nodes, for which a budget's states are meant.
 const USUAL_COUNTS: usize = 9;
+/// What is dropped on the way to a settling time, which needs about four digits.
+const ROUGH_FLOOR: f64 = 1e-12;
 
 pub(super) struct Run<'a> {
     figures: &'a Figures<'a>,
@@ -27,6 +29,7 @@ pub(super) struct Run<'a> {
     lost: f64,
     states: usize,
     most_lost: f64,
+    floor: f64,
 }
 
 impl<'a> Run<'a> {
@@ -38,7 +41,7 @@ impl<'a> Run<'a> {
     ) -> Self {
         let size = STATE_SIZE + figures.columns.len().max(USUAL_COUNTS);
         budget.states = budget.states * (STATE_SIZE + USUAL_COUNTS) / size;
-        Self { figures, jobs, present: None, budget, lost: 0.0, states: 0, most_lost }
+        Self { figures, jobs, present: None, budget, lost: 0.0, states: 0, most_lost, floor: 0.0 }
     }
 
     fn chain(&self) -> Option<&Chain<'a>> {
@@ -58,10 +61,15 @@ impl<'a> Run<'a> {
         self.chain().map_or(self.budget, |chain| chain.generator().budget)
     }
 
-    /// Sets the work that is left, and the probability that may be lost in all.
-    pub fn allow(&mut self, work: f64, most_lost: f64) {
-        (self.budget.work, self.most_lost) = (work, most_lost);
-        self.present.iter_mut().for_each(|(_, chain)| chain.generator_mut().budget.work = work);
+    /// Goes on with fewer digits: with this much work, and this much lost probability in all.
+    pub fn loosen(&mut self, work: f64, most_lost: f64) {
+        (self.most_lost, self.floor) = (most_lost, ROUGH_FLOOR);
+        self.budget = self.budget();
+        (self.budget.work, self.budget.more) = (work, None);
+        if let Some((_, chain)) = &mut self.present {
+            chain.generator_mut().budget = self.budget;
+            chain.set_floor(self.floor);
+        }
     }
 
     /// The chain under `regime`, from where the last stretch ended.
@@ -83,7 +91,10 @@ impl<'a> Run<'a> {
                 nodes.try_fold(law, |law, node| restaffed(&mut space, &law, node))?
             }
         };
-        Unfolding::start(Observed::new(space, &self.figures.columns), &start, self.budget)
+        let observed = Observed::new(space, &self.figures.columns);
+        let mut chain = Unfolding::start(observed, &start, self.budget)?;
+        chain.set_floor(self.floor);
+        Ok(chain)
     }
 
     /// The jobs at the start make the first visit to their node.
@@ -127,6 +138,7 @@ impl Evolution for Run<'_> {
         chain.advance(&offsets, end - now, |unfolding, law| {
             let time = times[points.len()];
             points.push(self.figures.at(time, regime, &unfolding.search.rules, law));
+            unfolding.budget.reached(time);
             unfolding.budget.spend((law.len() * self.figures.columns.len()) as f64)
         })?;
         self.present = Some((regime.clone(), chain));

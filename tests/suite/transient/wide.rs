@@ -9,7 +9,6 @@ priority = 1
 [sources.buy]
 population = 3
 think = { type = "exponential", mean = 2 }
-schedule = [{ from = 3, factor = 2 }]
 routes = { page = 1 }
 [sources.browse]
 population = 2
