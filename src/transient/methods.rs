@@ -65,7 +65,7 @@ impl Question<'_> {
                     }
                     None => {
                         let outcome = self.joint(TRY);
-                    let Err(Error::Limit(_)) = outcome else { return outcome };
+                        let Err(Error::Limit(_)) = outcome else { return outcome };
                         "the joint chain is too large".to_owned()
                     }
                 },

@@ -189,7 +189,9 @@ impl Course {
         let value = |&figure: &Figure| match figure {
             Figure::MeanQueueLength => Some(self.mean(|jobs| jobs.busy + jobs.waiting)),
             Figure::MeanNumberWaiting => Some(self.mean(|jobs| jobs.waiting)),
-            Figure::Utilization => (servers > 0).then(|| (self.mean(|jobs| jobs.busy) / servers as f64).min(1.0)),
+            Figure::Utilization => {
+                (servers > 0).then(|| (self.mean(|jobs| jobs.busy) / servers as f64).min(1.0))
+            }
             Figure::Throughput => Some(self.mean(|jobs| jobs.busy) * station.service_rate),
             Figure::BlockedProbability | Figure::DownProbability => Some(0.0),
             _ if self.period.arrival_rate == 0.0 => None,

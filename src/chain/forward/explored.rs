@@ -72,7 +72,8 @@ impl<G: Generator> Explored<G> {
             return;
         }
         self.packed = self.targets.len();
-        let (mut targets, mut rates) = (Vec::with_capacity(self.packed), Vec::with_capacity(self.packed));
+        let (mut targets, mut rates) =
+            (Vec::with_capacity(self.packed), Vec::with_capacity(self.packed));
         for row in &mut self.rows {
             let (own, begin) = (row.begin as usize..row.end as usize, targets.len() as u32);
             targets.extend_from_slice(&self.targets[own.clone()]);
@@ -85,8 +86,16 @@ impl<G: Generator> Explored<G> {
     /// Adds to y what the states of x from `first` on become in a step at `rate`, and drops those
     /// below `least`. It stops at a state that is unknown or faster, and gives that.
     #[inline(never)]
-    pub fn push(&self, x: &mut [f64], y: &mut [f64], first: usize, (rate, least): (f64, f64), count: &mut Count) -> Option<usize> {
-        let (rows, targets, rates) = (&self.rows[..], &self.targets[..], &self.rates[..self.targets.len()]);
+    pub fn push(
+        &self,
+        x: &mut [f64],
+        y: &mut [f64],
+        first: usize,
+        (rate, least): (f64, f64),
+        count: &mut Count,
+    ) -> Option<usize> {
+        let (rows, targets, rates) =
+            (&self.rows[..], &self.targets[..], &self.rates[..self.targets.len()]);
         let (time, mut own, mut stop) = (1.0 / rate, *count, None);
         for state in first..x.len() {
             let share = x[state];

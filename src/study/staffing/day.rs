@@ -85,7 +85,8 @@ impl<'a> Day<'a> {
         let ample = (2.0 * peak + AMPLE * (peak.sqrt() + 1.0)) as usize;
         let most = node.capacity.map_or(ample, |capacity| capacity.min(ample));
         let gives_up = node.visits.iter().all(|&visit| checked.visits[visit].patience.is_some());
-        let is_alone = checked.nodes.len() == 1 && checked.sources.iter().all(|it| it.rate().is_some());
+        let is_alone =
+            checked.nodes.len() == 1 && checked.sources.iter().all(|it| it.rate().is_some());
         let fewest = if self.rates[step] == 0.0 && (peak == 0.0 || gives_up && is_alone) {
             0
         } else if step + 1 == self.steps() && is_alone && !gives_up && node.capacity.is_none() {

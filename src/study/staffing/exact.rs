@@ -102,7 +102,12 @@ impl<'a> Pool<'a> {
     /// The servers of each step, if those after it are as in `known`, or else as its own. Unless
     /// they `may_fall`, none are fewer than the known ones. The `earlier` courses serve again where
     /// a change has faded.
-    fn sweep(&self, known: Option<&[usize]>, may_fall: bool, earlier: &[Arc<Course>]) -> Result<(Vec<usize>, Vec<Arc<Course>>)> {
+    fn sweep(
+        &self,
+        known: Option<&[usize]>,
+        may_fall: bool,
+        earlier: &[Arc<Course>],
+    ) -> Result<(Vec<usize>, Vec<Arc<Course>>)> {
         let (day, mut law): (_, Law) = (self.day, vec![(Occupancy::default(), 1.0)]);
         let kinds: Vec<Figure> = self.targets.iter().map(|&at| day.figures[at].figure).collect();
         // The square-root rule, with the grade of service that the last step turned out to need.
@@ -125,9 +130,11 @@ impl<'a> Pool<'a> {
                 };
                 let start = law.iter().map(put_back).collect();
                 let course = match earlier.get(step).filter(|it| it.is_from(servers, &start)) {
- Some(course) => Arc::clone(course),
- None => Arc::new(period.follow(&start, day.measures.wait_over, self.monitor)?),
-};
+                    Some(course) => Arc::clone(course),
+                    None => {
+                        Arc::new(period.follow(&start, day.measures.wait_over, self.monitor)?)
+                    }
+                };
                 let values = course.figures(&kinds, day.measures.wait_over, &later);
                 let mut pairs = self.targets.iter().zip(values);
                 Ok((

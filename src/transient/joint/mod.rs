@@ -45,7 +45,8 @@ impl<'a> Joint<'a> {
 
     /// The results, and whether their curve goes on until the nodes are near `steady`.
     pub fn solve(&self, steady: Option<&Steady>, budget: Budget) -> Result<(OverTime, bool)> {
-        let mut run = Run::new(&self.figures, self.jobs, budget.until(self.timeline.horizon), MOST_LOST.0);
+        let mut run =
+            Run::new(&self.figures, self.jobs, budget.until(self.timeline.horizon), MOST_LOST.0);
         let curve = self.timeline.follow(&mut run)?;
         let (states, lost_mass) = (Some(run.states()), Some(run.lost()));
         let mut results =
