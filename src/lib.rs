@@ -1,4 +1,4 @@
-//! Queue lengths, response-time percentiles and losses of open queueing networks.
+//! Queue lengths, response-time percentiles and losses of queueing networks.
 //!
 //! Data flows one way: file ([`input`]), model ([`network`], [`law`], [`fit`]), answer
 //! ([`analysis`], [`simulation`], [`study`], [`results`]), text ([`output`]). [`chain`] solves any
@@ -20,8 +20,16 @@
 
 #![warn(missing_docs)]
 
+// `cli` uses the library as any other program does.
+#[cfg(feature = "cli")]
+extern crate self as queuenet;
+
 pub mod analysis;
 pub mod chain;
+// It is here so that the Python package can ship the command too, and is no part of the API.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 pub mod diagnostic;
 mod digits;
 mod dynamics;

@@ -1,7 +1,5 @@
 //! The `queuenet` command.
 
-mod cli;
-
 fn main() -> std::process::ExitCode {
-    cli::run()
+    queuenet::cli::run(std::env::args_os()).into()
 }

@@ -9,6 +9,6 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Outcome {
-    args.output.open_new()?.print(include_str!("starter.toml"))?;
+    args.output.open_new()?.print(super::STARTER)?;
     Ok(Verdict::Done)
 }

@@ -17,7 +17,10 @@ mod sweep;
 mod transient;
 
 use clap::{Parser, Subcommand};
-use std::process::ExitCode;
+use std::ffi::OsString;
+
+/// What `queuenet init` prints.
+pub const STARTER: &str = include_str!("starter.toml");
 
 #[derive(Parser)]
 #[command(version, about)]
@@ -56,8 +59,9 @@ enum Command {
     Completions(completions::Args),
 }
 
-pub fn run() -> ExitCode {
-    let command = Cli::parse().command;
+/// Runs the command line `arguments`, which begin with the program's name, and gives its exit status.
+pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> u8 {
+    let command = Cli::parse_from(arguments).command;
     common::show_progress();
     let outcome = match command {
         Command::Analyze(args) => analyze::run(args),

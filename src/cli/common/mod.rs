@@ -21,8 +21,6 @@ pub use output_file::OutputFile;
 pub use progress::{Progress, progress_bar, show_progress};
 pub use terminal::{note, print, remark, warn};
 
-use std::process::ExitCode;
-
 /// How a command ends.
 pub type Outcome = Result<Verdict, Failure>;
 
@@ -32,14 +30,14 @@ pub enum Verdict {
     Missed,
 }
 
-pub fn finish(outcome: Outcome) -> ExitCode {
+pub fn finish(outcome: Outcome) -> u8 {
     progress::clear();
     match outcome {
-        Ok(Verdict::Done) => ExitCode::SUCCESS,
-        Ok(Verdict::Missed) => ExitCode::from(1),
+        Ok(Verdict::Done) => 0,
+        Ok(Verdict::Missed) => 1,
         Err(failure) => {
             note(&failure.render());
-            ExitCode::from(failure.exit_status())
+            failure.exit_status()
         }
     }
 }

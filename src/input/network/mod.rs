@@ -50,7 +50,7 @@ use tree::{Place, Value};
 use units::{Measure, Units};
 
 /// The size of the largest network file.
-const MAX_BYTES: u64 = 16 << 20;
+pub const MAX_BYTES: u64 = 16 << 20;
 /// Finding a key takes a pass over its table, so only this many faults get a span.
 const MAX_LOCATED: usize = 1000;
 
@@ -89,7 +89,12 @@ impl NetworkFile {
 
     /// Reads a file from `reader`, such as standard input.
     pub fn from_reader(reader: impl std::io::Read) -> Result<Self> {
-        Ok(Self::parse(text::read_all(reader, MAX_BYTES, "the network file")?))
+        Self::from_reader_in(reader, Path::new(""))
+    }
+
+    /// The same, where the files that it names are relative to `folder`.
+    pub fn from_reader_in(reader: impl std::io::Read, folder: &Path) -> Result<Self> {
+        Ok(Self::parse_in(text::read_all(reader, MAX_BYTES, "the network file")?, folder))
     }
 
     /// Parses `text`. The files of its traces are relative to the working folder.
