@@ -56,8 +56,10 @@ impl Answer {
 
     pub fn over_time(results: OverTime) -> Self {
         let warnings = results.warnings.clone();
-        Self::new(results, transient::render, |it, name| (name == "svg").then(|| transient::svg(it)))
-            .warning(&warnings)
+        Self::new(results, transient::render, |it, name| {
+            (name == "svg").then(|| transient::svg(it))
+        })
+        .warning(&warnings)
     }
 
     pub fn warning<'a>(mut self, warnings: impl IntoIterator<Item = &'a Warning>) -> Self {

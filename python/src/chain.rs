@@ -66,7 +66,11 @@ pub fn analyze(net: &Net, mut flags: Flags, stop: &Stop) -> Result<Answer> {
 pub fn graph(net: &Net, mut flags: Flags) -> Result<Answer> {
     let is_svg = flags.choice("format", [("dot", false), ("svg", true)])?.unwrap_or_default();
     flags.finish()?;
-    Ok(Answer::document(if is_svg { output::graph::net_svg(net)? } else { output::graph::net_dot(net) }))
+    Ok(Answer::document(if is_svg {
+        output::graph::net_svg(net)?
+    } else {
+        output::graph::net_dot(net)
+    }))
 }
 
 fn request(mut flags: Flags) -> Result<ChainRequest> {
@@ -80,7 +84,8 @@ fn request(mut flags: Flags) -> Result<ChainRequest> {
     (request.max_classes, request.effort) = (flags.one("max_classes")?, flags.one("effort")?);
     request.regenerative_state = flags.one("regenerative_state")?;
     request.scale_factor = flags.one("scale_factor")?;
-    request.method = flags.choice("method", Method::all().map(|it| (it.name(), it)))?.unwrap_or_default();
+    request.method =
+        flags.choice("method", Method::all().map(|it| (it.name(), it)))?.unwrap_or_default();
     flags.finish().map(|()| request)
 }
 

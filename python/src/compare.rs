@@ -30,14 +30,18 @@ impl Reference {
         let trace = flags.one::<PathBuf>("trace")?;
         let reading = trace.as_ref().map(|_| flags.log()).transpose()?;
         flags.finish()?;
-        let log = trace.zip(reading).map(|(path, reading)| event_log::read(&path, network, &reading));
+        let log =
+            trace.zip(reading).map(|(path, reading)| event_log::read(&path, network, &reading));
         Ok(Self { log: log.transpose()?, simulation })
     }
 
     fn beside(self, analyses: &[Results], network: &Network, stop: &Stop) -> Result<Comparison> {
         match self.log {
             Some(log) => Comparison::with_log(analyses, network, &self.simulation.measures, log),
-            None => Ok(Comparison::with_simulation(analyses, &simulate(network, &self.simulation, stop)?)),
+            None => Ok(Comparison::with_simulation(
+                analyses,
+                &simulate(network, &self.simulation, stop)?,
+            )),
         }
     }
 }
@@ -50,7 +54,8 @@ pub fn compare(network: &Network, mut flags: Flags, stop: &Stop) -> Result<Answe
     let usual = Measures::default();
     let measures = usual.percentiles().iter().copied().try_fold(measures, Measures::percentile)?;
     let mut options = flags.tuning(measures)?;
-    let mut methods = flags.many("method").iter().map(|it| it.parse()).collect::<Result<Vec<Method>>>()?;
+    let mut methods =
+        flags.many("method").iter().map(|it| it.parse()).collect::<Result<Vec<Method>>>()?;
     methods.extend(methods.is_empty().then(Method::default));
     let tolerance = flags.share("tolerance")?;
     if tolerance.is_some_and(|share| !(0.0..1.0).contains(&share)) {
@@ -63,9 +68,14 @@ pub fn compare(network: &Network, mut flags: Flags, stop: &Stop) -> Result<Answe
     });
     let comparison = reference.beside(&analyses.collect::<Result<Vec<_>>>()?, network, stop)?;
     let misses = tolerance.into_iter().flat_map(|tolerance| comparison.misses(tolerance, &asked));
-    let misses: Vec<String> = misses.map(|it| format!("tolerance missed by {}", describe_miss(&it))).collect();
+    let misses: Vec<String> =
+        misses.map(|it| format!("tolerance missed by {}", describe_miss(&it))).collect();
     let warnings = comparison.warnings.clone();
-    let answer = Answer::new((comparison, asked), |(it, asked), format| render(it, asked, format), |_, _| None);
+    let answer = Answer::new(
+        (comparison, asked),
+        |(it, asked), format| render(it, asked, format),
+        |_, _| None,
+    );
     Ok(answer.warning(&warnings).saying("tolerance-missed", misses))
 }
 
@@ -78,13 +88,17 @@ pub fn report(
 ) -> Result<Answer> {
     let measures = flags.measures(Measures::default(), network)?;
     let options = flags.analysis(measures)?;
-    let (title, simulates) = (flags.one::<String>("title")?.unwrap_or_default(), flags.switch("simulate"));
+    let (title, simulates) =
+        (flags.one::<String>("title")?.unwrap_or_default(), flags.switch("simulate"));
     let options = if simulates { options.beside_a_simulation() } else { options };
     let reference = Reference::read(network, &options, flags)?;
     let overview = overview_with(network, &options, stop)?;
     let analyses = std::slice::from_ref(overview.results());
-    let comparison = (simulates || reference.log.is_some()).then(|| reference.beside(analyses, network, stop));
+    let comparison =
+        (simulates || reference.log.is_some()).then(|| reference.beside(analyses, network, stop));
     let comparison = comparison.transpose()?;
-    let report = comparison.iter().fold(Report::new(&title, &overview).file(text, settings), Report::comparison);
+    let report = comparison
+        .iter()
+        .fold(Report::new(&title, &overview).file(text, settings), Report::comparison);
     Ok(Answer::document(report.html()).warning(report.warnings()))
 }

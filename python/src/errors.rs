@@ -21,7 +21,8 @@ pub fn exception(py: Python<'_>, error: &Error, origin: Option<Origin<'_>>) -> P
     };
     let faults: Vec<_> = error.faults().iter().map(describe).collect();
     let class = if matches!(error, Error::Invalid(_)) { "InvalidInput" } else { "NoAnswer" };
-    let made = py.import("queuenet._errors").and_then(|it| it.call_method1(class, (error.code(), faults)));
+    let made =
+        py.import("queuenet._errors").and_then(|it| it.call_method1(class, (error.code(), faults)));
     made.map_or_else(|failure| failure, PyErr::from_value)
 }
 

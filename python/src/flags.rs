@@ -60,7 +60,10 @@ impl Flags {
         let (names, choices): (Vec<_>, Vec<_>) = choices.into_iter().unzip();
         let at = names.iter().position(|it| it.eq_ignore_ascii_case(&given.replace('_', "-")));
         at.map(|at| Some(choices[at])).ok_or_else(|| {
-            refusal(format!("`{name}` cannot be `{given}`"), format!("choose from {}", names.join(", ")))
+            refusal(
+                format!("`{name}` cannot be `{given}`"),
+                format!("choose from {}", names.join(", ")),
+            )
         })
     }
 
@@ -139,5 +142,8 @@ impl Flags {
 
 fn invalid(name: &str, text: &str) -> Error {
     let flag = name.replace('_', "-");
-    refusal(format!("`{name}` cannot be `{text}`"), format!("it takes what the command's `--{flag}` takes"))
+    refusal(
+        format!("`{name}` cannot be `{text}`"),
+        format!("it takes what the command's `--{flag}` takes"),
+    )
 }

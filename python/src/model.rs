@@ -66,7 +66,8 @@ impl Model {
     }
 
     fn set(&self, py: Python<'_>, settings: Vec<(String, Bound<'_, PyAny>)>) -> PyResult<Self> {
-        let texts = settings.iter().map(|(path, value)| Ok(format!("{path}={}", toml::value(value, 0)?)));
+        let texts =
+            settings.iter().map(|(path, value)| Ok(format!("{path}={}", toml::value(value, 0)?)));
         let texts: Vec<String> = texts.collect::<PyResult<_>>()?;
         Ok(Self {
             source: Arc::clone(&self.source),
@@ -106,7 +107,8 @@ fn build(
     let given = file.clone();
     let built = work::run(py, None, move |_| {
         let file = settings.iter().try_fold(given, |file, text| file.with(&text.parse()?))?;
-        let built = if file.is_net() { Built::Net(file.net()?) } else { Built::Network(file.network()?) };
+        let built =
+            if file.is_net() { Built::Net(file.net()?) } else { Built::Network(file.network()?) };
         Ok(Arc::new((file, built)))
     });
     built?.map_err(|error| failure(py, error, file, name))
@@ -114,7 +116,8 @@ fn build(
 
 fn failure(py: Python<'_>, error: Error, file: &NetworkFile, name: Option<&str>) -> PyErr {
     // The lines of an imported model are those of its translation, which the user has not seen.
-    let origin = name.filter(|_| !file.is_imported()).map(|name| Origin { name, text: file.text() });
+    let origin =
+        name.filter(|_| !file.is_imported()).map(|name| Origin { name, text: file.text() });
     exception(py, &file.locate(error), origin)
 }
 
@@ -141,9 +144,15 @@ fn answer(
         ("import", _) if !file.is_imported() => {
             Err(refusal("this is not a JMT model", "a network file needs no import"))
         }
-        ("import", Built::Network(it)) => Ok(Answer::document(file.text().into()).warning(it.warnings())),
-        ("import", Built::Net(net)) => Ok(Answer::document(file.text().into()).warning(net.warnings())),
-        (_, Built::Net(_)) => Err(refusal(format!("`{command}` takes no Petri net"), "use `chain`")),
+        ("import", Built::Network(it)) => {
+            Ok(Answer::document(file.text().into()).warning(it.warnings()))
+        }
+        ("import", Built::Net(net)) => {
+            Ok(Answer::document(file.text().into()).warning(net.warnings()))
+        }
+        (_, Built::Net(_)) => {
+            Err(refusal(format!("`{command}` takes no Petri net"), "use `chain`"))
+        }
         _ => Err(refusal(format!("`{command}` needs a Petri net"), "use `transient` or `analyze`")),
     }
 }

@@ -22,7 +22,12 @@ pub fn analyze(network: &Network, mut flags: Flags, stop: &Stop) -> Result<Answe
     Ok(Answer::steady(analyze_with(network, &options, stop)?, options.measures).warning(&doubts))
 }
 
-pub fn sweep(file: &NetworkFile, network: &Network, mut flags: Flags, stop: &Stop) -> Result<Answer> {
+pub fn sweep(
+    file: &NetworkFile,
+    network: &Network,
+    mut flags: Flags,
+    stop: &Stop,
+) -> Result<Answer> {
     let measures = flags.measures(Measures::default(), network)?;
     let options = flags.analysis(measures)?;
     let mut request = SweepRequest::new(flags.many("vary"));
@@ -38,10 +43,16 @@ pub fn sweep(file: &NetworkFile, network: &Network, mut flags: Flags, stop: &Sto
     Ok(answer.saying("sweep", warnings).warning(&options.measures.doubts()))
 }
 
-pub fn size(file: &NetworkFile, network: &Network, mut flags: Flags, stop: &Stop) -> Result<Answer> {
+pub fn size(
+    file: &NetworkFile,
+    network: &Network,
+    mut flags: Flags,
+    stop: &Stop,
+) -> Result<Answer> {
     let measures = flags.measures(Measures::default(), network)?;
     let options = flags.analysis(measures)?;
-    let mut request = SizeRequest::new(flags.one::<String>("vary")?.unwrap_or_default(), flags.many("until"));
+    let mut request =
+        SizeRequest::new(flags.one::<String>("vary")?.unwrap_or_default(), flags.many("until"));
     request.seek = flags.choice("seek", [("least", Seek::Least), ("greatest", Seek::Greatest)])?;
     flags.finish()?;
     if let Some(staffing) = request.run_by_step(file, &options, stop)? {
@@ -73,7 +84,11 @@ pub fn graph(network: &Network, mut flags: Flags, stop: &Stop) -> Result<Answer>
     flags.finish()?;
     let outcome = analyze_with(network, &options, stop);
     let results = outcome.as_ref().ok();
-    let text = if is_svg { output::graph::svg(network, results)? } else { output::graph::dot(network, results) };
+    let text = if is_svg {
+        output::graph::svg(network, results)?
+    } else {
+        output::graph::dot(network, results)
+    };
     let reason = outcome.as_ref().err().and_then(|error| error.faults().first());
     let doubt = reason.map(|it| format!("{}, so the drawing shows the offered load", it.message));
     Ok(Answer::document(text).saying("offered-load", doubt))

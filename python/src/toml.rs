@@ -20,7 +20,9 @@ pub fn to_toml(description: &Bound<'_, PyAny>) -> PyResult<String> {
 /// Sections and their parts get headers, as in a file that a person wrote.
 fn with_headers(inline: InlineTable, levels: usize) -> Table {
     let entries = inline.into_iter().map(|(key, value)| match value {
-        Value::InlineTable(inner) if levels > 0 => (key, Item::Table(with_headers(inner, levels - 1))),
+        Value::InlineTable(inner) if levels > 0 => {
+            (key, Item::Table(with_headers(inner, levels - 1)))
+        }
         other => (key, Item::Value(other)),
     });
     let mut table: Table = entries.collect();
@@ -58,11 +60,17 @@ pub fn value(object: &Bound<'_, PyAny>, depth: usize) -> PyResult<Value> {
     if object.hasattr("total_seconds")? {
         return Ok(format!("{}s", object.call_method0("total_seconds")?).into());
     }
-    if let Ok(number) = object.extract::<i64>().map(Value::from).or_else(|_| object.extract::<f64>().map(Value::from)) {
+    if let Ok(number) = object
+        .extract::<i64>()
+        .map(Value::from)
+        .or_else(|_| object.extract::<f64>().map(Value::from))
+    {
         return Ok(number);
     }
     let items = object.try_iter().map_err(|_| {
-        PyTypeError::new_err(format!("a network cannot hold `{object}`: give a number, a text, a list or a dict"))
+        PyTypeError::new_err(format!(
+            "a network cannot hold `{object}`: give a number, a text, a list or a dict"
+        ))
     })?;
     items.map(|item| inner(&item?)).collect()
 }
