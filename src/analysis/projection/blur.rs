@@ -8,7 +8,7 @@ use super::resolution::{Resolution, STEADY_SCV};
 use crate::law::{Distribution, Stream};
 use crate::network::open::{OpenNetwork, Route};
 
-/// Where the error of a Padé approximant of e⁻ˢ reaches a tenth, per order.
+/// About where the leading error term of a Padé approximant of e⁻ˢ reaches 1, per order.
 const FREQUENCY_PER_PHASE: f64 = 1.5;
 
 /// A stream keeps its pace if this much of it stays together and makes up a node's flow. Empirical.

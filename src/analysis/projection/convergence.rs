@@ -133,8 +133,13 @@ impl Convergence {
         };
         let gaps = rivals.iter().copied().map(gap).chain(rivals.iter().filter_map(spread_gap));
         let gap = gaps.chain(self.others(self.chosen).take(1).map(loss_gap)).fold(0.0, f64::max);
-        let blurred = best.blur_of_mean() * best.throughput / length;
-        gap.max(blurred) + self.of_length(|hidden_error| hidden_error.truncation)
+        gap.max(self.blur()) + self.of_length(|hidden_error| hidden_error.truncation)
+    }
+
+    /// The relative error of the mean queue length from detail that the small laws lack.
+    pub fn blur(&self) -> f64 {
+        let best = self.solutions.get(self.chosen);
+        best.map_or(0.0, |(length, best)| best.blur_of_mean() * best.throughput / length)
     }
 
     /// The relative error of the wait that the gaps to the rivals do not show.

@@ -4,7 +4,8 @@
 //! From the bottom up: `reduction` is the linear algebra, and `node_model` makes one node small.
 //! `absorb` and `reduce` make a new `environment` of those, in the order that `plan` gives. A `round`
 //! carries out the plan at one order, and `solver` takes each node's figures on the way. `refinement`
-//! raises the order until they settle, and `journey` adds them up from entry to exit.
+//! raises the order until they settle, and `journey` adds them up from entry to exit, with the
+//! `ages` that each environment carries. `uncertainty` says how far each figure may be off.
 //!
 //! A constant that is called empirical has no derivation. It was chosen by trial, on the `classic`
 //! and `generated` networks of benches/networks and on those of benches/random_networks.py.

@@ -134,23 +134,29 @@ impl Dependence {
         let by_losses = (1.0 + self.of_loops.0 / mean).max(0.5);
         let mut latest: f64 = 0.0;
         let at = |(index, &tail): (usize, &f64)| {
-            let independent =
-                convolved.as_ref().map_or(before.time_with_tail(tail), |it| it[index]);
+            // A shifted gamma law may reach below 0, and a plain one never does.
+            let smooth = || before.time_with_tail(tail).max(rough.time_with_tail(tail) / 2.0);
+            let independent = convolved.as_ref().map_or_else(smooth, |it| it[index]);
             let aged = after.moved(&before, independent, tail).max(independent / 4.0);
             latest = latest.max(by_losses * in_loops(aged));
             let of_nodes = error_of_nodes(paths, percents[index]);
-            (latest, latest * of_nodes.hypot(self.error(paths, tail, ratio)))
+            // Under a heavy tail a low percentile moves far more than the deviation does.
+            let change = |of_time: f64, of_variance: f64| {
+                (of_time - 1.0).abs().max((of_variance.sqrt() - 1.0).abs())
+            };
+            let by_ages = change(aged / independent, self.with_ages.variance / variance);
+            let by_loops = change((in_loops(aged) / aged).min(1.0), ratio);
+            (latest, latest * of_nodes.hypot(self.error(paths, tail, by_ages, by_loops)))
         };
         Some(tails.iter().enumerate().map(at).collect())
     }
 
-    /// The relative error that the dependence leaves in the time with this `tail`. The model of loops
-    /// multiplies the variance by `ratio`.
-    fn error(&self, paths: &Paths, tail: f64, ratio: f64) -> f64 {
+    /// The relative error that the dependence leaves in the time with this `tail`, given the relative
+    /// changes that the ages and the model of loops have made.
+    fn error(&self, paths: &Paths, tail: f64, by_ages: f64, by_loops: f64) -> f64 {
         let between = |[far, median]: [f64; 2]| far + (median - far) * (2.0 * tail).min(1.0);
-        let by_ages = ((self.with_ages.variance / self.independent.variance).sqrt() - 1.0).abs();
         let of_ages = between(ERRORS_OF_SHAPE) + between(ERRORS_OF_AGES) * by_ages;
-        let of_loops = ERROR_OF_LOOPS * (ratio.sqrt() - 1.0).abs().sqrt();
+        let of_loops = ERROR_OF_LOOPS * by_loops.sqrt();
         let lacks_links = paths.visits.iter().any(|visit| visit.lacks_links);
         let of_links = f64::from(lacks_links) * ERROR_WITHOUT_LINKS;
         of_ages.hypot(of_loops).hypot(of_links) + self.shift().1 / self.independent.mean

@@ -1,5 +1,8 @@
 //! Raises the order until every node's figures have settled, or the budget is spent.
 
+mod estimates;
+mod rounds;
+
 use super::batches::unseen_batches;
 use super::blur::Blur;
 use super::convergence::Convergence;
@@ -8,20 +11,19 @@ use super::fallback::{Attempt, Remedy};
 use super::links::Timing;
 use super::node_model::{Patience, Rates, balks, retry_loop};
 use super::pace::shortened_lines;
-use super::plan::{Plan, Step, Task};
+use super::plan::Plan;
 use super::resolution::Resolution;
 use super::roles::{Role, Roles};
-use super::round::{Round, Solutions, WarmStart};
-use super::solution::{Detail, NodeSolution};
-use super::solver::NodeSolver;
-use super::uncertainty::Evidence;
+use super::round::WarmStart;
+use super::solution::NodeSolution;
 use crate::Result;
 use crate::analysis::Options;
-use crate::analysis::node::Relaxation;
 use crate::network::open::OpenNetwork;
 use rayon::prelude::*;
 
+/// Each costs about three times the one before, so that all earlier rounds cost half of the last.
 const ORDERS: [usize; 7] = [5, 8, 12, 16, 24, 32, 48];
+/// Past either of these the lowest order is of no use. Empirical.
 const FEW_NODES: usize = 12;
 const VERY_VARIABLE_SCV: f64 = 10.0;
 /// Rounds up to this order are made whatever they cost.
@@ -34,19 +36,10 @@ const BUDGETED_NODES: usize = 200;
 /// The accuracy that this budget goes with, and the most that a finer one multiplies it by.
 const BUDGETED_ACCURACY: f64 = 0.01;
 const MOST_BUDGETS: f64 = 30.0;
-/// The most first rounds in which losses and the flows around a loop are brought to agree.
-const MOST_BALANCING_ROUNDS: usize = 12;
-/// How well they must agree where they only shape bases, and where they set the rate across a cut.
-const FLOW_TOLERANCES: [f64; 2] = [0.05, 2e-3];
 /// Above this estimate one more order is tried, past the budget.
 const DISPUTED_ERROR: f64 = 0.2;
 /// It may cost this many budgets, which rules it out only far down a line of thousands.
 const TIE_BUDGETS: f64 = 2.0;
-/// Above this one a simpler method is asked.
-const HOPELESS_ERROR: f64 = 0.5;
-/// A node that is this overloaded after any round is unstable whatever later rounds find.
-const CLEAR_OVERLOAD: f64 = 1.1;
-
 pub struct OrderRefinement<'a> {
     network: &'a OpenNetwork,
     options: &'a Options,
@@ -187,9 +180,11 @@ impl<'a> OrderRefinement<'a> {
         Resolution::of_order(order).paced(self.is_any_paced())
     }
 
-    /// Then the orders below 12 have laws too coarse to say anything.
+    /// Then the orders below 12 have laws too coarse to say anything. A large network cannot afford more.
     fn is_any_paced(&self) -> bool {
-        (0..self.is_paced.len()).any(|node| self.is_paced[node] && self.is_approximated(node))
+        let count = self.is_paced.len();
+        count <= BUDGETED_NODES
+            && (0..count).any(|it| self.is_paced[it] && self.is_approximated(it))
     }
 
     fn is_erratic(&self, node: usize) -> bool {
@@ -270,191 +265,5 @@ impl<'a> OrderRefinement<'a> {
             }
             _ => !self.is_exact[node],
         }
-    }
-
-    /// Whether the rounds gave no solution of the node, or only ones that contradict each other.
-    pub fn has_failed(&self, node: usize) -> bool {
-        let convergence = &self.convergence[node];
-        // The simpler methods are many times too high where steady times meet.
-        let is_hopeless = || !self.is_paced[node] && self.truncation_error(node) > HOPELESS_ERROR;
-        self.is_approximated(node) && (convergence.best().is_none() || is_hopeless())
-    }
-
-    /// The relative error of the node's mean queue length, which `flow` jobs are offered to.
-    pub fn estimated_error(&self, node: usize, flow: f64) -> f64 {
-        let own = self.truncation_error(node) + self.structural_error(node) + self.leak(node, flow);
-        own.max(self.flow_errors[node])
-    }
-
-    /// What tells the error of each of the node's figures. `None` if it has no approximation.
-    pub fn evidence(&self, node: usize, flow: f64) -> Option<Evidence<'_>> {
-        let convergence = &self.convergence[node];
-        let hidden = convergence.hidden_error(self.options.accuracy);
-        Some(Evidence {
-            best: convergence.best().filter(|_| !self.is_exact[node])?,
-            rivals: convergence.rivals(self.is_erratic(node)),
-            hidden: hidden + self.leak(node, flow),
-            unseen_jobs: self.unseen_batches[node],
-            shape_error: 0.0,
-        })
-    }
-
-    /// Sets [`Self::flow_errors`]. A fallback's flow is as uncertain as the loss that feeds it.
-    pub fn weigh_flows(&mut self) {
-        let flows = self.network.offered_rates(&self.losses);
-        let raised = |(node, loss): (usize, &f64)| {
-            (loss + self.evidence(node, flows[node]).map_or(0.0, |it| it.of_loss())).min(1.0)
-        };
-        let raised: Vec<f64> = self.losses.iter().enumerate().map(raised).collect();
-        let error =
-            |(moved, flow): (f64, &f64)| if *flow > 0.0 { (moved / flow - 1.0).abs() } else { 0.0 };
-        self.flow_errors =
-            self.network.offered_rates(&raised).into_iter().zip(&flows).map(error).collect();
-    }
-
-    /// Whether batches reach the node straight from a source.
-    pub fn has_batches(&self, node: usize) -> bool {
-        self.external.batch_phases[node] > 0
-    }
-
-    /// The solution's own flow shows what the reductions upstream have leaked.
-    fn leak(&self, node: usize, flow: f64) -> f64 {
-        let leak = |best: &NodeSolution| (best.throughput / (flow * (1.0 - best.loss)) - 1.0).abs();
-        self.convergence[node].best().map_or(0.0, leak)
-    }
-
-    fn truncation_error(&self, node: usize) -> f64 {
-        self.convergence[node].truncation_error(&self.network.nodes()[node], self.is_erratic(node))
-    }
-
-    /// The part of the estimate that no order removes.
-    fn structural_error(&self, node: usize) -> f64 {
-        self.convergence[node].structural_error(self.options.accuracy) + self.unseen_batches[node]
-    }
-
-    /// The nodes that a higher order is to solve again.
-    fn unsettled(&self) -> Vec<bool> {
-        let (accuracy, flows) = (self.options.accuracy, self.network.offered_rates(&self.losses));
-        let is_unsettled = |node: usize| {
-            let convergence = &self.convergence[node];
-            // Where the structural error is the larger part, a higher order would be wasted.
-            let attainable = accuracy.max(1.5 * self.structural_error(node));
-            let wants_wait = Detail::of(&self.network.nodes()[node], &self.options.measures).wait;
-            let lacks_wait = wants_wait
-                && self.network.nodes()[node].speeds.is_empty()
-                && convergence.best().is_some_and(|best| best.wait.is_none());
-            !convergence.has_enough_orders(self.is_erratic(node))
-                || self.estimated_error(node, flows[node]) > attainable
-                || lacks_wait && self.order <= ASSURED_ORDER
-        };
-        (0..flows.len()).map(|node| self.is_approximated(node) && is_unsettled(node)).collect()
-    }
-
-    /// The first round, repeated while the losses that it finds move the flows that it assumed.
-    fn balanced_round(&mut self, tasks: &[usize], resolution: &Resolution) -> Result<Solutions> {
-        let mut relaxation = Relaxation::default();
-        let tolerance = FLOW_TOLERANCES[usize::from(!self.plan.cuts.is_empty())];
-        for _ in 1..MOST_BALANCING_ROUNDS {
-            let solutions = self.round(tasks, resolution, true)?;
-            let mut found = self.losses.clone();
-            for (node, solution) in &solutions {
-                found[*node] = solution.as_ref().map_or(found[*node], |solution| solution.loss);
-            }
-            let is_calibrated = self.calibrate(&solutions);
-            let flows = [&self.losses, &found].map(|losses| self.network.offered_rates(losses));
-            if is_calibrated
-                && flows[0]
-                    .iter()
-                    .zip(&flows[1])
-                    .all(|(assumed, found)| (assumed - found).abs() <= tolerance * found)
-            {
-                return Ok(solutions);
-            }
-            relaxation.step(&mut self.losses, &found);
-        }
-        self.round(tasks, resolution, true)
-    }
-
-    /// Takes over the factors on the rates of giving up. Returns whether they all but stayed the same.
-    fn calibrate(&mut self, solutions: &Solutions) -> bool {
-        let mut is_same = true;
-        for (node, solution) in solutions {
-            if let Some((patience, Ok(found))) = self.patience[*node].as_mut().zip(Some(solution))
-                && found.gave_up.probability > 0.0
-            {
-                patience.time_to_give_up = found.gave_up.time.moments()[0];
-            }
-            let factor = solution.as_ref().ok().and_then(|solution| solution.factor);
-            if let Some((patience, factor)) = self.patience[*node].as_mut().zip(factor) {
-                is_same &= (factor / patience.factor - 1.0).abs() < FLOW_TOLERANCES[0];
-                patience.factor = factor;
-            }
-        }
-        is_same
-    }
-
-    fn round(
-        &mut self,
-        tasks: &[usize],
-        resolution: &Resolution,
-        is_first: bool,
-    ) -> Result<Solutions> {
-        let Self { network, plan, losses, patience, roles, .. } = &*self;
-        let mut flows = network.offered_rates(losses);
-        if !is_first
-            && flows
-                .iter()
-                .enumerate()
-                .any(|(node, flow)| network.is_overloaded(node, flow / CLEAR_OVERLOAD))
-        {
-            network.check_loads(flows.iter().copied().enumerate())?;
-        }
-        let crossing: Vec<f64> = plan
-            .cuts
-            .iter()
-            .map(|(cut, _)| flows[cut.from] * cut.share(losses[cut.from]))
-            .collect();
-        flows.extend(crossing);
-        let (flows, batch_phases) = (&flows, &self.external.batch_phases);
-        let is_timed = !self.options.measures.percentiles().is_empty()
-            || network.nodes().iter().any(|node| node.can_lose());
-        let timings = if is_timed && !is_first { &self.timings[..] } else { &[] };
-        let round = Round {
-            network,
-            plan,
-            roles,
-            resolution,
-            flows,
-            losses,
-            batch_phases,
-            patience,
-            timings,
-        };
-        let solver = NodeSolver {
-            round: &round,
-            external: &self.external,
-            blur: &self.blur,
-            measures: &self.options.measures,
-            is_first,
-        };
-        let (solutions, warm_start) =
-            round.run(tasks, &self.warm_start, |node, environment| solver.solve(node, environment));
-        self.warm_start = warm_start;
-        Ok(solutions)
-    }
-
-    /// About how many multiplications these tasks take.
-    fn cost(&self, tasks: &[usize], resolution: &Resolution) -> f64 {
-        let cost = |&task: &usize| match &self.plan.tasks[task] {
-            Task::Make(Step::Absorb { node, .. }) => {
-                resolution.absorbing_cost(&self.network.nodes()[*node])
-            }
-            Task::Solve { node, .. } => {
-                resolution.absorbing_cost(&self.network.nodes()[*node]) / 2.0
-            }
-            Task::Make(Step::Join(..)) => resolution.joining_cost(),
-            _ => 0.0,
-        };
-        tasks.iter().map(cost).sum()
     }
 }
