@@ -21,8 +21,8 @@ pub fn in_turn(arrivals: &Map, turns: &[usize], node: usize) -> Map {
     Map { d0: waiting + to_others.kronecker(&arrivals.d1), d1: to_node.kronecker(&arrivals.d1) }
 }
 
-/// `environment` with the jobs for `balancer` dealt out by `turns`, given for each turn the output
-/// that takes its job. It is not reduced, since few of its users need all its outputs.
+/// `environment` with the jobs for `balancer` dealt out by `turns`.
+/// It is not reduced, since few of its users need all its outputs.
 pub fn rotated(
     environment: Environment,
     balancer: usize,

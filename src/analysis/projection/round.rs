@@ -183,14 +183,8 @@ impl Round<'_> {
             Step::Join(a, b) => join(seen(a)?, seen(b)?, self.flows, self.resolution),
             Step::Bypass { from, node } => Ok(self.bypass(seen(from)?, *node)),
             Step::Absorb { from, node, .. } if self.network.nodes()[*node].is_balancer() => {
-                let OpenNode { turns, routes, .. } = &self.network.nodes()[*node];
-                // A route that is cut leads to its outlet.
-                let output = |&to: &usize| {
-                    let route = routes.iter().position(|route| route.to == to);
-                    route.map_or(to, |at| self.plan.routes[*node][at].0)
-                };
-                let turns: Vec<usize> = turns.iter().map(output).collect();
-                rotated(seen(from)?, *node, &turns, self.flows, self.resolution)
+                let turns = &self.network.nodes()[*node].turns;
+                rotated(seen(from)?, *node, turns, self.flows, self.resolution)
             }
             Step::Absorb { from, node, outputs, inside, ahead } => {
                 let (environment, connections) =

@@ -36,13 +36,25 @@ impl OpenNetwork {
             let what = format!("a round robin of over {MOST_TURNS} turns");
             refuse(&what, "to", Place::Balancer(balancer.name.clone()));
         }
-        let circles = self.instant_components().into_iter().filter(|nodes| nodes.len() > 1);
-        let falls_back_on_itself =
-            |&node: &usize| self.nodes[node].fallback.iter().any(|route| route.to == node);
-        let in_circles = circles.filter_map(|nodes| nodes.into_iter().min());
-        for node in in_circles.chain((0..self.nodes.len()).filter(falls_back_on_itself)) {
-            let place = Place::Node(self.nodes[node].name.clone());
-            refuse("a fallback that leads back in no time", "fallback", place);
+        for nodes in self.components() {
+            let members = || nodes.iter().map(|&node| &self.nodes[node]);
+            let queues =
+                members().filter(|node| node.is_balancer() || !node.is_pure_delay()).count();
+            for (&index, node) in nodes.iter().zip(members()) {
+                let name = || node.name.clone();
+                if node.is_balancer() && nodes.len() > 1 {
+                    refuse("a round robin inside a loop", "rule", Place::Balancer(name()));
+                } else if node.fallback.iter().any(|route| route.to == index) {
+                    refuse(
+                        "a fallback that leads back in no time",
+                        "fallback",
+                        Place::Node(name()),
+                    );
+                } else if node.passes_on_at_once() && queues > 1 {
+                    let what = "an overflow in a loop of several queues";
+                    refuse(what, "fallback", Place::Node(name()));
+                }
+            }
         }
         if faults.is_empty() { Ok(()) } else { Err(Error::Unsupported(faults)) }
     }

@@ -4,6 +4,8 @@ mod batch;
 mod breakdowns;
 mod graph;
 mod limits;
+mod node;
+mod route;
 mod stability;
 mod traffic;
 
@@ -15,14 +17,9 @@ use crate::Result;
 use crate::law::{Arrivals, Distribution, Shape};
 pub(crate) use batch::BATCH_ERROR;
 use breakdowns::Repairs;
-use std::collections::BTreeMap;
-
-/// A share of jobs that goes to the node with index `to`.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Route {
-    pub to: usize,
-    pub probability: f64,
-}
+pub(crate) use node::OpenNode;
+use route::evenly;
+pub(crate) use route::{Route, merged};
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct OpenSource {
@@ -32,26 +29,6 @@ pub(crate) struct OpenSource {
     /// From each time on, what the source's speed is multiplied by; 1 before the first. Times rise.
     pub schedule: Vec<(f64, f64)>,
     pub routes: Vec<Route>,
-}
-
-/// A node, or a round-robin balancer, which is a delay of no time.
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) struct OpenNode {
-    pub name: String,
-    /// The time for which a job holds a server at speed 1, repairs included.
-    pub service: Distribution,
-    /// `None` at a pure delay.
-    pub servers: Option<usize>,
-    pub capacity: Option<usize>,
-    pub routes: Vec<Route>,
-    /// With 1, 2, 3, … jobs; empty if every speed is 1.
-    pub speeds: Vec<f64>,
-    pub patience: Option<Distribution>,
-    /// For jobs that are turned away or give up.
-    pub fallback: Vec<Route>,
-    pub repairs: Option<Repairs>,
-    /// The nodes that a balancer picks in turn. Its `routes` are their shares.
-    pub turns: Vec<usize>,
 }
 
 /// An open network of one class. It can be had only by naming the features that its user supports.
@@ -177,23 +154,6 @@ impl OpenNetwork {
     }
 }
 
-fn evenly(nodes: &[usize], whole: f64) -> Vec<Route> {
-    nodes.iter().map(|&to| Route { to, probability: whole / nodes.len() as f64 }).collect()
-}
-
-/// One route to each node, in the order in which they first come.
-pub(crate) fn merged(routes: impl IntoIterator<Item = Route>) -> Vec<Route> {
-    let (mut merged, mut positions) = (Vec::new(), BTreeMap::new());
-    for Route { to, probability } in routes {
-        let at = *positions.entry(to).or_insert_with(|| {
-            merged.push(Route { to, probability: 0.0 });
-            merged.len() - 1
-        });
-        merged[at].probability += probability;
-    }
-    merged
-}
-
 impl OpenSource {
     /// Jobs per unit of time.
     pub fn rate(&self) -> f64 {
@@ -206,74 +166,5 @@ impl OpenSource {
 
     pub fn arrivals(&self) -> &Arrivals {
         &self.arrivals
-    }
-}
-
-impl OpenNode {
-    /// A delay of no time.
-    pub fn instant(name: String, routes: Vec<Route>) -> Self {
-        Self {
-            name,
-            service: Distribution::from_shape(Shape::Deterministic { mean: 0.0 }),
-            servers: None,
-            capacity: None,
-            routes,
-            speeds: Vec::new(),
-            patience: None,
-            fallback: Vec::new(),
-            repairs: None,
-            turns: Vec::new(),
-        }
-    }
-
-    pub fn is_balancer(&self) -> bool {
-        !self.turns.is_empty()
-    }
-
-    pub fn is_pure_delay(&self) -> bool {
-        self.servers.or(self.capacity).is_none() && self.speeds.is_empty()
-    }
-
-    /// Whether some arrivals are not served.
-    pub fn can_lose(&self) -> bool {
-        self.capacity.is_some() || self.patience.is_some()
-    }
-
-    /// Whether jobs leave at rates that depend on their number, beyond how many servers are busy.
-    pub fn is_level_dependent(&self) -> bool {
-        self.patience.is_some() || !self.speeds.is_empty()
-    }
-
-    /// Whether a job can go on at the instant at which it arrives.
-    pub fn passes_on_at_once(&self) -> bool {
-        self.is_balancer() || self.capacity.is_some() && !self.fallback.is_empty()
-    }
-
-    /// What each server's speed is multiplied by while `jobs` are at the node.
-    pub fn speed(&self, jobs: usize) -> f64 {
-        self.speeds.get(jobs.saturating_sub(1)).or(self.speeds.last()).copied().unwrap_or(1.0)
-    }
-
-    /// The jobs that one server finishes per unit of time behind a long queue.
-    pub fn final_rate(&self) -> f64 {
-        self.speed(usize::MAX) / self.service.mean()
-    }
-
-    /// The share of the jobs that it does not serve which go on elsewhere.
-    pub fn fallback_share(&self) -> f64 {
-        self.fallback.iter().map(|route| route.probability).sum()
-    }
-
-    pub fn name(&self) -> &str {
-        &self.name
-    }
-
-    pub fn service(&self) -> &Distribution {
-        &self.service
-    }
-
-    /// The number of servers, or `None` for a pure delay.
-    pub fn server_count(&self) -> Option<usize> {
-        self.servers
     }
 }

@@ -172,6 +172,7 @@ fn what_it_was_not_taught_is_refused_by_name() {
     for (keys, words) in [
         (format!("breakdowns = {{ up = {constant}, down = {service} }}"), "not exponential"),
         (format!("speeds = [2]\nbreakdowns = {{ up = {service}, down = {service} }}"), "`speeds`"),
+        ("routes = { lb = 0.5 }\n[balancers.lb]\nrule = 'round_robin'\nto = ['q']".into(), "loop"),
         (format!("patience = {service}\nfallback = {{ q = 0.5 }}"), "leads back"),
     ] {
         let text = poisson(0.1, &format!("service = {service}\n{keys}"));

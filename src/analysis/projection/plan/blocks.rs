@@ -76,7 +76,7 @@ impl Blocks {
                 let (to, probability) = routes[from][index];
                 let first = *starts.range(..=position[to]).next_back().unwrap_or(&0);
                 let end = *starts.range(position[from] + 1..).next().unwrap_or(&order.len());
-                if end - first <= longest_loop && can_stay_whole(network, &order[first..end]) {
+                if end - first <= longest_loop {
                     (first + 1..end).for_each(|inner| _ = starts.remove(&inner));
                 } else {
                     routes[from][index].0 = count + cuts.len();
@@ -93,20 +93,12 @@ impl Blocks {
                     .map(|(&first, &end)| order[first..end].to_vec()),
             );
         }
+        // An input of an environment cannot cause an output at the same instant, so such a node is last.
         for block in &mut blocks {
             block.sort_by_key(|&node| network.nodes()[node].passes_on_at_once());
         }
         Self { blocks, cuts, routes }
     }
-}
-
-/// An input of an environment cannot cause an output at the same instant. So a node that passes jobs
-/// on at once must be absorbed last in its loop, and be the only one that has a queue to solve.
-fn can_stay_whole(network: &OpenNetwork, nodes: &[usize]) -> bool {
-    let nodes = || nodes.iter().map(|&node| &network.nodes()[node]);
-    !nodes().any(OpenNode::passes_on_at_once)
-        || !nodes().any(OpenNode::is_balancer)
-            && nodes().filter(|node| !node.is_pure_delay()).count() == 1
 }
 
 /// A share as a whole number, so that rounding noise breaks no tie.

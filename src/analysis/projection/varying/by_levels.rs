@@ -122,12 +122,11 @@ impl ByLevels<'_> {
                 top = (2 * top - base).min(limit);
                 continue;
             }
-            let refused = law.arrivals.get_mut(top).map_or(0.0, std::mem::take);
-            let (throughput, turned_away) =
-                (law.completions.iter().sum(), refused * f64::from(top == limit));
-            let waiting = law.arrivals.iter().skip(count).enumerate();
-            let turned_away =
-                turned_away + waiting.map(|(at, rate)| rate * (1.0 - admission(at))).sum::<f64>();
+            let at_top = law.arrivals.get_mut(top).map_or(0.0, std::mem::take);
+            let queueing = law.arrivals.iter().skip(count).enumerate();
+            let balking: f64 = queueing.map(|(ahead, rate)| rate * (1.0 - admission(ahead))).sum();
+            let turned_away = balking + if top == limit { at_top } else { 0.0 };
+            let throughput = law.completions.iter().sum();
             let mut levels =
                 Levels { law, servers: count, throughput, turned_away, giving_up: 0.0 };
             levels.giving_up = levels.mean(|jobs| abandonment(jobs.saturating_sub(count)));

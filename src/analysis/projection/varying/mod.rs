@@ -15,7 +15,7 @@ use crate::qbd::ServerPhases;
 use by_levels::ByLevels;
 
 /// The relative error of a wait by levels, if the patience is constant or if the service is. Empirical.
-const ERROR_OF_PATIENCE: f64 = 0.25;
+const ERROR_OF_PATIENCE: f64 = 0.35;
 const ERROR_OF_SERVICE: f64 = 0.05;
 /// The same by the offered wait, per share of the jobs that retry, whose timing is right in the mean only.
 const ERROR_OF_RETRIES: f64 = 0.02;
