@@ -36,6 +36,7 @@ pub(crate) use cost::{cost, events_within};
 pub(crate) use histogram::Histogram;
 pub(crate) use interval::Ratio;
 pub use net::{simulate_net, simulate_net_over_time};
+pub(crate) use places::loses_jobs;
 pub(crate) use places::{Part as PlacePart, Places};
 pub(crate) use record::Record;
 pub(crate) use sampling::{Draws, Random};

@@ -155,7 +155,7 @@ impl Part {
 }
 
 /// Whether any job can be turned away, give up or be shut out.
-pub(super) fn loses_jobs(network: &Checked) -> bool {
+pub(crate) fn loses_jobs(network: &Checked) -> bool {
     network.nodes.iter().any(|node| node.capacity.is_some())
         || network.visits.iter().any(|visit| visit.patience.is_some())
         || network.regions.iter().any(|region| region.when_full == RegionWhenFull::Drop)

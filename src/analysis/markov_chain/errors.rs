@@ -10,6 +10,9 @@ use std::collections::HashMap;
 pub(super) const RIM: f64 = 3.0;
 /// What lies beyond the cut weighs 1/(e³ − 1) of the rim. Four times that is taken as its bound.
 const BEYOND_RIM: f64 = 0.2;
+/// A change is continued as a geometric series, whose ratio is at most this, and then doubled.
+const SLOWEST_FALL: f64 = 0.99;
+const SAFETY: f64 = 2.0;
 /// A share or a number of jobs below this may come about mostly in the wake of long queues.
 const RARE: f64 = 1e-3;
 /// Figures with a smaller error count as exact.
@@ -29,8 +32,9 @@ impl Errors {
     }
 
     /// Judges each mean by how it differs in the `inner` states, which leave out the rim, and by the
-    /// share of jobs that are cut off. A rare event may hang on those very jobs, unless a `shorter`
-    /// cut shows that it does not.
+    /// share of jobs that are cut off. Its change from a `shorter` cut is continued as that share
+    /// has fallen, which catches a rare but long backlog. A rare event may hang on the very jobs
+    /// that are cut off, unless that change shows otherwise.
     pub fn add_cut(
         &mut self,
         network: &Checked,
@@ -40,8 +44,13 @@ impl Errors {
     ) {
         let (measures, classes) =
             (Measures::means_only(), Vec::from_iter(0..network.classes.len()));
-        let ended = whole.sum(Count::Exits, &classes) + whole.sum(Count::Lost, &classes);
-        let cut_off = whole.get(Count::CutOff, 0) / ended;
+        let share_cut_off = |census: &Census| {
+            let ended = census.sum(Count::Exits, &classes) + census.sum(Count::Lost, &classes);
+            census.get(Count::CutOff, 0) / ended
+        };
+        let cut_off = share_cut_off(whole);
+        let fall = shorter.filter(|_| cut_off > 0.0).map_or(0.0, |it| cut_off / share_cut_off(it));
+        let to_come = SAFETY * fall / (1.0 - fall.min(SLOWEST_FALL));
         let means = |census| tables::results(network, census, None, &measures);
         let (whole, inner, shorter) = (means(whole), means(inner), shorter.map(means));
         let inner: HashMap<_, _> = inner.tables().collect();
@@ -57,6 +66,7 @@ impl Errors {
                 let (by_rim, by_length) = (change(inner.get(&scope)), change(shorter.get(&scope)));
                 // Where the rim matters much, the tail may not be falling yet.
                 let beyond = by_rim * (BEYOND_RIM + by_rim).min(1.0);
+                let beyond = beyond.max((to_come * by_length).min(1.0));
                 let in_the_wake = (cut_off * RARE / rarity(table, figure)).min(by_length);
                 Some((figure, if value == 0.0 { 0.0 } else { beyond + in_the_wake.max(cut_off) }))
             };

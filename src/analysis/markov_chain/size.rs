@@ -13,6 +13,10 @@ pub(super) const COUNTLESS: f64 = 1e30;
 /// A shared limit is split into so many steps at most. Rounding then moves a count by a few percent.
 const BINS: usize = 128;
 
+/// Where tasks overtake each other, each multiplies the states by about this: measured on a fork to
+/// a pool and a shared processor.
+const SHUFFLED_TASK: f64 = 2.0;
+
 /// Whether open, or closed, jobs can come to each visit.
 pub(super) fn reached(network: &Checked, by_open: bool) -> Vec<bool> {
     let sources = network.sources.iter().filter(|source| source.rate().is_some() == by_open);
@@ -22,8 +26,11 @@ pub(super) fn reached(network: &Checked, by_open: bool) -> Vec<bool> {
 pub(super) fn predict(model: &Model) -> f64 {
     let (network, laws) = (model.network, &model.laws);
     let (open, closed) = (reached(network, true), reached(network, false));
+    let tasks = network.reachable(network.splits.iter().flat_map(|it| &it.tasks).copied());
     let nodes = |reached: &[bool]| -> Vec<Part> {
-        (0..network.nodes.len()).filter_map(|node| Part::new(model, node, reached)).collect()
+        (0..network.nodes.len())
+            .filter_map(|node| Part::new(model, node, reached, &tasks))
+            .collect()
     };
     let turns =
         network.balancers.iter().filter(|it| it.rule == Rule::RoundRobin).map(|it| it.to.len());
@@ -105,10 +112,14 @@ struct Part {
     /// In the line that has the most.
     waiting: usize,
     is_ordered: bool,
+    /// Whether it serves tasks, which differ by their job.
+    has_tasks: bool,
+    /// Whether it serves them in order of arrival.
+    keeps_order: bool,
 }
 
 impl Part {
-    fn new(model: &Model, node: usize, reached: &[bool]) -> Option<Self> {
+    fn new(model: &Model, node: usize, reached: &[bool], tasks: &[bool]) -> Option<Self> {
         let (own, laws) = (&model.network.nodes[node], &model.laws);
         let visits = || own.visits.iter().copied().filter(|&visit| reached[visit]);
         let conditions = 1 + laws.down[node].as_ref().map_or(0, Phases::order);
@@ -128,6 +139,8 @@ impl Part {
             lines: waiting.iter().filter(|&&kinds| kinds > 0).count(),
             waiting: waiting.iter().copied().max().unwrap_or(1),
             is_ordered: own.discipline != Discipline::Random,
+            has_tasks: visits().any(|visit| tasks[visit]),
+            keeps_order: own.discipline == Discipline::Fcfs && own.servers.is_some(),
         })
     }
 
@@ -137,7 +150,13 @@ impl Part {
             true => (self.waiting as f64).powf(waiting as f64),
             false => multisets(self.waiting, waiting),
         };
-        multisets(self.serving, jobs - waiting) * multisets(self.lines, waiting) * line
+        // Which of the jobs that have forked still have a task here.
+        let owners = match (self.has_tasks, self.keeps_order) {
+            (false, _) => 1.0,
+            (true, true) => multisets(self.servers.min(jobs.max(1)), waiting),
+            (true, false) => SHUFFLED_TASK.powf(jobs as f64),
+        };
+        multisets(self.serving, jobs - waiting) * multisets(self.lines, waiting) * line * owners
     }
 
     /// Its states by its share of `limit` jobs.

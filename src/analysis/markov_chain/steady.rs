@@ -12,6 +12,10 @@ use crate::state_space::{Explored, Moves, Rules, States, explore};
 
 /// Of each state's probability.
 const SOLVER_TOLERANCE: f64 = 1e-11;
+/// A key of this length counts as one state against the limit. Plain networks have 10 to 50 words.
+const WORDS_PER_STATE: usize = 100;
+/// A limit below this is there to save time, and has already allowed for long keys.
+const LONG_STATES: usize = 100_000;
 const MOST_NAMED: usize = 8;
 
 pub(super) struct Steady {
@@ -25,16 +29,35 @@ pub(super) struct Steady {
     pub errors: Errors,
 }
 
-/// Rules that a monitor can stop.
-pub(super) struct Monitored<'a, R>(pub &'a mut R, pub &'a dyn Monitor);
+/// Rules that stop if a monitor says so, or if their keys would fill the memory.
+struct Guarded<'a, R> {
+    rules: &'a mut R,
+    monitor: &'a dyn Monitor,
+    words_left: usize,
+}
 
-impl<R: Rules> Rules for Monitored<'_, R> {
+impl<R: Rules> Rules for Guarded<'_, R> {
     fn moves(&mut self, state: &[u32], moves: &mut Moves) -> Result<()> {
-        if self.1.interrupted() {
+        if self.monitor.interrupted() {
             return Err(Error::NoConvergence(Fault::new("the Markov chain was interrupted")));
         }
-        self.0.moves(state, moves)
+        self.words_left = self.words_left.checked_sub(state.len()).ok_or_else(|| {
+            let fault = Fault::new("the Markov chain's states hold too many jobs that differ");
+            Error::Limit(fault.help("make the queues shorter, or use `--method simulation`"))
+        })?;
+        self.rules.moves(state, moves)
     }
+}
+
+/// The chain of what can follow `start`, within `limit` states.
+pub(super) fn guarded(
+    space: &mut NetworkSpace,
+    start: &Moves,
+    limit: usize,
+    monitor: &dyn Monitor,
+) -> Result<Explored> {
+    let words_left = limit.max(LONG_STATES) * WORDS_PER_STATE;
+    explore(&mut Guarded { rules: space, monitor, words_left }, start, limit)
 }
 
 impl Steady {
@@ -47,8 +70,7 @@ impl Steady {
         monitor: &dyn Monitor,
     ) -> Result<Self> {
         let (network, start) = (space.model.network, space.one_start()?);
-        let Explored { states, chain } =
-            explore(&mut Monitored(space, monitor), &start, limit as usize)?;
+        let Explored { states, chain } = guarded(space, &start, limit as usize, monitor)?;
         let tolerance = Tolerance::Relative(SOLVER_TOLERANCE);
         let solution =
             chain.stationary(&chain::Options { tolerance, ..chain::Options::default() })?;

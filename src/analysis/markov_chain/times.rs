@@ -2,15 +2,18 @@
 
 use super::local::{is_local, is_served_in_one_go};
 use super::passage::Passage;
-use super::steady::{Monitored, Steady};
+use super::steady::{Steady, guarded};
 use super::tables::Tagged;
 use crate::analysis::time_law::TimeLaw;
 use crate::simulation::Monitor;
+use crate::state_space::Moves;
 use crate::state_space::network::{Count, DONE, NetworkSpace, Watch};
-use crate::state_space::{Moves, explore};
 
 /// To explore a state takes about as long as this many multiplications.
 const WORK_PER_STATE: f64 = 5000.0;
+
+/// A line with a tagged job has at most about this many times the network's states.
+const LINE_GROWTH: usize = 4;
 
 /// The times of tagged jobs, each found once, while the work that is allowed lasts.
 pub(super) struct Times<'a> {
@@ -62,7 +65,12 @@ impl<'a> Times<'a> {
         let mut space = self.space.clone();
         (space.model.watch, space.model.is_isolated) = (Some(Watch::Wait(visit)), true);
         space.model.cut.queues.clear();
-        self.follow(space, &start, self.steady.states.len().max(self.most_states), 0)
+        self.follow(
+            space,
+            &start,
+            (LINE_GROWTH * self.steady.states.len()).max(self.most_states),
+            0,
+        )
     }
 
     fn in_network(&mut self, watch: Watch, purse: usize) -> Option<Passage> {
@@ -91,7 +99,7 @@ impl<'a> Times<'a> {
         let (total, mut start) =
             (rates.iter().map(|(_, rate)| rate).sum::<f64>(), Moves::default());
         rates.iter().for_each(|(key, rate)| start.push(key, rate / total));
-        let tagged = explore(&mut Monitored(&mut space, self.monitor), &start, most_states).ok();
+        let tagged = guarded(&mut space, &start, most_states, self.monitor).ok();
         let explored = tagged.as_ref().map_or(f64::INFINITY, |it| it.states.len() as f64);
         self.work[purse] -= if purse == 0 { 0.0 } else { WORK_PER_STATE * explored };
         Passage::new(&tagged?, &start, &mut self.work[purse], self.monitor)

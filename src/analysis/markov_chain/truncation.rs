@@ -7,10 +7,11 @@ use crate::analysis::time_law::tails;
 use crate::diagnostic::{Error, Fault, Place, Result};
 use crate::network::checked::{CheckedNode, CheckedSource};
 use crate::network::{BatchSize, Checked, RegionWhenFull};
+use crate::simulation::loses_jobs;
 use crate::state_space::network::{Cut, CutQueue, Model, Queue};
 
-/// The budget of the first chain. It leaves out about e⁻¹⁰ of each queue.
-pub(super) const FIRST_BUDGET: f64 = 10.0;
+/// The budget of the first chain. It leaves out about e⁻⁸ of each queue.
+pub(super) const FIRST_BUDGET: f64 = 8.0;
 /// The queues are cut further out, if there is room, until this relative error is left.
 pub(super) const NEGLIGIBLE_ERROR: f64 = 1e-10;
 /// The cut may take up this share of the accuracy.
@@ -30,14 +31,15 @@ const LARGEST_CHANGE: f64 = 4.0;
 
 /// The budget that keeps the error well within `accuracy`.
 fn budget_for(accuracy: f64) -> f64 {
-    (BUDGET_FOR_MEANS - (MARGIN * accuracy).ln()).clamp(FIRST_BUDGET, FULL_BUDGET)
+    (BUDGET_FOR_MEANS - (MARGIN * accuracy).ln()).clamp(FIRST_BUDGET + RIM, FULL_BUDGET)
 }
 
 /// A cut for `accuracy`, from birth-death queues at the offered rates.
 pub(super) fn guess(network: &Checked, accuracy: f64) -> Result<Cut> {
     let (rates, open) = (network.offered_rates()?, size::reached(network, true));
     // Tasks can outlive their job, and then no population limits them.
-    let outlive = network.splits.iter().any(|it| network.forks[it.fork].wait_for < it.tasks.len());
+    let outlive = loses_jobs(network)
+        || network.splits.iter().any(|it| network.forks[it.fork].wait_for < it.tasks.len());
     let tasks = network.splits.iter().flat_map(|split| &split.tasks).copied();
     let strays = network.reachable(tasks.filter(|_| outlive));
     let is_fed = |node: &CheckedNode| node.visits.iter().any(|&visit| open[visit] || strays[visit]);
@@ -95,9 +97,15 @@ fn costs(network: &Checked, node: &CheckedNode, rates: &[f64]) -> Vec<f64> {
     costs
 }
 
-/// Fits the costs to the tails of `steady` and raises the budget: as far as `room.0` states allow,
-/// or `room.1` if the accuracy needs them. Gives the states that the new chain should have.
-pub(super) fn widen(model: &mut Model, steady: &Steady, room: (f64, f64), accuracy: f64) -> f64 {
+/// Fits the costs to the tails of `steady`, and raises the budget as far as `comfortable` states
+/// allow. A `need` is an error of the queue lengths to reach, with the states that may go into that.
+/// Gives the states that the new chain should have.
+pub(super) fn widen(
+    model: &mut Model,
+    steady: &Steady,
+    comfortable: f64,
+    need: Option<(f64, f64)>,
+) -> f64 {
     let (old, per_predicted) =
         (model.cut.budget, steady.states.len() as f64 / size::predict(model));
     let mut least_change = f64::INFINITY;
@@ -108,18 +116,17 @@ pub(super) fn widen(model: &mut Model, steady: &Steady, room: (f64, f64), accura
     }
     // An error falls as e^−budget, but for a power of the budget.
     let reaching = |error: f64, goal: f64| old + 1.0 + 1.2 * (error / goal).ln().max(0.0);
-    let (needed, wanted) = if least_change <= LARGEST_CHANGE.recip() {
-        (old, old)
-    } else {
-        let needed = reaching(steady.errors.in_queue_lengths(), MARGIN * accuracy).min(1.5 * old);
-        let is_needed = steady.errors.in_queue_lengths() > MARGIN * accuracy;
-        let wanted = reaching(steady.errors.largest(), NEGLIGIBLE_ERROR);
-        (if is_needed { needed } else { old }, wanted.max(FULL_BUDGET).min(LARGEST_BUDGET))
-    };
-    model.cut.budget = wanted;
+    let needed = need.map_or(old, |(goal, _)| {
+        reaching(steady.errors.in_queue_lengths(), goal).clamp(old + RIM, 1.5 * old)
+    });
+    let wanted =
+        reaching(steady.errors.largest(), NEGLIGIBLE_ERROR).clamp(FULL_BUDGET, LARGEST_BUDGET);
+    // Where the costs were far off, the chain has grown already, and they are fitted again first.
+    model.cut.budget = if least_change <= LARGEST_CHANGE.recip() { old } else { wanted };
     loop {
         let states = per_predicted * size::predict(model);
-        let room = if model.cut.budget > needed { room.0 } else { room.1 };
+        let room =
+            need.filter(|_| model.cut.budget <= needed).map_or(comfortable, |(_, room)| room);
         if states <= room || model.cut.budget <= FIRST_BUDGET {
             return states;
         }

@@ -143,6 +143,7 @@ impl Outcomes {
         }
         let mut moves = 0;
         while branch.script.depth() < CHOICES_BEFORE_MERGING
+            && branch.script.chance > 0.0
             && matches!(branch.state.fate, Fate::Untagged | Fate::Running)
             && let Some(pending) = branch.state.pending.pop()
         {
@@ -174,7 +175,7 @@ impl Outcomes {
         while !is_over && state.is_beyond_cut(model) {
             let is_shorter = state.shorten(model);
             self.notes.extend((is_shorter || is_arrival).then_some((Count::CutOff, 0)));
-            // Tasks cannot be removed, so the job that would fork into them does not come.
+            // Tasks that a job waits for cannot be removed, so the job that would fork into them does not come.
             match (is_shorter, is_arrival) {
                 (true, _) => {}
                 (false, true) => return false,

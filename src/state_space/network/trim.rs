@@ -34,7 +34,10 @@ impl State {
             let is_free = |group: &Group| {
                 let totals = || self.totals[model.node(group.job)];
                 let leaves_server = matches!(group.store.kind(), Kind::Serving | Kind::Blocked);
-                !group.job.is(Job::TASK | Job::TAGGED)
+                let is_awaited = group.job.is(Job::TASK)
+                    && self.joins[usize::from(group.job.owner)].tasks.needed > 0;
+                !is_awaited
+                    && !group.job.is(Job::TAGGED)
                     && (!leaves_server || totals().jobs == totals().holding)
             };
             let at = self.groups.iter().rposition(|it| queue.holds(model, it) && is_free(it))?;
@@ -44,6 +47,9 @@ impl State {
             model.cut.queues.iter().filter_map(removable).max_by(|a, b| a.0.total_cmp(&b.0));
         let Some((_, at)) = dearest.filter(|&(cost, _)| cost > 0.0) else { return false };
         let (kind, job) = (self.groups[at].store.kind(), self.take(at));
+        if job.is(Job::TASK) {
+            self.joins[usize::from(job.owner)].tasks.running -= 1;
+        }
         if kind != Kind::Outside {
             self.totals[model.node(job)].jobs -= 1;
             self.totals[model.node(job)].holding -= u32::from(kind != Kind::Waiting);

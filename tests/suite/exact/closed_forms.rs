@@ -151,3 +151,26 @@ fn a_journey_counts_only_the_jobs_that_are_not_lost() {
     assert_close(results.network.mean_response_time, 1.0 + (0.5 + 0.25 * 1.5) / 0.75);
     assert_close(results.network.loss_probability, 1.0 - 0.5 * 0.75);
 }
+
+#[test]
+fn a_rare_but_long_backlog_is_not_cut_away() {
+    let (service, up, down) = (exponential(0.01), exponential(1e4), exponential(2.0));
+    let node = format!("service = {service}\nbreakdowns = {{ up = {up}, down = {down} }}");
+    let results = solved(&single(&poisson(50.0), &node), Measures::means_only(), "markov-chain");
+    let (mean, square) = (0.01 * 1.0002, 2.0 * (0.01 * 1.0002f64).powi(2) + 1e-6 * 8.0);
+    assert_close(results.nodes[0].mean_response_time, mean + 50.0 * square / (2.0 - 100.0 * mean));
+}
+
+#[test]
+fn tasks_that_outlive_a_closed_job_are_all_served() {
+    let service = exponential(0.2);
+    let text = format!(
+        "[sources.s]\npopulation = 1\nthink = {}\nroutes = {{ f = 1 }}\n\
+         [forks.f]\nto = [\"a\", \"b\"]\nwait_for = 1\n\
+         [nodes.a]\nservice = {service}\n[nodes.b]\nservice = {service}",
+        exponential(2.0)
+    );
+    let results = solved(&text, Measures::means_only(), "markov-chain");
+    assert_close(results.nodes[1].utilization, 0.2 * results.network.throughput);
+    assert_close(results.network.throughput, 1.0 / (2.0 + results.forks[0].mean_response_time));
+}

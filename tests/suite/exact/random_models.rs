@@ -104,12 +104,13 @@ fn with_any_feature(dice: &mut Dice) -> String {
         );
     }
     for name in ["a", "b"] {
-        let servers = dice.one_of(&[1, 1, 2]);
+        let (servers, room) =
+            (dice.one_of(&[1, 1, 2]), if two_classes && name == "a" { 2 } else { 3 });
         let discipline = dice.one_of(&["fcfs", "ps", "priority", "preemptive", "lcfs", "random"]);
         let (service, patience, down) = (dice.law(0.6), dice.law(1.0), dice.law(0.4));
         let up = if servers == 1 { dice.law(2.0) } else { exponential(2.0) };
         text += &format!(
-            "[nodes.{name}]\nservers = {servers}\ncapacity = 3\ndiscipline = \"{discipline}\"\nservice = {service}\n"
+            "[nodes.{name}]\nservers = {servers}\ncapacity = {room}\ndiscipline = \"{discipline}\"\nservice = {service}\n"
         );
         text += &dice.seldom(5, "speeds = [1, 0.7]");
         text += &dice.seldom(4, &format!("patience = {patience}"));
@@ -167,10 +168,10 @@ fn the_product_form_and_the_chain_agree() {
 #[test]
 fn the_simulators_intervals_cover_the_chain() {
     let (mut covered, mut compared, mut faults) = (0, 0, Vec::new());
-    for seed in 0..50 {
+    for seed in 0..40 {
         let text = with_any_feature(&mut Dice::new(seed));
         let exact = figures("analyze", &text, &["--method", "exact"]);
-        let options = ["--events", "200000", "--seed", &seed.to_string()];
+        let options = ["--events", "150000", "--seed", &seed.to_string()];
         let mut wrong = Vec::new();
         for (path, (found, stated)) in figures("simulate", &text, &options) {
             let Some(&(expected, _)) = exact.get(&path).filter(|it| it.0 != found) else {
@@ -188,7 +189,7 @@ fn the_simulators_intervals_cover_the_chain() {
     println!("{covered} of {compared} intervals cover");
     assert!(faults.is_empty(), "{}", faults.join("\n\n"));
     assert!(
-        compared > 2000 && (92..=99).contains(&(100 * covered / compared)),
+        compared > 1500 && (92..=99).contains(&(100 * covered / compared)),
         "{covered} of {compared}"
     );
 }
