@@ -103,6 +103,7 @@ pub fn results(
     let mut results = summarise(&tour.network, tour.nodes, warnings);
     journey::complete(&tour.network, &visits, measures, &mut results);
     results.nodes = nodes;
+    wide_figures::doubt_fallbacks(network, &refinement.flow_errors, &mut results);
     let loss_error =
         |node: usize| refinement.evidence(node, flows[node]).map_or(0.0, |it| it.of_loss());
     let loss_errors: Vec<f64> = (0..count).map(loss_error).collect();

@@ -274,8 +274,8 @@ impl Round<'_> {
     fn lengthened(&self, connections: &Connections) -> Option<OpenNode> {
         let orbit = &self.network.nodes()[connections.node];
         let mut ahead = connections.returns.iter().filter_map(|it| self.patience[it.0].as_ref());
-        let waited = ahead.find(|it| it.orbit == Some(connections.node))?.time_to_give_up;
-        let service = orbit.service.stretched(1.0 + waited / orbit.service.mean());
+        let service =
+            ahead.find(|it| it.orbit == Some(connections.node))?.lengthened(&orbit.service);
         Some(OpenNode { service, ..orbit.clone() })
     }
 

@@ -1,9 +1,9 @@
-//! What patience, speeds and repairs change in a node's figures.
+//! What patience, speeds, repairs and fallbacks change in the figures.
 
 use super::solution::NodeSolution;
 use super::uncertainty::{state, stated};
-use crate::network::open::OpenNode;
-use crate::results::{Figure, NodeResults};
+use crate::network::open::{OpenNetwork, OpenNode};
+use crate::results::{Figure, NodeResults, Results};
 
 /// `results` has the figures of a plain node with the wait and the loss of `solution`.
 pub fn amend(node: &OpenNode, solution: &NodeSolution, results: &mut NodeResults) {
@@ -49,4 +49,17 @@ pub fn amend(node: &OpenNode, solution: &NodeSolution, results: &mut NodeResults
     ] {
         state(results, figure, error);
     }
+}
+
+/// Behind a fallback, the number of a job's visits is as uncertain as the flows, which have these
+/// relative `errors`. Adds that to the uncertainty of the mean time from entry to exit.
+pub fn doubt_fallbacks(network: &OpenNetwork, errors: &[f64], results: &mut Results) {
+    if network.nodes().iter().all(|node| node.fallback.is_empty()) {
+        return;
+    }
+    let lengths = || results.nodes.iter().map(|node| node.mean_queue_length);
+    let doubtful: f64 = lengths().zip(errors).map(|(length, error)| length * error).sum();
+    let more = results.network.mean_response_time * doubtful / lengths().sum::<f64>();
+    let error = stated(&results.network, Figure::MeanResponseTime) + more;
+    state(&mut results.network, Figure::MeanResponseTime, error);
 }

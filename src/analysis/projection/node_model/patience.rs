@@ -6,6 +6,7 @@
 //! Both are exact for exponential patience, and for any patience with Poisson arrivals (Baccelli and
 //! Hébuterne, 1981; Brandt and Brandt, 1999).
 
+use crate::law::Distribution;
 use crate::law::survival::Curve;
 use crate::network::open::{OpenNetwork, OpenNode};
 use crate::numeric::mesh;
@@ -40,7 +41,8 @@ pub struct Patience {
     /// The delay through which jobs retry, if the offered wait is to be solved for: there they give up
     /// as they arrive, so that delay is lengthened by the time that they would have waited.
     pub orbit: Option<usize>,
-    pub time_to_give_up: f64,
+    /// The mean of that time, and of its square.
+    pub waited: [f64; 2],
     /// The cells of the quadrature, and ln G at each edge.
     pub edges: Vec<f64>,
     log_waited: Vec<f64>,
@@ -97,7 +99,7 @@ impl Patience {
             most_waiting,
             balks: false,
             orbit: None,
-            time_to_give_up: mean / 2.0,
+            waited: [mean / 2.0, mean * mean / 3.0],
             factor,
             edges,
             log_waited,
@@ -135,6 +137,15 @@ impl Patience {
         }
         let [from, to] = [waiting, waiting + 1.0].map(|jobs| jobs * self.factor / self.drain);
         area(&self.curve, from, to.min(self.curve.end()).max(from)) / (to - from)
+    }
+
+    /// The law of a `delay` together with the time that a job waited before it gave up.
+    pub fn lengthened(&self, delay: &Distribution) -> Distribution {
+        let ([waited, square], own) = (self.waited, delay.mean());
+        let (mean, variance) = (own + waited, delay.scv() * own * own + square - waited * waited);
+        // A gamma law that varies more than an exponential one has too many very short times.
+        let sum = Distribution::gamma(mean, variance / (mean * mean)).ok();
+        sum.filter(|sum| sum.scv() < 1.0).unwrap_or_else(|| delay.stretched(mean / own))
     }
 
     /// The most jobs that ever wait.

@@ -52,7 +52,7 @@ impl OrderRefinement<'_> {
             if let Some((patience, Ok(found))) = self.patience[*node].as_mut().zip(Some(solution))
                 && found.gave_up.probability > 0.0
             {
-                patience.time_to_give_up = found.gave_up.time.moments()[0];
+                patience.waited = found.gave_up.time.moments();
             }
             let factor = solution.as_ref().ok().and_then(|solution| solution.factor);
             if let Some((patience, factor)) = self.patience[*node].as_mut().zip(factor) {
