@@ -65,7 +65,12 @@ def services() -> str:
     for name, rate in [("browse", "90/s"), ("search", "40/s")]:
         lines += [f"[sources.{name}]", f'class = "{name}"', "routes = { gateway = 1 }"]
         lines.append(f'arrivals = {{ type = "poisson", rate = "{rate}" }}')
-    lines += ["[sources.buyers]", 'class = "checkout"', "population = 60", "routes = { gateway = 1 }"]
+    lines += [
+        "[sources.buyers]",
+        'class = "checkout"',
+        "population = 60",
+        "routes = { gateway = 1 }",
+    ]
     lines.append('think = { type = "exponential", mean = "2s" }')
     tiers = [["gateway"]] + [
         [f"{name}-{index}" for index in range(count)]
@@ -76,7 +81,9 @@ def services() -> str:
             mean = len(tier) * (1.5 + 0.5 * ((index * 3 + depth) % 7))
             lines += [f"[nodes.{name}]", 'discipline = "ps"']
             lines.append(f'service = {{ type = "exponential", mean = {mean} }}')
-            lines.append(f'classes.search.service = {{ type = "exponential", mean = {1.2 * mean} }}')
+            lines.append(
+                f'classes.search.service = {{ type = "exponential", mean = {1.2 * mean} }}'
+            )
             for following in tiers[depth + 1 : depth + 2]:
                 first = index * len(following) // len(tier)
                 count = -(-len(following) // len(tier))
