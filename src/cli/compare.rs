@@ -138,11 +138,11 @@ fn judge(comparison: &Comparison, tolerance: f64, asked: &[Figure]) -> Verdict {
     if !misses.is_empty() {
         return Verdict::Missed;
     }
-    if let Some(place) = comparison.too_noisy_for(tolerance) {
-        let place = describe_place(place);
+    if let Some((place, figure)) = comparison.too_noisy_among(tolerance, asked) {
+        let (place, figure) = (describe_place(place), figure.name());
         common::warn([format!(
-            "the interval {place} is wider than the tolerance, so a miss may pass as noise; \
-             measure for longer"
+            "the interval of the {figure} {place} is wider than the tolerance, so a miss may pass \
+             as noise; measure for longer"
         )]);
     }
     Verdict::Done

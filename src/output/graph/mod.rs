@@ -4,6 +4,7 @@ mod build;
 mod diagram;
 mod dot;
 mod flows;
+mod labels;
 mod layered;
 mod net;
 mod sheet;

@@ -210,8 +210,17 @@ impl Comparison {
 
     /// A place whose headline has an interval wider than `tolerance`, if there is one.
     pub fn too_noisy_for(&self, tolerance: f64) -> Option<&Place> {
-        let is_wide = |row: &Row| row.half_width.is_some_and(|w| w > tolerance * row.measured);
-        self.places.iter().find(|place| place.headline().is_some_and(is_wide))
+        self.too_noisy_among(tolerance, &[]).map(|(place, _)| place)
+    }
+
+    /// The same for every figure that [`Self::misses`] judges, with that figure.
+    pub fn too_noisy_among(&self, tolerance: f64, also: &[Figure]) -> Option<(&Place, Figure)> {
+        let is_wide = |row: &&Row| row.half_width.is_some_and(|w| w > tolerance * row.measured);
+        self.places.iter().find_map(|place| {
+            let asked =
+                also.iter().filter_map(|&it| place.row(it)).filter(|row| row.measured > 0.0);
+            Some((place, place.headline().into_iter().chain(asked).find(is_wide)?.figure))
+        })
     }
 
     /// Of the inputs that are off, the one that differs most.
