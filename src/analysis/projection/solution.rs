@@ -26,7 +26,7 @@ pub const FLOW_SLACK: f64 = 0.2;
 /// at this many times what the queue length's suggests. Empirical.
 const LARGEST_SQUARE: f64 = 1e3;
 /// The relative error of the percentiles of the gamma law in [`NodeSolution::after_run`]. Empirical.
-const ERROR_OF_GAMMA_WAIT: f64 = 0.1;
+const ERROR_OF_GAMMA_WAIT: f64 = 0.06;
 
 #[derive(Clone, Default)]
 pub struct NodeSolution {

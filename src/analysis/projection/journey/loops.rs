@@ -38,7 +38,7 @@ pub fn mean_and_variance(paths: &Paths) -> (f64, f64) {
                     mean += slope * links.when_admitted;
                     variance += 2.0 * slope * links.admitted_variance * spacing(paths, node);
                 }
-                let leaving = after_stay(paths, node, &found, std::mem::take(&mut added[node]));
+                let leaving = after_stay(paths, node, found, std::mem::take(&mut added[node]));
                 for &(to, chance) in &paths.routes[node] {
                     leaving
                         .iter()
@@ -112,30 +112,41 @@ fn own_stays(paths: &Paths) -> Vec<Covariances> {
     all
 }
 
-/// Adds to `after` what a stay at `node` makes of the covariances that the job `found`.
-fn after_stay(
-    paths: &Paths,
-    node: usize,
-    found: &Covariances,
-    mut after: Covariances,
-) -> Covariances {
-    let stay = paths.nodes[node].mean_response_time;
-    for (&at, &excess) in found {
-        let (load, losing) = (paths.nodes[at].utilization, losing(paths, at));
-        let (kept, moved) = if at == node {
-            (load * (-losing * stay).exp(), 1.0 - load)
-        } else {
-            let serving = serving(paths, at);
-            let kept = (-(serving + losing) * stay).exp();
-            (kept, (1.0 - kept) * serving / (serving + losing))
-        };
-        if (kept + moved).is_finite() {
-            *after.entry(at).or_default() += kept * excess;
-            for route in paths.network.node_routes(at) {
-                *after.entry(route.to).or_default() += moved * route.probability * excess;
-            }
+/// Adds an `excess` of jobs that leave `node` to the queues that admit them.
+fn hand_on(paths: &Paths, node: usize, excess: f64, to: &mut Covariances) {
+    for route in paths.network.node_routes(node) {
+        let admitted = 1.0 - f64::from(route.to != node) * paths.nodes[route.to].loss_probability;
+        *to.entry(route.to).or_default() += route.probability * admitted * excess;
+    }
+}
+
+/// The covariances after this `time` of a job's stay at `node`, whose own queue keeps what it gets.
+fn relaxed(paths: &Paths, node: usize, time: f64, before: Covariances) -> Covariances {
+    let mut after = Covariances::new();
+    for (at, excess) in before {
+        let (serving, losing) = (serving(paths, at), losing(paths, at));
+        let rate = serving + losing;
+        let kept = if at != node && rate > 0.0 { (-rate * time).exp() } else { 1.0 };
+        *after.entry(at).or_default() += kept * excess;
+        if kept < 1.0 {
+            hand_on(paths, at, (1.0 - kept) * excess * (1.0 - losing / rate), &mut after);
         }
     }
+    after
+}
+
+/// What a stay at `node` makes of the covariances that the job `found`, with those of the stay itself.
+fn after_stay(paths: &Paths, node: usize, mut found: Covariances, own: Covariances) -> Covariances {
+    let (stay, load) = (paths.nodes[node].mean_response_time, paths.nodes[node].utilization);
+    let ahead = found.remove(&node);
+    // The jobs ahead leave in the middle of the stay, on average.
+    let mut midway = relaxed(paths, node, stay / 2.0, found);
+    if let Some(ahead) = ahead {
+        hand_on(paths, node, (1.0 - load) * ahead, &mut midway);
+        *midway.entry(node).or_default() += load * (-losing(paths, node) * stay).exp() * ahead;
+    }
+    let mut after = relaxed(paths, node, stay / 2.0, midway);
+    own.into_iter().for_each(|(at, more)| *after.entry(at).or_default() += more);
     if after.len() > MOST_QUEUES {
         let mut sizes: Vec<f64> = after.values().map(|it| it.abs()).collect();
         let (_, least, _) = sizes.select_nth_unstable_by(MOST_QUEUES, |a, b| b.total_cmp(a));

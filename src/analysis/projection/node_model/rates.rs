@@ -49,16 +49,6 @@ impl<'a> Rates<'a> {
         if jobs < self.capacity { joins } else { 0.0 }
     }
 
-    /// The chance that an arrival which finds so many jobs is served, or else goes on by its fallback.
-    pub fn survival(&self, jobs: f64) -> f64 {
-        let served = self.admission(jobs)
-            * match self.patience {
-                Some(patience) => patience.drain / (patience.drain + self.abandonment(jobs + 1.0)),
-                None => 1.0,
-            };
-        served + (1.0 - served) * self.node.fallback_share()
-    }
-
     /// The queue length up to which the grid takes steps of 1.
     pub fn varies_up_to(&self) -> usize {
         self.node.speeds.len().min(MOST_SPEEDS)
