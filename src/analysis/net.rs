@@ -43,13 +43,14 @@ pub fn analyze_net(net: &Net, options: &Options, monitor: &dyn Monitor) -> Resul
     let reason = match options.method {
         Method::Simulation => return simulated(),
         Method::Exact => {
+            net.check_bounded(None)?;
             return solved(EXACT_EFFORT, false)?
                 .ok_or_else(|| refusal("general timers that run at once"));
         }
+        Method::Auto if net.check_bounded(None).is_err() => "the net has no end of markings",
         Method::Auto => match solved(AUTO_EFFORT, true) {
             Ok(Some(results)) if is_accurate(&results) => return Ok(results),
-            Err(error @ Error::Invalid(_)) => return Err(error),
-            Err(Error::Unstable(_)) => "the net has no end of markings",
+            Err(error @ (Error::Invalid(_) | Error::Unstable(_))) => return Err(error),
             _ => "the net has too many states to solve",
         },
         _ => return Err(refusal("a Petri net")),

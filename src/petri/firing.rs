@@ -213,6 +213,12 @@ impl Net {
         listed(transitions.into_iter().map(|one| self.transitions[one].name.as_str()), NAMED)
     }
 
+    /// The error for a long run that can end in `marking`, where nothing is enabled.
+    pub(crate) fn deadlock(&self, marking: &[u32]) -> Error {
+        let fault = Fault::new(format!("the net can deadlock: nothing fires with {}", self.describe(marking)));
+        Error::Unstable(vec![fault.help("check its arcs and guards; `chain` gives its values over time")])
+    }
+
     /// The error for immediate transitions that never let time pass.
     pub(crate) fn timeless(&self, mut cycle: Vec<usize>) -> Error {
         cycle.sort_unstable();

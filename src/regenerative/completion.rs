@@ -64,6 +64,15 @@ fn moments_for(task: &Task, order: usize, amount: f64) -> Result<Solution> {
     task.check_not_chain("this work needs steps of time")?;
     let (work, mut graph) = (Delay::new(&law)?, task.graph(Follow::Reward)?);
     problem.work = Some((&work, work.reach(task.tail(), order)));
+    if is_plain(task) {
+        let by_levels = |chain: &Discrete, _: &[Window], graph: &mut Graph| {
+            chain.completion(amount, order, graph, task)?.ok_or(Error::Unsupported(Vec::new()))
+        };
+        match Steps::new(&mut graph, Problem { leaves_work_out: true, ..problem }, task, &by_levels).solve() {
+            Err(Error::Unsupported(_)) => {}
+            found => return Ok(found?.solution(&[amount])),
+        }
+    }
     let mut steps = Steps::new(&mut graph, problem, task, &solver);
     let is_bounded = work.survival(work.curve.time_with_tail(1e-13) * 1.001) == 0.0;
     if is_bounded || is_never_repeated(task) {
@@ -178,15 +187,19 @@ pub(super) fn probability(
     Ok(solution)
 }
 
-/// The net as a chain, if it is one that does fixed work at a rate and loses none.
+/// The net as a chain, if it is one and its work is plain.
 fn plain_chain(task: &Task) -> Result<Option<Markov>> {
     if task.options.method == Method::StateClasses {
         return Err(Method::StateClasses.refusal("it gives no completion times"));
     }
+    if is_plain(task) && !task.wants_steps() { Markov::new(task, &Follow::Rate) } else { Ok(None) }
+}
+
+/// Whether the work is fixed, is done at a rate, and is never lost.
+fn is_plain(task: &Task) -> bool {
     let earning = task.earning;
     let is_fixed = earning.work.as_ref().is_none_or(|law| law.scv() == 0.0);
-    let is_plain = is_fixed && earning.keep.is_empty() && earning.impulse.is_empty();
-    if is_plain && !task.wants_steps() { Markov::new(task, &Follow::Rate) } else { Ok(None) }
+    is_fixed && earning.keep.is_empty() && earning.impulse.is_empty()
 }
 
 /// The law of the work, and its phases if they can stand for the work that is held.

@@ -38,7 +38,7 @@ impl Embedding {
         while let Some(&Move { to, .. }) = open.get(at) {
             at += 1;
             let node = graph.node(to)?;
-            if node.is_goal && node.timers.len() < 2 {
+            if node.is_goal {
                 continue;
             }
             let firing = match node.timers.len() {

@@ -8,6 +8,11 @@ const SMOOTH_WINDOW: usize = 7;
 /// Where the error is no series in the step, only its first two powers are taken out.
 const ROUGH_WINDOW: usize = 3;
 
+/// No change is trusted to be less than this share of the one before, and the last counts this many
+/// times. Without these, 1 of 77 random nets passed its bound, by a sixth.
+const FASTEST_FALL: f64 = 0.03;
+const MARGIN: f64 = 1.5;
+
 /// Results for the first step divided by 1, 2, 3, …, and what they tend to.
 pub(super) struct Extrapolation {
     is_smooth: bool,
@@ -81,9 +86,9 @@ impl Extrapolation {
         };
         let [last, before, earlier] = [0, 1, 2].map(|back| (limit(back) - limit(back + 1)).abs());
         let fall = |new: f64, old: f64| if new < old { new / old } else { 1.0 };
-        let predicted = before * if self.is_smooth { fall(before, earlier) / 2.0 } else { 0.5 };
+        let predicted = before * if self.is_smooth { fall(before, earlier).max(FASTEST_FALL) } else { 0.5 };
         let ratio = fall(last, before).min(0.8);
-        let to_come = last * (ratio / (1.0 - ratio)).max(1.0);
+        let to_come = last * (ratio / (1.0 - ratio)).max(MARGIN);
         let Figure { value, error } = self.limits[self.len() - 1][at];
         Figure { value, error: error + to_come.max(predicted) }
     }

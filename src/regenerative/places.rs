@@ -32,7 +32,6 @@ pub(crate) fn long_run_of_places(
 ) -> Result<Option<Places>> {
     let earning = Earning::nothing();
     let task = Task::new(net, &earning, options, monitor);
-    net.check_bounded(None)?;
     let (mut graph, warning) = (task.graph(Follow::Tokens)?, RefCell::new(None));
     let solver = |chain: &Discrete, _: &[Window], graph: &mut Graph| {
         *warning.borrow_mut() = doubt(chain, graph)?.map(Warning::new);
@@ -78,15 +77,14 @@ fn figures(chain: &Discrete, graph: &Graph, task: &Task) -> Result<Vec<Figure>> 
     Ok(values.into_iter().flatten().map(|value| Figure { value, error: value * error }).collect())
 }
 
+/// Fails if the net can deadlock.
 fn doubt(chain: &Discrete, graph: &mut Graph) -> Result<Option<NetWarning>> {
     let classes = chain.closed_classes();
     for class in &classes {
         let index = chain.states[class[0] as usize].node as usize;
         let node = graph.node(index)?;
         if node.exit == 0.0 && node.timers.is_empty() {
-            return Ok(Some(NetWarning::Stops {
-                marking: graph.net.describe(&graph.marking(index)),
-            }));
+            return Err(graph.net.deadlock(&graph.marking(index)));
         }
     }
     Ok((classes.len() > 1).then_some(NetWarning::SeveralEnds { classes: classes.len() }))

@@ -28,8 +28,6 @@ pub(crate) enum NetWarning {
         brief(*reach)
     )]
     HeavyWork { reach: f64 },
-    #[error("the net comes to a stop, in the marking with {marking}; check its arcs and guards")]
-    Stops { marking: String },
     #[error(
         "the long run depends on chance: the net can settle in {classes} sets of markings that it \
          never leaves, and the figures are means over them"
@@ -50,7 +48,6 @@ impl Concern for NetWarning {
             Self::ChainFile(_) => ("chain-file", None),
             Self::NoCommonStep => ("no-common-step", None),
             Self::HeavyWork { .. } => ("heavy-work", None),
-            Self::Stops { .. } => ("net-stops", None),
             Self::SeveralEnds { .. } => ("several-ends", None),
             Self::ShortRun { place, .. } => ("net-short-run", Some(Place::Node(place.clone()))),
         }

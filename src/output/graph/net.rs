@@ -169,15 +169,17 @@ fn sign(net: &Net, vertex: usize, (x, y): Point, [name, detail]: [String; 2]) ->
 
 /// A line through `points` that keeps these distances from its two ends.
 fn arrow(arc: &Arc, mut points: Vec<Point>, [start, end]: [f64; 2]) -> Markup {
-    // Arcs that run up lie beside those that run down, since two vertices may have both.
-    let shift = if points[0].1 < points[1].1 { -4.0 } else { 4.0 }
-        * if arc.kind == Kind::Flow { 1.0 } else { 2.5 };
-    points.iter_mut().for_each(|point| point.0 += shift);
+    // Each end keeps to one side of its line, since two vertices may have several arcs between them.
+    let (last, shift) = (points.len() - 1, if arc.kind == Kind::Flow { 3.5 } else { 10.0 });
+    let aside = |own: Point, from: Point, to: Point| {
+        let share = shift / (to.0 - from.0).hypot(to.1 - from.1);
+        (own.0 - share * (to.1 - from.1), own.1 + share * (to.0 - from.0))
+    };
+    (points[0], points[last]) = (aside(points[0], points[0], points[1]), aside(points[last], points[last - 1], points[last]));
     let towards = |from: Point, to: Point, length: f64| {
         let share = length / (to.0 - from.0).hypot(to.1 - from.1);
         (from.0 + share * (to.0 - from.0), from.1 + share * (to.1 - from.1))
     };
-    let last = points.len() - 1;
     let [tip, middle, base, label] = [0.0, HEAD / 2.0, HEAD, 3.0 * HEAD]
         .map(|back| towards(points[last], points[last - 1], end + back));
     (points[0], points[last]) = (towards(points[0], points[1], start), base);

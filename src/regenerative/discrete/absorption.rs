@@ -1,90 +1,43 @@
-//! Mean numbers of visits, and from them the moments of the time to reach the goal.
+//! The moments of the time to reach the goal, or to do some work.
 
-use super::{Components, Discrete, Edge, choose};
-use crate::chain::{Chain, Options, Tolerance};
+use super::visits::Visits;
+use super::{Discrete, Edge, choose};
+use crate::regenerative::delay::neighbours;
 use crate::regenerative::graph::Graph;
 use crate::regenerative::solution::Figure;
 use crate::regenerative::task::Task;
 use crate::{Error, Fault, Result};
 
-/// The work of one edge in a component with cycles, by timing the cases of the test suite.
-const CYCLIC_EDGE_WORK: f64 = 1500.0;
-
-/// Solves x = b + x P, where P has only the edges that are followed.
-pub(super) struct Visits<'a, F> {
-    chain: &'a Discrete,
-    followed: F,
-    components: Components,
-    /// The largest relative error of a solve so far.
-    pub error: f64,
-}
-
-impl<'a, F: Fn(&Edge) -> bool> Visits<'a, F> {
-    pub fn new(chain: &'a Discrete, followed: F) -> Self {
-        Self { chain, components: chain.components(&followed), followed, error: 0.0 }
-    }
-
-    /// Turns b, which has no negative entry, into x. A component with no way out is left as it is.
-    pub fn solve(&mut self, x: &mut [f64], task: &Task) -> Result<()> {
-        for members in self.components.iter().rev() {
-            let stays = |edge: &Edge| {
-                (self.followed)(edge) && self.components.are_together(members[0], edge.to)
-            };
-            let edges = |state: u32| self.chain.edges(state as usize).iter();
-            let leak =
-                |&state: &u32| edges(state).filter(|e| !stays(e)).map(|e| e.chance).sum::<f64>();
-            let inflow: f64 = members.iter().map(|&state| x[state as usize]).sum();
-            if inflow == 0.0 || members.iter().all(|state| leak(state) == 0.0) {
-                continue;
-            }
-            if let [only] = members {
-                x[*only as usize] /= leak(only);
-            } else {
-                // Visits are in proportion to the long run of the chain that re-enters when it leaves.
-                let (outside, mut rates) = (members.len(), Vec::new());
-                for (from, state) in members.iter().enumerate() {
-                    let local = |edge: &Edge| members.partition_point(|&other| other < edge.to);
-                    rates.extend(
-                        edges(*state).filter(|e| stays(e)).map(|e| (from, local(e), e.chance)),
-                    );
-                    rates.push((from, outside, leak(state)));
-                    rates.push((outside, from, x[*state as usize] / inflow));
-                }
-                task.spend(CYCLIC_EDGE_WORK * rates.len() as f64)?;
-                let options =
-                    Options { tolerance: Tolerance::Relative(1e-12), ..Options::default() };
-                let law =
-                    Chain::new(outside + 1, rates)?.starting_in(outside)?.stationary(&options)?;
-                self.error = self.error.max(2.0 * law.relative_error);
-                for (&state, share) in members.iter().zip(&law.probabilities) {
-                    x[state as usize] = inflow * share / law.probabilities[outside];
-                }
-            }
-            for &state in members {
-                for edge in edges(state).filter(|edge| (self.followed)(edge) && !stays(edge)) {
-                    x[edge.to as usize] += x[state as usize] * edge.chance;
-                }
-            }
-        }
-        Ok(())
-    }
-}
+/// The work of one pass over an edge, by timing the reference nets.
+const EDGE_WORK: f64 = 60.0;
+/// The work of carrying one moment along one edge at one level.
+const LEVEL_WORK: f64 = 2.5;
 
 impl Discrete {
     /// The first `order` moments of the time to reach the goal.
-    ///
-    /// With yₖ the sum over the visits to a state of the k-th power of the time at which each
-    /// begins, and hₖ the moments of a visit's length, yₖ = Σ C(k, c) (y_c ∘ hₖ₋c) P.
     pub fn absorption(&self, order: usize, graph: &Graph, task: &Task) -> Result<Vec<Figure>> {
-        let trap =
-            self.closed_classes().into_iter().find(|class| Some(class[0] as usize) != self.goal);
-        let (Some(goal), None) = (self.goal, &trap) else {
-            let node = self.states[trap.map_or(0, |class| class[0] as usize)].node;
-            let at = graph.net.describe(&graph.marking(node as usize));
-            let fault = Fault::new(format!("the work may never be finished, as from {at} on"));
-            let help = "the completion time has no finite moments unless the net can always finish";
-            return Err(Error::Limit(fault.help(help)));
-        };
+        let classes = self.closed_classes();
+        match classes.iter().find(|class| Some(class[0] as usize) != self.goal) {
+            Some(trap) => Err(self.never_finished(trap[0] as usize, graph)),
+            None => self.total(&classes.concat(), |_| 1.0, order, graph, task),
+        }
+    }
+
+    /// The moments of what is earned at these `rates`, none negative, until one of the `ends`.
+    ///
+    /// With yₖ the sum over the visits to a state of the k-th power of what was earned before each,
+    /// and hₖ the moments of what a visit earns, yₖ = Σ C(k, c) (y_c ∘ hₖ₋c) P.
+    pub(super) fn total(
+        &self,
+        ends: &[u32],
+        rates: impl Fn(usize) -> f64,
+        order: usize,
+        graph: &Graph,
+        task: &Task,
+    ) -> Result<Vec<Figure>> {
+        let mut goes_on = vec![true; self.len()];
+        ends.iter().for_each(|&state| goes_on[state as usize] = false);
+        task.spend(EDGE_WORK * ((order + 3) * self.edge_count()) as f64)?;
         let mut visits = Visits::new(self, |_| true);
         let mut sums = vec![vec![0.0; self.len()]];
         self.start.iter().for_each(|edge| sums[0][edge.to as usize] += edge.chance);
@@ -92,9 +45,9 @@ impl Discrete {
         let mut moments = Vec::new();
         for k in 1..=order {
             let mut next = vec![0.0; self.len()];
-            for from in (0..self.len()).filter(|&from| from != goal) {
+            for from in (0..self.len()).filter(|&from| goes_on[from]) {
                 let term =
-                    |c: usize| choose(k, c) * sums[c][from] * self.visit_moment(from, k - c, graph);
+                    |c: usize| choose(k, c) * sums[c][from] * self.visit_moment(from, k - c, graph) * rates(from).powi((k - c) as i32);
                 let carried: f64 = (0..k).map(term).sum();
                 self.edges(from)
                     .iter()
@@ -104,18 +57,81 @@ impl Discrete {
             if is_finite {
                 visits.solve(&mut next, task)?;
             }
-            let value = next[goal];
+            let value: f64 = ends.iter().map(|&state| next[state as usize]).sum();
             if !(is_finite && value.is_finite()) {
-                let fault = Fault::new(format!("moment {k} of the completion time is infinite"));
-                return Err(Error::Limit(
-                    fault.help("ask for fewer moments, or for its distribution"),
-                ));
+                return Err(infinite(k));
             }
             let share = (k + 1) as f64 * (visits.error + 1e-15 * (self.len() as f64).sqrt());
             moments.push(Figure { value, error: value * share });
             sums.push(next);
         }
         Ok(moments)
+    }
+
+    /// The moments of the time until the states' rates have done `work`, of which none is lost.
+    ///
+    /// Every level of work has this same chain, so the yₖ are carried from level to level. `None` if
+    /// the states that can stay on a level form a cycle.
+    pub fn completion(&self, work: f64, order: usize, graph: &Graph, task: &Task) -> Result<Option<Vec<Figure>>> {
+        let rises: Vec<_> = self.states.iter().map(|state| neighbours(state.rate * state.time / self.level)).collect();
+        let is_idle = |state: u32| rises[state as usize][0].0 == 0;
+        let components = self.components(|edge| is_idle(edge.to));
+        if components.iter().any(|members| members.len() > 1) {
+            return Ok(None);
+        }
+        let (idle, busy): (Vec<u32>, Vec<u32>) = components.iter().rev().map(|only| only[0]).partition(|&state| is_idle(state));
+        let (levels, width) = (neighbours(work / self.level)[1].0, order + 1);
+        task.spend(LEVEL_WORK * levels as f64 * (width * (self.edge_count() + width * self.len())) as f64)?;
+        // By state, k and c, the factor of y_c in what a visit carries on as yₖ.
+        let factor = |at: usize| {
+            let (state, k, c) = (at / width / width, at / width % width, at % width);
+            if c <= k { choose(k, c) * self.visit_moment(state, k - c, graph) } else { 0.0 }
+        };
+        let factors: Vec<f64> = (0..self.len() * width * width).map(factor).collect();
+        let (ring, size) = (rises.iter().map(|rise| rise[1].0).max().unwrap_or(0) + 1, self.len() * width);
+        let (mut sums, mut carried, mut moments) = (vec![0.0; ring * size], vec![0.0; width], vec![0.0; width]);
+        self.start.iter().for_each(|edge| sums[edge.to as usize * width] += edge.chance);
+        for level in 0..levels {
+            for state in idle.iter().chain(&busy).map(|&state| state as usize) {
+                let own = &mut sums[level % ring * size + state * width..][..width];
+                if own[0] == 0.0 {
+                    continue;
+                }
+                // A visit repeats at this level if the state stays and its work does not rise.
+                let rests = if rises[state][0].0 == 0 { rises[state][0].1 } else { 0.0 };
+                let returns = |edge: &&Edge| edge.to as usize == state;
+                let again = rests * self.edges(state).iter().filter(returns).map(|edge| edge.chance).sum::<f64>();
+                if again >= 1.0 {
+                    return Err(self.never_finished(state, graph));
+                }
+                for k in 0..width {
+                    let lower: f64 = own[..k].iter().zip(&factors[(state * width + k) * width..]).map(|(y, factor)| y * factor).sum();
+                    own[k] = (own[k] + again * lower) / (1.0 - again);
+                    carried[k] = own[k] + lower;
+                }
+                own.fill(0.0);
+                for (rise, share) in rises[state].into_iter().filter(|rise| rise.1 > 0.0) {
+                    if level + rise >= levels {
+                        moments.iter_mut().zip(&carried).for_each(|(sum, y)| *sum += share * y);
+                        continue;
+                    }
+                    let first = (level + rise) % ring * size;
+                    for edge in self.edges(state).iter().filter(|edge| rise > 0 || !returns(edge)) {
+                        let next = sums[first + edge.to as usize * width..].iter_mut();
+                        next.zip(&carried).for_each(|(sum, y)| *sum += share * edge.chance * y);
+                    }
+                }
+            }
+        }
+        let rounding = f64::EPSILON * (levels + 16) as f64;
+        let figure = |(k, &value): (usize, &f64)| value.is_finite().then_some(Figure { value, error: rounding * value }).ok_or_else(|| infinite(k));
+        moments.iter().enumerate().skip(1).map(figure).collect::<Result<_>>().map(Some)
+    }
+
+    fn never_finished(&self, state: usize, graph: &Graph) -> Error {
+        let at = graph.net.describe(&graph.marking(self.states[state].node as usize));
+        let fault = Fault::new(format!("the work may never be finished, as from {at} on"));
+        Error::Limit(fault.help("the completion time has no finite moments unless the net can always finish"))
     }
 
     fn visit_moment(&self, state: usize, power: usize, graph: &Graph) -> f64 {
@@ -126,4 +142,9 @@ impl Discrete {
             None => state.time.powi(power as i32),
         }
     }
+}
+
+fn infinite(order: usize) -> Error {
+    let fault = Fault::new(format!("moment {order} is infinite"));
+    Error::Limit(fault.help("ask for fewer moments, or for its distribution"))
 }

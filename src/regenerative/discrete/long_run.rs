@@ -1,6 +1,6 @@
 //! Values as time goes to infinity.
 
-use super::absorption::Visits;
+use super::visits::Visits;
 use super::{Discrete, Edge};
 use crate::chain::{self, Options, Rewards, Tolerance};
 use crate::petri::Loss;
@@ -32,6 +32,10 @@ impl Discrete {
                         fault.help("ask for a finite time, or for the average"),
                     ));
                 }
+            }
+            if measure.order() > 1 && effects.all.len() == 1 && rates.iter().all(|&rate| rate >= 0.0) {
+                let ends = self.closed_classes().concat();
+                return self.total(&ends, |state| rates[state], measure.order(), graph, task);
             }
             if is_lossy || measure.order() > 1 {
                 return self.limit(measure.order(), effects, task);

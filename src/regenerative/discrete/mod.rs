@@ -6,6 +6,7 @@ mod long_run;
 mod march;
 mod moments;
 mod runs;
+mod visits;
 
 pub(super) use march::{Reading, Window};
 
@@ -47,6 +48,8 @@ pub(super) struct Discrete {
     pub goal: Option<usize>,
     /// Whether the time of a visit is exponential, as in randomization, and not fixed.
     pub is_randomized: bool,
+    /// The size of a level of work, if there is work to complete.
+    pub level: f64,
 }
 
 impl Discrete {

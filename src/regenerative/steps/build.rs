@@ -69,7 +69,7 @@ pub(super) fn build(
     task: &Task,
 ) -> Result<Discrete> {
     let redraws = task.earning.repeat == Repeat::Different;
-    let levels = problem.work.map(|(work, reach)| {
+    let levels = problem.work.filter(|_| !problem.leaves_work_out).map(|(work, reach)| {
         check_size(reach / plan.level())?;
         Ok::<_, Error>(Levels::new(work, plan.level(), reach, redraws))
     });
@@ -87,7 +87,7 @@ pub(super) fn build(
         older: None,
     };
     let mut chain = Discrete::default();
-    chain.start = builder.start()?;
+    (chain.start, chain.level) = (builder.start()?, plan.level());
     let (mut depth, mut depth_ends) = (0, builder.states.len());
     while chain.len() < builder.states.len() {
         if chain.len() == depth_ends {
@@ -175,7 +175,7 @@ impl Builder<'_, '_> {
 
     fn note(&mut self, node: &Node) -> Result<()> {
         self.survey.fastest = self.survey.fastest.max(node.exit);
-        if self.levels.is_some() && node.rate != 0.0 {
+        if self.problem.work.is_some() && node.rate != 0.0 {
             check_progress(node.rate)?;
             self.survey.rates.insert(node.rate.to_bits());
         }

@@ -30,6 +30,8 @@ pub(super) struct Problem<'a> {
     pub times: &'a [f64],
     /// The law of the work to complete, and the most of it that is followed.
     pub work: Option<(&'a Delay, f64)>,
+    /// Whether the work that is held is no part of the states, since none is ever lost.
+    pub leaves_work_out: bool,
     /// The highest moment of a time that is asked for.
     pub order: usize,
     /// Whether a marking in which only a timer runs may last its whole delay in one visit.

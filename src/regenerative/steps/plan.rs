@@ -7,12 +7,17 @@ use std::collections::BTreeSet;
 
 /// The most chance of an exponential firing within a step.
 const BUSIEST: f64 = 0.5;
+/// The same where this many of the fastest firings fit before the last time. It saves two thirds.
+const BUSIEST_IF_STIFF: f64 = 0.9;
+const STIFF: f64 = 1000.0;
 /// A step that divides every corner may be this much finer than the laws and rates call for.
 const FINEST: f64 = 1e-3;
 /// A value between steps is interpolated from this many, all between two corners.
 const INTERPOLATED: usize = 8;
 /// The most levels of work that a step may pass so that every rate passes a whole number.
-const MOST_LEVELS: f64 = 12.0;
+const MOST_LEVELS: f64 = 20.0;
+/// The longest period, in steps, that is made to divide every corner.
+const LONGEST_PERIOD: f64 = 250.0;
 /// Work that can land between levels starts with this many to its resolution.
 const PARTS: f64 = 8.0;
 
@@ -56,9 +61,10 @@ impl Plan {
     ) -> Self {
         let delays: Vec<_> = survey.timers.iter().map(|&timer| graph.delay(timer)).collect();
         let mut corners: Vec<f64> = delays.iter().flat_map(|delay| delay.corners.clone()).collect();
-        let mut natural =
-            delays.iter().map(|delay| delay.resolution()).fold(BUSIEST / survey.fastest, f64::min);
         let horizon = times.iter().copied().fold(0.0, f64::max);
+        let busiest = if horizon * survey.fastest > STIFF { BUSIEST_IF_STIFF } else { BUSIEST };
+        let mut natural =
+            delays.iter().map(|delay| delay.resolution()).fold(busiest / survey.fastest, f64::min);
         if horizon > 0.0 {
             natural = natural.min(horizon / 2.0);
         }
@@ -70,7 +76,13 @@ impl Plan {
         if natural.is_infinite() {
             natural = 1.0;
         }
-        let piece = common_step(&corners, natural * FINEST).filter(|_| aligns || corners.len() < 2);
+        let period = pace.as_ref().map_or(1.0, |pace| pace.period);
+        let piece = common_step(&corners, natural * FINEST).filter(|_| aligns || corners.len() < 2 || period > 1.0);
+        // The error is a series in the step only among steps with the same remainders by the period.
+        let ends = pace.iter().flat_map(|pace| &pace.ends);
+        let parts: Vec<f64> = delays.iter().flat_map(|delay| &delay.corners).chain(ends).map(|corner| corner / period).chain(piece).collect();
+        let finer = common_step(&parts, natural * FINEST).filter(|_| aligns && period > 1.0 && period <= LONGEST_PERIOD);
+        let (is_periodic, piece) = (period > 1.0 && finer.is_none(), piece.and(finer.or(piece)));
         let is_aligned = piece.is_some();
         // With no common step, at least the first corner is met.
         let first = corners.iter().copied().filter(|&corner| corner >= natural / 4.0);
@@ -94,7 +106,7 @@ impl Plan {
             refines_work: pace.as_ref().is_some_and(|pace| pace.level.is_none() || !pace.is_whole),
             piece: if is_aligned { piece } else { f64::INFINITY },
             is_aligned,
-            is_smooth: is_aligned && pace.is_none_or(|pace| pace.is_whole),
+            is_smooth: is_aligned && !is_periodic && pace.is_none_or(|pace| pace.is_whole),
             singularities: laws.filter_map(|delay| delay.singularity).collect(),
         }
     }
@@ -145,6 +157,10 @@ struct Pace {
     level: Option<f64>,
     /// The times that the step should divide.
     corners: Vec<f64>,
+    /// The corners of the work, as times at the unit's rate.
+    ends: Vec<f64>,
+    /// The least multiple of the levels that each rate passes in a step, and of their differences.
+    period: f64,
     resolution: f64,
     /// Whether work then always lands on a level.
     is_whole: bool,
@@ -165,6 +181,7 @@ impl Pace {
                 unit: 0.0,
                 level,
                 corners: Vec::new(),
+ ends: Vec::new(), period: 1.0,
                 resolution: f64::INFINITY,
                 is_whole,
             };
@@ -173,8 +190,13 @@ impl Pace {
         let unit = common.unwrap_or(top);
         let exact = if common.is_some() { &rates[..] } else { &rates[rates.len() - 1..] };
         let ends = exact.iter().flat_map(|rate| work.corners.iter().map(move |end| end / rate));
+        let gaps = exact.iter().flat_map(|high| exact.iter().map(move |low| high - low)).chain(exact.iter().copied());
+        let steps: Vec<f64> = gaps.map(|gap| (gap / unit).round()).filter(|&n| n > 0.0).map(f64::recip).collect();
+        let period = common_step(&steps, 0.5 / LONGEST_PERIOD).map_or(f64::INFINITY, |step| step.recip().round());
         Self {
             unit,
+            ends: work.corners.iter().map(|end| end / unit).collect(),
+            period: if survey.keeps_a_part { 1.0 } else { period },
             level: None,
             corners: ends.chain(impulses.iter().map(|impulse| impulse / unit)).collect(),
             resolution: work.resolution() / top / if survey.keeps_a_part { PARTS } else { 1.0 },

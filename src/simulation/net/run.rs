@@ -20,7 +20,7 @@ pub(super) struct Tally {
 }
 
 pub(super) struct Run<'a> {
-    net: &'a Net,
+    pub net: &'a Net,
     pub marking: Vec<u32>,
     pub tally: Tally,
     pub firings: u64,

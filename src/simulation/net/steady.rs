@@ -23,7 +23,6 @@ const MANY_TOKENS: f64 = 500.0;
 struct Series<'a> {
     run: Run<'a>,
     batches: Vec<Tally>,
-    has_stopped: bool,
 }
 
 impl Series<'_> {
@@ -34,20 +33,18 @@ impl Series<'_> {
             sums: a.sums.iter().zip(&b.sums).map(|(a, b)| [a[0] + b[0], a[1] + b[1]]).collect(),
         });
         self.batches = joined.collect();
-        while self.batches.len() < BATCHES && !self.has_stopped {
+        while self.batches.len() < BATCHES {
             if self.batches.len() >= BATCHES / 2 && monitor.interrupted() {
                 break;
             }
             let end = self.run.firings + size;
-            while self.run.firings < end && !self.has_stopped {
-                self.has_stopped = !self.run.advance(f64::INFINITY)?;
+            while self.run.firings < end {
+                if !self.run.advance(f64::INFINITY)? {
+                    return Err(self.run.net.deadlock(&self.run.marking));
+                }
             }
             self.batches.push(self.run.take_tally());
             monitor.advanced(size);
-        }
-        if self.has_stopped {
-            let sums = self.run.marking.iter().map(|&tokens| [f64::from(tokens), 0.0]).collect();
-            self.batches = vec![Tally { time: 1.0, sums }; BATCHES];
         }
         Ok(())
     }
@@ -63,11 +60,11 @@ impl Series<'_> {
 
 /// The steady state of `net`, with each place as a node. An event is a firing.
 ///
-/// A net need not be bounded, but one with a place that keeps filling is refused. The options'
+/// A net need not be bounded, but one that deadlocks or keeps filling a place is refused. The options'
 /// measures and the monitor's visits play no part.
 pub fn simulate_net(net: &Net, options: &Options, monitor: &dyn Monitor) -> Result<Simulation> {
     options.check()?;
-    let begin = |run| Series { run, batches: Vec::new(), has_stopped: false };
+    let begin = |run| Series { run, batches: Vec::new() };
     let mut all: Vec<Series> = runs(net, options.seed, RUNS).into_iter().map(begin).collect();
     // Halved from the largest size, so that the last doubling meets the budget.
     let largest = (budget(options.length) / (RUNS * BATCHES) as u64).max(1);
@@ -80,7 +77,7 @@ pub fn simulate_net(net: &Net, options: &Options, monitor: &dyn Monitor) -> Resu
         let filling: Vec<usize> =
             (0..net.places.len()).filter(|&place| all.iter().all(|one| one.grows(place))).collect();
         let is_last =
-            2 * size > largest || monitor.interrupted() || all.iter().all(|one| one.has_stopped);
+            2 * size > largest || monitor.interrupted();
         if !filling.is_empty() {
             // A place with a high bound also fills for long.
             if is_last || !is_bounded && net.check_bounded(None).is_err() {
@@ -105,10 +102,7 @@ pub fn simulate_net(net: &Net, options: &Options, monitor: &dyn Monitor) -> Resu
                 place: node.name.clone(),
                 share,
             });
-            let stopped = all.iter().find(|one| one.has_stopped);
-            let stops =
-                stopped.map(|one| NetWarning::Stops { marking: net.describe(&one.run.marking) });
-            results.warnings.extend(stops.into_iter().chain(short).map(Warning::new));
+            results.warnings.extend(short.map(Warning::new));
             let warm_up_events = events / (BATCHES / WARM_UP) as u64;
             return Ok(Simulation { results, events, warm_up_events, ..Simulation::default() });
         }

@@ -91,6 +91,12 @@ fn the_mean_time_to_failure_has_the_whole_law_of_repair() {
 }
 
 #[test]
+fn a_total_has_the_moments_of_its_one_delay() {
+    gives(&timer("type = 'uniform', min = 1, max = 3"), Subject::Label("on"), Measure::Moments(2), &[INF], &[2.0, 13.0 / 3.0]);
+    gives(&timer("type = 'exponential', mean = 2"), Subject::Label("on"), Measure::Moments(2), &[INF], &[2.0, 8.0]);
+}
+
+#[test]
 fn a_marking_between_tied_timers_is_never_reached() {
     let text = "places = { a = 1, b = 1 }\nlabels.half = 'a + b == 1'\n\
         [transitions.s]\ninput.a = 1\ndelay = { type = 'deterministic', mean = 0.3 }\n\

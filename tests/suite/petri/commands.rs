@@ -42,12 +42,10 @@ fn a_stable_net_with_no_bound_is_simulated() {
 }
 
 #[test]
-fn a_net_that_stops_is_warned_of() {
+fn a_net_that_deadlocks_has_no_steady_state() {
     let net = machine("type = 'deterministic', mean = 1", "guard = 0");
     for command in ["analyze", "simulate"] {
-        let found = run(&net, &format!("{command} --format json")).json();
-        assert_eq!(found["diagnostics"][0]["code"], "net-stops");
-        assert_eq!(number(&found, "/nodes/down/mean_queue_length"), 1.0);
+        run(&net, command).fails(3, &["deadlock", "`down` = 1"]);
     }
 }
 
