@@ -215,8 +215,13 @@ impl Net {
 
     /// The error for a long run that can end in `marking`, where nothing is enabled.
     pub(crate) fn deadlock(&self, marking: &[u32]) -> Error {
-        let fault = Fault::new(format!("the net can deadlock: nothing fires with {}", self.describe(marking)));
-        Error::Unstable(vec![fault.help("check its arcs and guards; `chain` gives its values over time")])
+        let fault = Fault::new(format!(
+            "the net can deadlock: nothing fires with {}",
+            self.describe(marking)
+        ));
+        Error::Unstable(vec![
+            fault.help("check its arcs and guards; `chain` gives its values over time"),
+        ])
     }
 
     /// The error for immediate transitions that never let time pass.

@@ -68,7 +68,9 @@ fn moments_for(task: &Task, order: usize, amount: f64) -> Result<Solution> {
         let by_levels = |chain: &Discrete, _: &[Window], graph: &mut Graph| {
             chain.completion(amount, order, graph, task)?.ok_or(Error::Unsupported(Vec::new()))
         };
-        match Steps::new(&mut graph, Problem { leaves_work_out: true, ..problem }, task, &by_levels).solve() {
+        match Steps::new(&mut graph, Problem { leaves_work_out: true, ..problem }, task, &by_levels)
+            .solve()
+        {
             Err(Error::Unsupported(_)) => {}
             found => return Ok(found?.solution(&[amount])),
         }

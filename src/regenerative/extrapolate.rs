@@ -86,7 +86,8 @@ impl Extrapolation {
         };
         let [last, before, earlier] = [0, 1, 2].map(|back| (limit(back) - limit(back + 1)).abs());
         let fall = |new: f64, old: f64| if new < old { new / old } else { 1.0 };
-        let predicted = before * if self.is_smooth { fall(before, earlier).max(FASTEST_FALL) } else { 0.5 };
+        let predicted =
+            before * if self.is_smooth { fall(before, earlier).max(FASTEST_FALL) } else { 0.5 };
         let ratio = fall(last, before).min(0.8);
         let to_come = last * (ratio / (1.0 - ratio)).max(MARGIN);
         let Figure { value, error } = self.limits[self.len() - 1][at];

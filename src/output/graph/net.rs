@@ -175,7 +175,10 @@ fn arrow(arc: &Arc, mut points: Vec<Point>, [start, end]: [f64; 2]) -> Markup {
         let share = shift / (to.0 - from.0).hypot(to.1 - from.1);
         (own.0 - share * (to.1 - from.1), own.1 + share * (to.0 - from.0))
     };
-    (points[0], points[last]) = (aside(points[0], points[0], points[1]), aside(points[last], points[last - 1], points[last]));
+    (points[0], points[last]) = (
+        aside(points[0], points[0], points[1]),
+        aside(points[last], points[last - 1], points[last]),
+    );
     let towards = |from: Point, to: Point, length: f64| {
         let share = length / (to.0 - from.0).hypot(to.1 - from.1);
         (from.0 + share * (to.0 - from.0), from.1 + share * (to.1 - from.1))

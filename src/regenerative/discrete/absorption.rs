@@ -46,8 +46,12 @@ impl Discrete {
         for k in 1..=order {
             let mut next = vec![0.0; self.len()];
             for from in (0..self.len()).filter(|&from| goes_on[from]) {
-                let term =
-                    |c: usize| choose(k, c) * sums[c][from] * self.visit_moment(from, k - c, graph) * rates(from).powi((k - c) as i32);
+                let term = |c: usize| {
+                    choose(k, c)
+                        * sums[c][from]
+                        * self.visit_moment(from, k - c, graph)
+                        * rates(from).powi((k - c) as i32)
+                };
                 let carried: f64 = (0..k).map(term).sum();
                 self.edges(from)
                     .iter()
@@ -72,24 +76,39 @@ impl Discrete {
     ///
     /// Every level of work has this same chain, so the yₖ are carried from level to level. `None` if
     /// the states that can stay on a level form a cycle.
-    pub fn completion(&self, work: f64, order: usize, graph: &Graph, task: &Task) -> Result<Option<Vec<Figure>>> {
-        let rises: Vec<_> = self.states.iter().map(|state| neighbours(state.rate * state.time / self.level)).collect();
+    pub fn completion(
+        &self,
+        work: f64,
+        order: usize,
+        graph: &Graph,
+        task: &Task,
+    ) -> Result<Option<Vec<Figure>>> {
+        let rises: Vec<_> = self
+            .states
+            .iter()
+            .map(|state| neighbours(state.rate * state.time / self.level))
+            .collect();
         let is_idle = |state: u32| rises[state as usize][0].0 == 0;
         let components = self.components(|edge| is_idle(edge.to));
         if components.iter().any(|members| members.len() > 1) {
             return Ok(None);
         }
-        let (idle, busy): (Vec<u32>, Vec<u32>) = components.iter().rev().map(|only| only[0]).partition(|&state| is_idle(state));
+        let (idle, busy): (Vec<u32>, Vec<u32>) =
+            components.iter().rev().map(|only| only[0]).partition(|&state| is_idle(state));
         let (levels, width) = (neighbours(work / self.level)[1].0, order + 1);
-        task.spend(LEVEL_WORK * levels as f64 * (width * (self.edge_count() + width * self.len())) as f64)?;
+        task.spend(
+            LEVEL_WORK * levels as f64 * (width * (self.edge_count() + width * self.len())) as f64,
+        )?;
         // By state, k and c, the factor of y_c in what a visit carries on as yₖ.
         let factor = |at: usize| {
             let (state, k, c) = (at / width / width, at / width % width, at % width);
             if c <= k { choose(k, c) * self.visit_moment(state, k - c, graph) } else { 0.0 }
         };
         let factors: Vec<f64> = (0..self.len() * width * width).map(factor).collect();
-        let (ring, size) = (rises.iter().map(|rise| rise[1].0).max().unwrap_or(0) + 1, self.len() * width);
-        let (mut sums, mut carried, mut moments) = (vec![0.0; ring * size], vec![0.0; width], vec![0.0; width]);
+        let (ring, size) =
+            (rises.iter().map(|rise| rise[1].0).max().unwrap_or(0) + 1, self.len() * width);
+        let (mut sums, mut carried, mut moments) =
+            (vec![0.0; ring * size], vec![0.0; width], vec![0.0; width]);
         self.start.iter().for_each(|edge| sums[edge.to as usize * width] += edge.chance);
         for level in 0..levels {
             for state in idle.iter().chain(&busy).map(|&state| state as usize) {
@@ -100,12 +119,17 @@ impl Discrete {
                 // A visit repeats at this level if the state stays and its work does not rise.
                 let rests = if rises[state][0].0 == 0 { rises[state][0].1 } else { 0.0 };
                 let returns = |edge: &&Edge| edge.to as usize == state;
-                let again = rests * self.edges(state).iter().filter(returns).map(|edge| edge.chance).sum::<f64>();
+                let again = rests
+                    * self.edges(state).iter().filter(returns).map(|edge| edge.chance).sum::<f64>();
                 if again >= 1.0 {
                     return Err(self.never_finished(state, graph));
                 }
                 for k in 0..width {
-                    let lower: f64 = own[..k].iter().zip(&factors[(state * width + k) * width..]).map(|(y, factor)| y * factor).sum();
+                    let lower: f64 = own[..k]
+                        .iter()
+                        .zip(&factors[(state * width + k) * width..])
+                        .map(|(y, factor)| y * factor)
+                        .sum();
                     own[k] = (own[k] + again * lower) / (1.0 - again);
                     carried[k] = own[k] + lower;
                 }
@@ -124,14 +148,22 @@ impl Discrete {
             }
         }
         let rounding = f64::EPSILON * (levels + 16) as f64;
-        let figure = |(k, &value): (usize, &f64)| value.is_finite().then_some(Figure { value, error: rounding * value }).ok_or_else(|| infinite(k));
+        let figure = |(k, &value): (usize, &f64)| {
+            value
+                .is_finite()
+                .then_some(Figure { value, error: rounding * value })
+                .ok_or_else(|| infinite(k))
+        };
         moments.iter().enumerate().skip(1).map(figure).collect::<Result<_>>().map(Some)
     }
 
     fn never_finished(&self, state: usize, graph: &Graph) -> Error {
         let at = graph.net.describe(&graph.marking(self.states[state].node as usize));
         let fault = Fault::new(format!("the work may never be finished, as from {at} on"));
-        Error::Limit(fault.help("the completion time has no finite moments unless the net can always finish"))
+        Error::Limit(
+            fault
+                .help("the completion time has no finite moments unless the net can always finish"),
+        )
     }
 
     fn visit_moment(&self, state: usize, power: usize, graph: &Graph) -> f64 {

@@ -33,7 +33,10 @@ impl Discrete {
                     ));
                 }
             }
-            if measure.order() > 1 && effects.all.len() == 1 && rates.iter().all(|&rate| rate >= 0.0) {
+            if measure.order() > 1
+                && effects.all.len() == 1
+                && rates.iter().all(|&rate| rate >= 0.0)
+            {
                 let ends = self.closed_classes().concat();
                 return self.total(&ends, |state| rates[state], measure.order(), graph, task);
             }

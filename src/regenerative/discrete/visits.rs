@@ -26,18 +26,29 @@ impl<'a, F: Fn(&Edge) -> bool> Visits<'a, F> {
     /// Turns b, which has no negative entry, into x. A component with no way out is left as it is.
     pub fn solve(&mut self, x: &mut [f64], task: &Task) -> Result<()> {
         for members in self.components.iter().rev() {
-            let stays = |edge: &Edge| (self.followed)(edge) && self.components.are_together(members[0], edge.to);
+            let stays = |edge: &Edge| {
+                (self.followed)(edge) && self.components.are_together(members[0], edge.to)
+            };
             let edges = |state: u32| self.chain.edges(state as usize).iter();
-            let leak = |&state: &u32| edges(state).filter(|e| !stays(e)).map(|e| e.chance).sum::<f64>();
-            if members.iter().all(|&state| x[state as usize] == 0.0) || members.iter().all(|state| leak(state) == 0.0) {
+            let leak =
+                |&state: &u32| edges(state).filter(|e| !stays(e)).map(|e| e.chance).sum::<f64>();
+            if members.iter().all(|&state| x[state as usize] == 0.0)
+                || members.iter().all(|state| leak(state) == 0.0)
+            {
                 continue;
             }
             if let [only] = members {
                 x[*only as usize] /= leak(only);
             } else {
-                let local = |edge: &Edge| (members.partition_point(|&other| other < edge.to), edge.chance);
-                let row = |&state: &u32| edges(state).filter(|edge| stays(edge) && edge.to != state).map(local).collect();
-                let block = Block { rows: members.iter().map(row).collect(), leaks: members.iter().map(leak).collect() };
+                let local =
+                    |edge: &Edge| (members.partition_point(|&other| other < edge.to), edge.chance);
+                let row = |&state: &u32| {
+                    edges(state).filter(|edge| stays(edge) && edge.to != state).map(local).collect()
+                };
+                let block = Block {
+                    rows: members.iter().map(row).collect(),
+                    leaks: members.iter().map(leak).collect(),
+                };
                 let inflows: Vec<f64> = members.iter().map(|&state| x[state as usize]).collect();
                 let (visits, error) = block.solve(&inflows, task)?;
                 members.iter().zip(visits).for_each(|(&state, visits)| x[state as usize] = visits);
@@ -66,9 +77,14 @@ impl Block {
         task.spend(HUB_EDGE_WORK * edges)?;
         if let Some(order) = self.order_from_hub() {
             let from_hub = (0..inflows.len()).map(|state| f64::from(state == order[0])).collect();
-            let ((first, returns), (round, _)) = (self.sweep(&order, inflows.to_vec()), self.sweep(&order, from_hub));
-            let rounds = returns / round.iter().zip(&self.leaks).map(|(visits, leak)| visits * leak).sum::<f64>();
-            return Ok((first.iter().zip(round).map(|(first, round)| first + rounds * round).collect(), 0.0));
+            let ((first, returns), (round, _)) =
+                (self.sweep(&order, inflows.to_vec()), self.sweep(&order, from_hub));
+            let rounds = returns
+                / round.iter().zip(&self.leaks).map(|(visits, leak)| visits * leak).sum::<f64>();
+            return Ok((
+                first.iter().zip(round).map(|(first, round)| first + rounds * round).collect(),
+                0.0,
+            ));
         }
         // Visits are in proportion to the long run of the chain that re-enters when it leaves.
         task.spend(CYCLIC_EDGE_WORK * edges)?;
@@ -79,7 +95,9 @@ impl Block {
         });
         let options = Options { tolerance: Tolerance::Relative(1e-12), ..Options::default() };
         let law = Chain::new(outside + 1, rates)?.starting_in(outside)?.stationary(&options)?;
-        let visits = law.probabilities[..outside].iter().map(|share| inflow * share / law.probabilities[outside]);
+        let visits = law.probabilities[..outside]
+            .iter()
+            .map(|share| inflow * share / law.probabilities[outside]);
         Ok((visits.collect(), 2.0 * law.relative_error))
     }
 

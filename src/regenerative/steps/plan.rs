@@ -77,11 +77,19 @@ impl Plan {
             natural = 1.0;
         }
         let period = pace.as_ref().map_or(1.0, |pace| pace.period);
-        let piece = common_step(&corners, natural * FINEST).filter(|_| aligns || corners.len() < 2 || period > 1.0);
+        let piece = common_step(&corners, natural * FINEST)
+            .filter(|_| aligns || corners.len() < 2 || period > 1.0);
         // The error is a series in the step only among steps with the same remainders by the period.
         let ends = pace.iter().flat_map(|pace| &pace.ends);
-        let parts: Vec<f64> = delays.iter().flat_map(|delay| &delay.corners).chain(ends).map(|corner| corner / period).chain(piece).collect();
-        let finer = common_step(&parts, natural * FINEST).filter(|_| aligns && period > 1.0 && period <= LONGEST_PERIOD);
+        let parts: Vec<f64> = delays
+            .iter()
+            .flat_map(|delay| &delay.corners)
+            .chain(ends)
+            .map(|corner| corner / period)
+            .chain(piece)
+            .collect();
+        let finer = common_step(&parts, natural * FINEST)
+            .filter(|_| aligns && period > 1.0 && period <= LONGEST_PERIOD);
         let (is_periodic, piece) = (period > 1.0 && finer.is_none(), piece.and(finer.or(piece)));
         let is_aligned = piece.is_some();
         // With no common step, at least the first corner is met.
@@ -181,7 +189,8 @@ impl Pace {
                 unit: 0.0,
                 level,
                 corners: Vec::new(),
- ends: Vec::new(), period: 1.0,
+                ends: Vec::new(),
+                period: 1.0,
                 resolution: f64::INFINITY,
                 is_whole,
             };
@@ -190,9 +199,14 @@ impl Pace {
         let unit = common.unwrap_or(top);
         let exact = if common.is_some() { &rates[..] } else { &rates[rates.len() - 1..] };
         let ends = exact.iter().flat_map(|rate| work.corners.iter().map(move |end| end / rate));
-        let gaps = exact.iter().flat_map(|high| exact.iter().map(move |low| high - low)).chain(exact.iter().copied());
-        let steps: Vec<f64> = gaps.map(|gap| (gap / unit).round()).filter(|&n| n > 0.0).map(f64::recip).collect();
-        let period = common_step(&steps, 0.5 / LONGEST_PERIOD).map_or(f64::INFINITY, |step| step.recip().round());
+        let gaps = exact
+            .iter()
+            .flat_map(|high| exact.iter().map(move |low| high - low))
+            .chain(exact.iter().copied());
+        let steps: Vec<f64> =
+            gaps.map(|gap| (gap / unit).round()).filter(|&n| n > 0.0).map(f64::recip).collect();
+        let period = common_step(&steps, 0.5 / LONGEST_PERIOD)
+            .map_or(f64::INFINITY, |step| step.recip().round());
         Self {
             unit,
             ends: work.corners.iter().map(|end| end / unit).collect(),

@@ -76,8 +76,7 @@ pub fn simulate_net(net: &Net, options: &Options, monitor: &dyn Monitor) -> Resu
         outcomes.into_iter().collect::<Result<()>>()?;
         let filling: Vec<usize> =
             (0..net.places.len()).filter(|&place| all.iter().all(|one| one.grows(place))).collect();
-        let is_last =
-            2 * size > largest || monitor.interrupted();
+        let is_last = 2 * size > largest || monitor.interrupted();
         if !filling.is_empty() {
             // A place with a high bound also fills for long.
             if is_last || !is_bounded && net.check_bounded(None).is_err() {

@@ -92,8 +92,20 @@ fn the_mean_time_to_failure_has_the_whole_law_of_repair() {
 
 #[test]
 fn a_total_has_the_moments_of_its_one_delay() {
-    gives(&timer("type = 'uniform', min = 1, max = 3"), Subject::Label("on"), Measure::Moments(2), &[INF], &[2.0, 13.0 / 3.0]);
-    gives(&timer("type = 'exponential', mean = 2"), Subject::Label("on"), Measure::Moments(2), &[INF], &[2.0, 8.0]);
+    gives(
+        &timer("type = 'uniform', min = 1, max = 3"),
+        Subject::Label("on"),
+        Measure::Moments(2),
+        &[INF],
+        &[2.0, 13.0 / 3.0],
+    );
+    gives(
+        &timer("type = 'exponential', mean = 2"),
+        Subject::Label("on"),
+        Measure::Moments(2),
+        &[INF],
+        &[2.0, 8.0],
+    );
 }
 
 #[test]

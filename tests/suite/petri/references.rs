@@ -78,8 +78,7 @@ fn polling_has_the_epochs_of_the_paper() {
 #[test]
 #[ignore = "slow unless optimised"]
 fn every_check() {
-    for name in ["partial-loss", "rejuvenation", "polling"]
-    {
+    for name in ["partial-loss", "rejuvenation", "polling"] {
         holds(name, None);
     }
 }
