@@ -51,7 +51,7 @@ pub fn from_reader(
     }
     let mut rows = Rows::new(&mut log, network)?;
     let (mut entries, mut faults) = (Vec::new(), Vec::<Fault>::new());
-    let scanned = log.scan(|row, outcome| {
+    let scanned = log.scan(true, |row, outcome| {
         if entries.len() == MAX_ROWS {
             return Err(too_long(name));
         }

@@ -13,10 +13,14 @@ pub(in crate::input) fn find(
     hour: f64,
 ) -> Vec<(f64, f64)> {
     let (mut hours, mut rows) = (BTreeMap::<i64, (f64, f64)>::new(), 0.0);
-    for (from, to) in stays {
-        let extent = hours.entry((from / hour).floor() as i64).or_insert((from, from));
-        *extent = (extent.0.min(from), extent.1.max(from).max(to));
-        rows += 1.0;
+    let mut stays = stays.peekable();
+    while let Some(&(first, _)) = stays.peek() {
+        let number = (first / hour) as i64;
+        let extent = hours.entry(number).or_insert((first, first));
+        while let Some((from, to)) = stays.next_if(|stay| (stay.0 / hour) as i64 == number) {
+            *extent = (extent.0.min(from), extent.1.max(from).max(to));
+            rows += 1.0;
+        }
     }
     let Some(&(first, mut end)) = hours.values().next() else { return Vec::new() };
     let mut pauses = Vec::new();

@@ -92,8 +92,9 @@ impl<'a> Log<'a> {
         Window::new(&self.table, timeline.field, timeline.origin, first, self.options)
     }
 
-    /// Shows `visit` each row that the user and the layout keep. Fails if there is none.
-    pub fn scan(&mut self, mut visit: impl FnMut(Row, Outcome) -> Result<()>) -> Result<()> {
+    /// Shows `visit` each row that the user and the layout keep, with its outcome if that is
+    /// wanted. Fails if there is no such row.
+    pub fn scan(&mut self, wants_outcomes: bool, mut visit: impl FnMut(Row, Outcome) -> Result<()>) -> Result<()> {
         let (schema, mut is_empty) = (&mut self.schema, true);
         let outcomes = schema.column(Part::Outcome);
         while let Some(row) = self.table.next_row()? {
@@ -106,6 +107,7 @@ impl<'a> Log<'a> {
             }
             is_empty = false;
             let outcome = match &schema.outcome {
+                _ if !wants_outcomes => Outcome::Served,
                 Some(outcome) => outcome(row),
                 None => outcomes.map_or(Outcome::Served, |column| Outcome::named(row.text(column))),
             };

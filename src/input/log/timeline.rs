@@ -23,6 +23,7 @@ pub(in crate::input) struct Timeline {
     /// The column that names each row's run, the runs so far, and each row's.
     run_column: Option<usize>,
     run_names: HashMap<String, u32>,
+    latest_run: String,
     pub runs: Vec<u32>,
 }
 
@@ -37,7 +38,7 @@ impl Timeline {
             is_zoned: None,
             is_mixed: false,
             run_column,
-            run_names: HashMap::new(),
+            run_names: HashMap::new(), latest_run: String::new(),
             runs,
         }
     }
@@ -55,15 +56,21 @@ impl Timeline {
             self.note_offset(row, time)?;
         }
         if let Some(column) = self.run_column {
-            let (name, next) = (row.text(column), self.run_names.len() as u32);
-            let known = self.run_names.get(name).copied();
-            self.runs.push(
-                known.unwrap_or_else(|| *self.run_names.entry(name.to_owned()).or_insert(next)),
-            );
+            let run = self.run_called(row.text(column));
+            self.runs.push(run);
         }
         let number = time.amount.since(self.origin);
         self.numbers.push(number);
         Ok(number)
+    }
+
+    fn run_called(&mut self, name: &str) -> u32 {
+        if let Some(&run) = self.runs.last().filter(|_| name == self.latest_run) {
+            return run;
+        }
+        name.clone_into(&mut self.latest_run);
+        let next = self.run_names.len() as u32;
+        *self.run_names.entry(name.to_owned()).or_insert(next)
     }
 
     fn note_offset(&mut self, row: Row, time: Value) -> Result<()> {

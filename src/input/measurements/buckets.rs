@@ -69,7 +69,7 @@ pub(super) fn read(log: &mut Log) -> Result<Sample> {
 fn scan(log: &mut Log, edge: usize, count: usize) -> Result<BTreeMap<String, Metric>> {
     let (names, series) = (log.table.find("metric"), log.table.find("series"));
     let mut metrics = BTreeMap::<String, Metric>::new();
-    log.scan(|row, _| {
+    log.scan(false, |row, _| {
         let name = names.map_or("le", |at| row.text(at));
         let (sum_of, bound) = (name.strip_suffix("_sum"), row.text(edge));
         if sum_of.is_none() && bound.is_empty() {

@@ -45,7 +45,7 @@ pub(super) fn read(log: &mut Log) -> Result<Sample> {
 /// The rows in the window, in the order of time.
 fn scan(log: &mut Log, time: Field, count: Field, service: Option<Field>) -> Result<Vec<Interval>> {
     let (mut timeline, mut values, mut missing) = (log.timeline(time), Vec::new(), None);
-    log.scan(|row, _| {
+    log.scan(false, |row, _| {
         let Some((start, number)) = time.read(row)?.zip(count.read(row)?) else {
             missing.get_or_insert(row.line());
             return Ok(());

@@ -111,7 +111,7 @@ impl Scan {
         let (mut series, mut times) = (log.timeline(field), clock.map(|it| log.timeline(it.base)));
         let (mut missing, mut first_missing, mut negative, mut unserved) = (0, None, None, 0);
         let wants_service = log.options.role == Role::Service;
-        log.scan(|row, outcome| {
+        log.scan(wants_service, |row, outcome| {
             if wants_service && outcome != Outcome::Served {
                 unserved += 1;
                 return Ok(());
