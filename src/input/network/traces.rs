@@ -12,24 +12,13 @@ use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// `file`, the [`Options::KEYS`], the two tables of options, and last what only a law takes.
-pub(in crate::input) const KEYS: &[&str] = &[
-    "file",
-    "column",
-    "values",
-    "time_unit",
-    "log_unit",
-    "from",
-    "to",
-    "time_column",
-    "layout",
-    "ties",
-    "decimal",
-    "dates",
-    "days",
-    "where",
-    "columns",
-    "rate",
-];
+pub(in crate::input) const KEYS: &[&str] = &{
+    let mut keys = ["file"; Options::KEYS.len() + 4];
+    let (options, rest) = keys.split_at_mut(1).1.split_at_mut(Options::KEYS.len());
+    options.copy_from_slice(&Options::KEYS);
+    rest.copy_from_slice(&["where", "columns", "rate"]);
+    keys
+};
 
 /// The measurements that a network file names. Each is read once for all its variants.
 #[derive(Debug)]

@@ -181,8 +181,9 @@ fn chain_files_survive() {
         "3 3\n- 1 -\n0 1 0.5\n1 2 2\n2 0 1\n%0=\"init\" 1=\"down\"\n2: 1\n%3 1\n0 1 4\n",
         "ctmc\n0 1 0.5\n1 2 2\n2 0 1\n%#DECLARATION\ninit down\n#END\n0 init\n2 down\n%0 1\n1 0.5\n",
     ];
-    let scratch = Scratch::new();
     fuzz(&seeds, 500, |bytes, round| {
+        // New files, since some file systems flush one that is written over.
+        let scratch = Scratch::new();
         let names =
             ["chain.tra", "chain.lab", ["chain.srew", "chain.trew", "chain.rew"][round % 3]];
         names
