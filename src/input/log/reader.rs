@@ -94,7 +94,11 @@ impl<'a> Log<'a> {
 
     /// Shows `visit` each row that the user and the layout keep, with its outcome if that is
     /// wanted. Fails if there is no such row.
-    pub fn scan(&mut self, wants_outcomes: bool, mut visit: impl FnMut(Row, Outcome) -> Result<()>) -> Result<()> {
+    pub fn scan(
+        &mut self,
+        wants_outcomes: bool,
+        mut visit: impl FnMut(Row, Outcome) -> Result<()>,
+    ) -> Result<()> {
         let (schema, mut is_empty) = (&mut self.schema, true);
         let outcomes = schema.column(Part::Outcome);
         while let Some(row) = self.table.next_row()? {

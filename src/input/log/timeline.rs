@@ -38,7 +38,8 @@ impl Timeline {
             is_zoned: None,
             is_mixed: false,
             run_column,
-            run_names: HashMap::new(), latest_run: String::new(),
+            run_names: HashMap::new(),
+            latest_run: String::new(),
             runs,
         }
     }
