@@ -38,3 +38,18 @@ fn dual_tandem_on_threads(bencher: Bencher, threads: usize) {
 fn thousand_nodes_on_one_thread(bencher: Bencher) {
     time(bencher, &tandem(1000), 100_000_000, 1);
 }
+
+/// Users who think, and then share a server that they keep 80 % busy.
+#[divan::bench(args = [100, 100_000], sample_count = 3, sample_size = 1)]
+fn population_on_one_thread(bencher: Bencher, population: usize) {
+    let text = format!(
+        "[sources.users]
+        population = {population}
+        think = {{ type = 'erlang', phases = 2, mean = {population} }}
+        routes = {{ q = 1 }}
+        [nodes.q]
+        discipline = 'ps'
+        service = {{ type = 'exponential', mean = 0.8 }}"
+    );
+    time(bencher, &NetworkFile::parse(text).network().unwrap(), 50_000_000, 1);
+}

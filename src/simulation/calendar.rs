@@ -51,11 +51,14 @@ impl Calendar {
         }
     }
 
-    /// Of the timers that are due by `time`, of which there is one at least, the lowest.
+    /// Of the timers that are due by `time`, of which there is one at least, the lowest. The number of
+    /// timers must be a power of 2, for only then are they the tree's leaves from left to right.
     pub fn lowest_due(&self, time: f64) -> usize {
-        let timers = self.entries.len() / 2;
-        let due = |&timer: &usize| self.entries[timers + timer].time <= time.to_bits();
-        (0..timers).find(due).unwrap_or(self.entries[1].timer)
+        let (timers, mut at) = (self.entries.len() / 2, 1);
+        while at < timers {
+            at = 2 * at + usize::from(self.entries[2 * at].time > time.to_bits());
+        }
+        at - timers
     }
 
     /// Moves the clock's zero to `origin`, which is not after any timer.

@@ -8,6 +8,8 @@ use crate::law::Shape;
 
 /// Up to this Pareto shape a queue's mean has no finite variance to build an interval on.
 const HEAVY_TAIL_SHAPE: f64 = 4.0;
+/// A node that only fallbacks reach may hardly ever be used. It is judged as if it held this many jobs.
+const SHORTEST_OVERFLOW: f64 = 0.01;
 
 pub(super) struct Standing {
     /// The node or region whose interval is widest, if that is too wide, and its relative half width.
@@ -23,10 +25,18 @@ impl Standing {
         // A class is held to the precision times the root of its node's jobs over its own, which a
         // run of one length gives to all classes alike.
         let width = |place: usize| {
+            let part = places.all[place].part;
+            let is_overflow = matches!(part, Part::Node(node) if model.outline.work[node] == 0.0);
+            // The law of a queue length has no controls, so its node must be precise without them.
+            let estimator = match part {
+                Part::Node(node) if model.wants_law[node] => Estimator { plain, corrected: None },
+                _ => estimator,
+            };
             let queue = estimator.queue_length(place);
             let whole = places.all[place].class.map(|(_, whole)| estimator.queue_length(whole));
             let scale = (queue.value * whole.unwrap_or(queue).value).sqrt();
-            Some((places.all[place].part, queue.half_width.filter(|_| scale > 0.0)? / scale))
+            let scale = if is_overflow { scale.max(SHORTEST_OVERFLOW) } else { scale };
+            Some((part, queue.half_width.filter(|_| scale > 0.0)? / scale))
         };
         let widest = places.queues().filter_map(width).max_by(|a, b| a.1.total_cmp(&b.1));
         let imprecise = widest.filter(|&(_, reached)| reached > precision);

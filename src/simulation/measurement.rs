@@ -1,6 +1,6 @@
 //! Results with their intervals, from the batches of a run or of a log.
 
-use super::places::{Part, Places, loses_jobs};
+use super::places::{Part, Places, blockers, loses_jobs};
 use super::record::{Corrected, Estimator};
 use super::{Batch, Histogram, Record, Sums};
 use crate::network::Checked;
@@ -32,6 +32,8 @@ impl Record {
         let mut places = Places::new(network).all;
         places.truncate(self.runs.iter().flatten().next().map_or(usize::MAX, |it| it.places.len()));
         let (mut results, count, lossy) = (Results::default(), places.len(), loses_jobs(network));
+        let entries = network.sources.iter().flat_map(|source| &source.routes);
+        let reachable = network.reachable(entries.map(|hop| hop.to));
         for (index, place) in places.into_iter().enumerate() {
             let (part, class) = (place.part, place.class.map(|(class, _)| class));
             let reader = Reader {
@@ -43,6 +45,7 @@ impl Record {
                 index,
                 count,
                 lossy,
+                reachable: &reachable,
             };
             let name = class.map_or(part.name(network), |it| &network.classes[it].name).to_owned();
             let queue = || reader.filled(NodeResults { name: name.clone(), ..Default::default() });
@@ -81,6 +84,7 @@ struct Reader<'a> {
     index: usize,
     count: usize,
     lossy: bool,
+    reachable: &'a [bool],
 }
 
 impl Reader<'_> {
@@ -98,15 +102,21 @@ impl Reader<'_> {
         let servers = part.servers(network) as f64;
         let decided = |sums: &Sums| sums.served + sums.lost + sums.gave_up;
         Some(match figure {
-            Figure::Throughput => self.mean(&|sums, time| (sums.served, time)),
-            Figure::MeanQueueLength => self.mean(&|sums, time| (sums.jobs, time)),
+            Figure::Throughput => self.at_least(1.0, self.mean(&|sums, time| (sums.served, time))),
+            Figure::MeanQueueLength => {
+                self.at_least(self.service(), self.mean(&|sums, time| (sums.jobs, time)))
+            }
             Figure::MeanWaitingTime => self.mean(&|sums, _| (sums.wait, sums.served)),
             Figure::MeanResponseTime => self.mean(&|sums, _| (sums.response, sums.served)),
             Figure::MeanNumberWaiting => {
                 self.mean(&|sums, time| (sums.wait + sums.vain_wait, time))
             }
             Figure::Utilization => self.share_of_servers(servers, |sums| sums.busy),
-            Figure::BlockedProbability => self.share_of_servers(servers, |sums| sums.blocked),
+            Figure::BlockedProbability => {
+                let share = self.share_of_servers(servers, |sums| sums.blocked);
+                let can_be = self.visits().any(|visit| blockers(network, visit).next().is_some());
+                if can_be { self.at_least(self.service() / servers.max(1.0), share) } else { share }
+            }
             Figure::DownProbability => self.share_of_servers(servers, |sums| sums.down),
             Figure::LossProbability if !part.can_lose(network, self.lossy) => self.never(),
             Figure::LossProbability => self.share(&|sums| (sums.lost, sums.arrivals)),
@@ -124,7 +134,29 @@ impl Reader<'_> {
 
     fn mean(&self, pair: &dyn Fn(&Sums, f64) -> (f64, f64)) -> Measured {
         let ratio = self.estimator.ratio(&|batch| pair(&batch.places[self.index], batch.time));
-        (ratio.value.max(0.0), ratio.half_width)
+        (ratio.value, ratio.half_width)
+    }
+
+    /// The visits to this place's node that any job can come to.
+    fn visits(&self) -> impl Iterator<Item = usize> {
+        let visits = if let Part::Node(node) = self.part {
+            &self.network.nodes[node].visits[..]
+        } else {
+            &[]
+        };
+        visits.iter().copied().filter(|&visit| self.reachable[visit])
+    }
+
+    fn service(&self) -> f64 {
+        self.visits().map(|visit| self.network.visits[visit].service.mean()).fold(0.0, f64::max)
+    }
+
+    /// Widens a figure of 0 to what a few unseen events would give, each of which adds `weight`.
+    fn at_least(&self, weight: f64, (value, half_width): Measured) -> Measured {
+        if value != 0.0 || self.visits().next().is_none() {
+            return (value, half_width);
+        }
+        (0.0, half_width.map(|width| width.max(RULE_OF_THREE * weight / self.plain.time())))
     }
 
     /// A loss that the model rules out. A log may show some all the same.

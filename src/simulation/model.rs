@@ -1,18 +1,21 @@
 //! A network in the form that the event loop runs. All runs share it.
 
 use super::outline::Outline;
-use super::places::Places;
+use super::places::{Places, blockers};
 use super::sampling::{Choice, Sizes, Times};
 use super::{Record, long_wait};
 use crate::dynamics::{Routes, Rules};
 use crate::law::Distribution;
 use crate::network::checked::{Checked, CheckedNode, CheckedSource, Target};
-use crate::network::{Discipline, WhenFull, Workload};
+use crate::network::{Discipline, Rule, WhenFull, Workload, components};
 use crate::results::Measures;
 use crate::{Error, Fault, Result};
 
 /// The most changes of phase that one sampled time may take on average.
 const MAX_JUMPS: f64 = 1e5;
+/// An event takes about as long as this many changes of phase, or looks at the length of a queue.
+const JUMPS_PER_EVENT: f64 = 10.0;
+const LOOKS_PER_EVENT: f64 = 50.0;
 /// A share of jobs that routes leave over, and that is only their rounding.
 pub(super) const ROUNDING: f64 = 1e-12;
 
@@ -38,6 +41,8 @@ pub(super) struct Model<'a> {
     pub follows_schedules: bool,
     /// Whether the engine may leave out all that [`crate::dynamics::World::PLAIN`] rules out.
     pub is_plain: bool,
+    /// Whether some nodes that block lead to each other.
+    pub may_deadlock: bool,
     /// Whether events can coincide.
     pub has_ties: bool,
     /// A bound on the time that an event takes, where one with simple laws takes 1.
@@ -85,12 +90,15 @@ impl<'a> Model<'a> {
             long_wait: long_wait(measures),
             follows_schedules: false,
             is_plain: is_plain(network),
+            may_deadlock: may_deadlock(network),
             has_ties: false,
             event_cost: 1.0,
         };
-        const JUMPS_PER_EVENT: f64 = 10.0;
         let costs = model.times().map(|times| times.sampler.cost() / JUMPS_PER_EVENT);
-        model.event_cost = costs.fold(1.0, f64::max);
+        let searches =
+            network.balancers.iter().filter(|balancer| balancer.rule == Rule::ShortestQueue);
+        let searches = searches.map(|balancer| balancer.to.len() as f64 / LOOKS_PER_EVENT);
+        model.event_cost = costs.chain(searches).fold(1.0, f64::max);
         let has_ties = model.times().any(|times| times.sampler.is_fixed());
         Ok(Self { has_ties, ..model })
     }
@@ -165,6 +173,16 @@ fn is_plain(network: &Checked) -> bool {
         && network.visits.iter().all(|visit| visit.patience.is_none() && visit.fallback.is_empty())
         && network.dispatches.is_empty()
         && network.splits.is_empty()
+}
+
+fn may_deadlock(network: &Checked) -> bool {
+    let blocks =
+        |visit: &usize| network.nodes[network.visits[*visit].node].when_full == WhenFull::Block;
+    let edges = (0..network.visits.len()).filter(blocks).flat_map(|from| {
+        let node = |visit: usize| network.visits[visit].node;
+        blockers(network, from).map(move |to| (node(from), node(to)))
+    });
+    components(network.nodes.len(), edges).iter().any(|cycle| cycle.len() > 1)
 }
 
 fn gaps(source: &CheckedSource) -> Result<Option<Times>> {

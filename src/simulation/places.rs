@@ -164,3 +164,16 @@ pub(crate) fn loses_jobs(network: &Checked) -> bool {
 pub(super) fn blocks(network: &Checked) -> bool {
     network.nodes.iter().any(|node| node.when_full == WhenFull::Block)
 }
+
+/// The visits for which a job that has made `visit` can be blocked.
+pub(super) fn blockers(network: &Checked, visit: usize) -> impl Iterator<Item = usize> {
+    let next = network.visits[visit].routes.iter().flat_map(|hop| match &hop.to {
+        Target::Visit(next) => std::slice::from_ref(next),
+        Target::Dispatch(dispatch) => &network.dispatches[*dispatch].visits,
+        Target::Split(_) => &[],
+    });
+    next.copied().filter(move |&next| {
+        let node = network.visits[next].node;
+        node != network.visits[visit].node && network.nodes[node].when_full == WhenFull::Block
+    })
+}

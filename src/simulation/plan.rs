@@ -12,7 +12,9 @@ const MAX_REPLICATIONS: f64 = 64.0;
 /// Each replication has its own warm-up, so there are as many as this at a precision of 1 %, and
 /// fewer at a looser one. Controls reach it after so few events that they can share them among fewer.
 const REPLICATIONS: f64 = 64.0;
-const CONTROLLED_REPLICATIONS: f64 = 4.0;
+const CONTROLLED_REPLICATIONS: f64 = 8.0;
+/// On more nodes than this, controls follow too few of them to gain much.
+pub(super) const MOST_CONTROLLED_NODES: usize = 16;
 /// A replication also needs this many events of the budget, in all and for each node.
 const REPLICATION_EVENTS: f64 = 1e6;
 const REPLICATION_EVENTS_PER_NODE: f64 = 5e4;
@@ -49,8 +51,8 @@ impl Plan {
         let own_events = REPLICATION_EVENTS
             .max(REPLICATION_EVENTS_PER_NODE * nodes)
             .max(REPLICATION_CYCLES * cycle.unwrap_or(0.0));
-        let by_precision = match controls {
-            true => CONTROLLED_REPLICATIONS * (0.01 / options.precision).max(1.0),
+        let by_precision = match controls && nodes <= MOST_CONTROLLED_NODES as f64 {
+            true => CONTROLLED_REPLICATIONS * (0.01 / options.precision).max(0.5),
             false => REPLICATIONS * 0.01 / options.precision,
         };
         let replications = if watched || !is_random(model.network) {

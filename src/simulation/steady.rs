@@ -32,7 +32,7 @@ pub(super) fn simulate(
     let percents = options.measures.percentiles();
     let mut experiment = Experiment::new(&model, &plan, options.seed, percents, monitor);
     monitor.expects(plan.budget);
-    let warm_up_events = warm_up(&mut experiment, &plan, &mut stability)?;
+    let warm_up_events = warm_up(&mut experiment, &plan, options, &mut stability)?;
     let mut rule = (!matches!(options.length, Length::Exactly(_))).then_some(StoppingRule {
         precision: options.precision,
         warm_up_events,
@@ -68,7 +68,12 @@ pub(super) fn simulate(
 /// Runs epochs, each twice as long as the last, until in one of them no queue drifts. Its batches
 /// then outlast the network's memory, so the empty start lies many memories back. Gives the number
 /// of events that are discarded.
-fn warm_up(experiment: &mut Experiment, plan: &Plan, stability: &mut Stability) -> Result<u64> {
+fn warm_up(
+    experiment: &mut Experiment,
+    plan: &Plan,
+    options: &Options,
+    stability: &mut Stability,
+) -> Result<u64> {
     loop {
         let before = experiment.events;
         experiment
@@ -78,13 +83,27 @@ fn warm_up(experiment: &mut Experiment, plan: &Plan, stability: &mut Stability) 
             return Ok(before);
         }
         if experiment.must_stop(plan.warm_up_budget) || !experiment.drifts() {
-            match plan.controls {
-                true => experiment.restart_with_controls(plan.budget),
-                false => experiment.restart(),
+            if plan.controls {
+                let pilot = experiment.events - before;
+                experiment
+                    .restart_with_controls(first_look(experiment, pilot, options).min(plan.budget));
+            } else {
+                experiment.restart();
             }
             return Ok(experiment.events);
         }
     }
+}
+
+/// The events by which the record should be ripe: with controls, no later than it would be precise
+/// without them, to judge by the last epoch and its `pilot` events.
+fn first_look(experiment: &Experiment, pilot: u64, options: &Options) -> u64 {
+    if matches!(options.length, Length::Exactly(_)) {
+        return u64::MAX;
+    }
+    let estimator = Estimator { plain: &experiment.record, corrected: None };
+    let growth = Standing::of(experiment.model, estimator, options.precision).growth;
+    experiment.events.saturating_add((pilot as f64 * (1.0 + growth)).ceil() as u64)
 }
 
 /// A run that has missed the long queues has a low mean and a narrow interval, so the first record

@@ -6,17 +6,24 @@ use crate::numeric::dense::{Factor, Target, axpy, dot, multiply, vectorised};
 pub(super) const FOLDS: usize = 4;
 /// Added to the diagonal of the scaled moments, since many controls are nearly collinear.
 const RIDGE: f64 = 1e-4;
+/// A control whose mean makes up this share of its mean square does not show its mean of 0 in this
+/// run: it is rounding, or the chance of something that never happened. It is left out.
+const STUCK: f64 = 0.5;
 
 /// The sums of squares and products of one fold's windows.
 pub(super) struct Moments {
     controls: usize,
     /// Controls by controls, and then controls by responses, column after column.
     products: Vec<f64>,
+    /// The number of windows, and their sum in each control and each response.
+    windows: f64,
+    sums: Vec<f64>,
 }
 
 impl Moments {
     pub fn new(controls: usize, responses: usize) -> Self {
-        Self { controls, products: vec![0.0; controls * (controls + responses)] }
+        let sums = vec![0.0; controls + responses];
+        Self { controls, products: vec![0.0; controls * sums.len()], windows: 0.0, sums }
     }
 
     /// Adds windows. Each has its controls in `controls`, and the same followed by its responses in
@@ -24,6 +31,8 @@ impl Moments {
     pub fn add(&mut self, controls: &[f64], both: &[f64]) {
         let (windows, width) =
             (controls.len() / self.controls, self.products.len() / self.controls);
+        self.windows += windows as f64;
+        both.chunks_exact(width).for_each(|window| axpy(&mut self.sums, 1.0, window));
         let left = Factor::new(controls, self.controls, windows);
         let right = Factor::new(both, width, windows).transposed();
         multiply(Target::new(&mut self.products, self.controls), 1.0, left, right, 1.0);
@@ -32,7 +41,7 @@ impl Moments {
 
 /// The regression on all folds but one.
 pub(super) struct Fit {
-    /// One over the root of each control's sum of squares, or 0 for one that never moved.
+    /// One over the root of each control's sum of squares, or 0 for one that is left out.
     scales: Vec<f64>,
     /// The Cholesky factor of the scaled moments, row after row, and then the cross moments.
     products: Vec<f64>,
@@ -41,12 +50,23 @@ pub(super) struct Fit {
 impl Fit {
     pub fn without(left_out: usize, folds: &[Moments]) -> Self {
         let order = folds[0].controls;
-        let mut products = vec![0.0; folds[0].products.len()];
+        let Moments { mut products, mut windows, mut sums, .. } =
+            Moments::new(order, folds[0].sums.len() - order);
         for (_, fold) in folds.iter().enumerate().filter(|&(index, _)| index != left_out) {
             axpy(&mut products, 1.0, &fold.products);
+            axpy(&mut sums, 1.0, &fold.sums);
+            windows += fold.windows;
         }
-        let scale = |square: f64| if square.is_normal() { square.sqrt().recip() } else { 0.0 };
-        let scales: Vec<f64> = (0..order).map(|i| scale(products[i * (order + 1)])).collect();
+        // Taking the means out keeps any control from standing in for the error of the plain estimate.
+        for (column, sum) in products.chunks_exact_mut(order).zip(&sums) {
+            axpy(column, -sum / windows.max(1.0), &sums[..order]);
+        }
+        let scale = |i: usize| {
+            let (scatter, of_mean) = (products[i * (order + 1)], sums[i] * sums[i] / windows);
+            let is_usable = scatter.is_normal() && of_mean < STUCK * (scatter + of_mean);
+            if is_usable { scatter.sqrt().recip() } else { 0.0 }
+        };
+        let scales: Vec<f64> = (0..order).map(scale).collect();
         vectorised(
             #[inline(always)]
             || factorise(&mut products[..order * order], &scales),
@@ -96,11 +116,12 @@ mod tests {
 
     #[test]
     fn a_fold_is_explained_by_the_others_alone() {
-        // The response is 2 a − 3 b in every fold but the first. The third control never moves.
+        // The response is 2 a − 3 b in every fold but the first. The third control is stuck at 1,
+        // and must not explain the 10 that is added to every response.
         let fold = |slope: f64| {
             let mut moments = Moments::new(3, 1);
             for (a, b) in [(1.0, 2.0), (-4.0, 1.0), (0.5, -3.0)] {
-                moments.add(&[a, b, 0.0], &[a, b, 0.0, slope * a - 3.0 * b]);
+                moments.add(&[a, b, 1.0], &[a, b, 1.0, 10.0 + slope * a - 3.0 * b]);
             }
             moments
         };

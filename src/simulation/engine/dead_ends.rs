@@ -5,7 +5,7 @@ use super::state::Replication;
 use super::world::Run;
 use crate::network::components;
 use crate::simulation::dead_ends::{circling, deadlock};
-use crate::simulation::places::{Part, blocks};
+use crate::simulation::places::Part;
 use crate::{Error, Fault, Result};
 
 /// So many moves show every stop of a cycle that takes no time.
@@ -41,7 +41,7 @@ impl Replication<'_> {
     /// A cycle of full nodes whose servers are all blocked by nodes that are stuck like them.
     fn deadlocked(&self) -> Option<Vec<usize>> {
         let network = self.model.network;
-        if !blocks(network) {
+        if !self.model.may_deadlock {
             return None;
         }
         let node_of = |job: Handle| self.model.rules.line(job.visit as usize).node;

@@ -191,7 +191,7 @@ impl<'a> Replication<'a> {
             model,
             now: 0.0,
             ends: Calendar::new(network.nodes.len()),
-            others: Calendar::new(1 + network.sources.len()),
+            others: Calendar::new((1 + network.sources.len()).next_power_of_two()),
             alarms: Deadlines::default(),
             void_alarms: 0,
             deferred: Vec::new(),

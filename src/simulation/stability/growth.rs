@@ -26,17 +26,24 @@ const HORIZONS: f64 = 20.0;
 const NAMED_SHARE: f64 = 0.05;
 
 /// Whether jobs could pile up in a way that the loads do not show.
-pub(super) fn is_possible(model: &Model) -> bool {
+pub(super) fn may_be_hidden(model: &Model) -> bool {
     let network = model.network;
-    let has_stragglers = network.splits.iter().any(|it| it.tasks.len() > 1);
-    !model.is_plain
-        && (has_stragglers || network.sources.iter().any(|source| source.rate().is_some()))
+    let has_open = network.sources.iter().any(|source| source.rate().is_some());
+    let is_entangled = blocks(network)
+        || !network.regions.is_empty()
+        || network.visits.len() > network.nodes.len()
+        || network.visits.iter().any(|visit| !visit.fallback.is_empty());
+    // Beside a closed workload only open jobs and tasks that run on can be without number.
+    match model.outline.population {
+        0 => is_entangled,
+        _ => has_open || !network.splits.is_empty(),
+    }
 }
 
 pub(super) fn check(model: &Model, runs: &[Replication]) -> Result<()> {
     let backlogs = || runs.iter().map(|run| &run.backlog);
     let is_significant = |it: &Backlog| it.jobs > SIGNIFICANCE * it.squares.sqrt();
-    if runs.len() < FEWEST_RUNS || !backlogs().all(is_significant) || !is_possible(model) {
+    if runs.len() < FEWEST_RUNS || !backlogs().all(is_significant) || !may_be_hidden(model) {
         return Ok(());
     }
     let mean = |from, to| backlogs().map(|it| it.mean(from, to)).sum::<f64>();

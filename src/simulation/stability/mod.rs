@@ -50,9 +50,9 @@ impl Stability {
             Self { loads: Loads::new(model.network)?, probed: Vec::new(), storm: None };
         let budget = (PROBE_EVENTS / model.event_cost) as u64;
         // A long run of several replications shows growth by itself.
-        let may_miss_growth = growth::is_possible(model)
-            && (plan.replications < PROBE_REPLICATIONS || plan.warm_up_budget < budget);
-        let must_settle = may_miss_growth || storm::is_possible(model.network);
+        let is_long = plan.replications >= PROBE_REPLICATIONS && plan.budget >= budget;
+        let may_storm = storm::is_possible(model.network);
+        let must_settle = may_storm || !is_long && growth::may_be_hidden(model);
         if !must_settle && stability.loads.undecided().next().is_none() {
             return Ok(stability);
         }
@@ -61,12 +61,17 @@ impl Stability {
         loop {
             probe.next_epoch(budget, &mut |probe| stability.judge(probe))?;
             let is_clear = stability.loads.undecided().next().is_none();
-            if probe.must_stop(budget) || is_clear && !(must_settle && probe.drifts()) {
+            let is_calm = || {
+                !probe.drifts()
+                    && (!may_storm
+                        || model.sources_are_seen(probe.record.time(), PROBE_REPLICATIONS))
+            };
+            if probe.must_stop(budget) || is_clear && (!must_settle || is_calm()) {
                 break;
             }
         }
         stability.probed = stability.loads.cleared().collect();
-        if storm::is_possible(model.network) && !probe.must_stop(budget) {
+        if may_storm && !probe.must_stop(budget) {
             stability.storm = storm::second_state(&mut probe)?;
         }
         Ok(stability)

@@ -11,10 +11,10 @@ use crate::simulation::experiment::Experiment;
 /// The surge brings this many times the jobs and the room of the calm network, within limits.
 const SURGE: f64 = 10.0;
 const SURGE_LIMITS: (f64, f64) = (100.0, 1e5);
-/// A state that lasts this many events after the surge, in all runs together, counts as stable.
+/// A crowd that still drifts counts as stable if it lasts this many events, in all runs together.
 const LASTING_EVENTS: u64 = 2_000_000;
 const MAX_EVENTS: u64 = 8_000_000;
-/// Two queue lengths are apart by this factor, and by this many half widths.
+/// Two queue lengths are apart by this factor, by this many half widths, and by a job.
 const FACTOR: f64 = 1.25;
 const CLEARANCE: f64 = 2.0;
 /// A queue that keeps this share from one epoch to the next, twice as long, is not draining.
@@ -62,7 +62,7 @@ pub(super) fn second_state(probe: &mut Experiment) -> Result<Option<SimulationWa
         let now = queues(probe);
         let excess = |&node: &usize| {
             let widths = calm[node].half_width.unwrap_or(0.0) + now[node].half_width.unwrap_or(0.0);
-            (now[node].value - FACTOR * calm[node].value - CLEARANCE * widths).max(0.0)
+            (now[node].value - FACTOR * calm[node].value - CLEARANCE * widths - 1.0).max(0.0)
         };
         let total = now[places.network].value;
         let worst = (0..places.network).max_by(|a, b| excess(a).total_cmp(&excess(b)));
@@ -72,7 +72,9 @@ pub(super) fn second_state(probe: &mut Experiment) -> Result<Option<SimulationWa
             None if total <= FACTOR * calm[places.network].value || !probe.drifts() => {
                 return Ok(None);
             }
-            Some(node) if events >= LASTING_EVENTS && total >= KEPT * before => {
+            Some(node)
+                if total >= KEPT * before && (events >= LASTING_EVENTS || !probe.drifts()) =>
+            {
                 let (calm, crowded) = (calm[node].value, now[node].value);
                 let node = network.nodes[node].name.clone();
                 return Ok(Some(SimulationWarning::TwoStates { node, calm, crowded }));

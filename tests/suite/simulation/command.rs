@@ -72,9 +72,11 @@ fn bad_options_are_refused() {
 fn stability_is_judged_after_losses() {
     on_network("simulate", mm1(), &["--load", "2"]).fails(3, &["`q`", "keep up"]);
     on_network("simulate", behind_a_loss(1.3), &["--events", "100"]).fails(3, &["`r`", "keep up"]);
-    let warnings = |mean| format!("{:?}", run(&behind_a_loss(mean), 100_000).results.warnings);
-    assert!(!warnings(1.2).contains("Unstable"));
-    assert!(warnings(1.25).contains("Unstable"));
+    let is_doubted = |mean| {
+        let warnings = run(&behind_a_loss(mean), 100_000).results.warnings;
+        warnings.iter().any(|warning| warning.code() == "may-be-unstable")
+    };
+    assert!(!is_doubted(1.2) && is_doubted(1.25));
 }
 
 #[test]

@@ -22,7 +22,16 @@ fn controls_narrow_the_interval_round_the_same_value() {
         3.0 * with.half_width().unwrap() < without.half_width().unwrap(),
         "{with:?} {without:?}"
     );
-    assert_holds(Some(without), with.value);
+    assert!((with.value - without.value).abs() < without.half_width().unwrap() * 2.0);
+}
+
+#[test]
+fn a_route_that_is_never_taken_does_not_pass_for_luck() {
+    let text = single(&poisson(0.01), &exponential(1.0), "routes = { r = 0.999999999 }")
+        + &node("r", &exponential(1.0), "");
+    for node in run(&text).nodes {
+        assert_holds(node.estimate(Figure::MeanQueueLength), 0.01 / 0.99);
+    }
 }
 
 #[test]

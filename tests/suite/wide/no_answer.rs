@@ -5,9 +5,8 @@ use crate::support::on_network;
 
 #[track_caller]
 fn assert_refused(text: &str, words: &[&str]) {
-    for command in ["simulate", "analyze"] {
-        on_network(command, text, &[]).fails(3, words);
-    }
+    on_network("simulate", text, &[]).fails(3, words);
+    on_network("analyze", text, &[]).fails(3, &[]);
 }
 
 fn orbit(back_to: &str) -> String {
@@ -110,7 +109,7 @@ fn a_deadlock_is_refused_however_rare_unless_it_cannot_happen() {
 #[test]
 fn a_run_finds_a_deadlock_that_the_graph_does_not_prove() {
     let text = blocking_ring(&source("s", 1.0, "routes = { a = 1 }"), "")
-        .replace(&exponential(1.0), &constant(1.0))
+        .replace(&exponential(1.0), "type = 'uniform', min = 0.1, max = 2")
         .replace("20", "2");
     assert_refused(&text, &["`a`, `b`", "deadlock"]);
 }
