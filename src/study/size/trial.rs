@@ -15,6 +15,10 @@ const ROUGHER: f64 = 5.0;
 const ROUGHEST: f64 = 0.1;
 /// The most seconds of one core for it. Near instability no accuracy is cheap, and none is needed.
 const FIRST_LOOK: f64 = 1.0;
+/// A second look aims for a target's error of this many times the accuracy, as is usual for a p99.
+const TARGET_ERROR: f64 = 3.0;
+/// The most seconds of one core for that. About ten values near the edge may need it.
+const SECOND_LOOK: f64 = 2.0;
 /// A verdict stands once its margin is this many 95 % intervals: six standard errors.
 const DECISIVE: f64 = 3.0;
 
@@ -72,7 +76,27 @@ impl Judge<'_> {
                 return first;
             }
         }
-        self.judged(values, &self.options)
+        self.sharpened(self.judged(values, &self.options))
+    }
+
+    /// A simulation ends by its queue lengths, and may leave a tail far less sure. If that leaves
+    /// the verdict open, it is run for longer.
+    fn sharpened(&self, trial: Trial) -> Trial {
+        let (target, accuracy) = (trial.tightest(), self.options.accuracy);
+        let (noise, wanted) = (trial.noise(target), TARGET_ERROR * accuracy);
+        if trial.is_decisive() || noise <= 2.0 * wanted {
+            return trial;
+        }
+        let accuracy = accuracy * (wanted / noise.min(1.0)).min(1.0);
+        let options = Options { accuracy, most_seconds: SECOND_LOOK, ..self.options.clone() };
+        let mut longer = self.judged(trial.values.clone(), &options);
+        let is_better = longer.errors[target] > 0.0 && longer.errors[target] < noise;
+        match (&mut longer.outcome, &trial.outcome) {
+            // Its warnings are about an accuracy that nobody asked for.
+            (Ok(new), Ok(old)) if is_better => new.warnings.clone_from(&old.warnings),
+            _ => return trial,
+        }
+        longer
     }
 
     /// `trial` with all its figures, at the full accuracy.

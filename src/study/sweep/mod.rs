@@ -31,7 +31,7 @@ use crate::network::{Feature, Network, Node};
 use crate::results::{Estimate, FigurePath, ResultPath, Results, Scope, Warning};
 use crate::simulation::Monitor;
 use crate::units::TimeUnit;
-use crate::{Fault, Result};
+use crate::{Error, Fault, Result};
 use input::{MAX_POINTS, check_points};
 
 /// The most points times tables of figures, which bounds the memory.
@@ -134,7 +134,8 @@ impl Plan {
     /// Analyses the `network` of each point's values, on all cores. A point is a step of `monitor`.
     ///
     /// The method that `auto` picks in the middle of the plan answers wherever it can. A point with
-    /// no answer keeps its error. The run fails if no point has a valid network, or if it is stopped.
+    /// no answer keeps its error. The run fails if no point has a valid network, if the method
+    /// takes none, or if it is stopped.
     pub fn run_with(
         self,
         network: impl Fn(&[f64]) -> Result<Network> + Sync,
@@ -160,6 +161,11 @@ impl Plan {
             pilot = outcome.is_ok().then_some(*index);
             outcomes.push(outcome);
         }
+        let refusal = outcomes.iter().find_map(|outcome| match outcome {
+            Err(error @ Error::Unsupported(_)) if pilot.is_none() => Some(error.clone()),
+            _ => None,
+        });
+        refusal.map_or(Ok(()), Err)?;
         outcomes.extend(analyst.analyze_all(&order[outcomes.len()..], network, &options));
         analyst.check()?;
         let mut points: Vec<_> = order.into_iter().zip(outcomes).collect();

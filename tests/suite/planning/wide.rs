@@ -68,3 +68,9 @@ fn the_drawing_has_the_balancer_the_fork_and_the_region() {
     ];
     assert!(parts.iter().all(|part| dot.ok().contains(part)), "{}", dot.stdout);
 }
+
+#[test]
+fn a_sweep_by_a_method_that_cannot_take_the_model_has_no_answer() {
+    let options = ["--vary", "load=1,2", "--method", "two-moment"];
+    on_network("sweep", WIDE, &options).fails(3, &["cannot take a fork"]);
+}
