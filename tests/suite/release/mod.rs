@@ -34,6 +34,9 @@ fn folder() -> PathBuf {
 struct Judge {
     tolerance: f64,
     is_noisy: bool,
+    /// The release's end-to-end percentiles were a heuristic that its accuracy did not cover. They
+    /// must lie within the uncertainty of those that replace them.
+    is_projected: bool,
     differences: Vec<String>,
 }
 
@@ -49,8 +52,17 @@ impl Judge {
                 std::mem::discriminant(old) == std::mem::discriminant(new)
             }
             (Value::Object(old), Some(new)) => {
-                old.iter()
-                    .for_each(|(key, it)| self.compare(&format!("{path}/{key}"), it, new.get(key)));
+                let usual = self.tolerance;
+                for (key, it) in old {
+                    let is_journey =
+                        path.ends_with("/network") && key.starts_with("response_time_p");
+                    let stated = new["uncertainty"][key]
+                        .as_f64()
+                        .filter(|_| is_journey && self.is_projected);
+                    self.tolerance = stated.map_or(usual, |stated| stated.max(usual));
+                    self.compare(&format!("{path}/{key}"), it, new.get(key));
+                }
+                self.tolerance = usual;
                 new.is_object()
             }
             (Value::Array(old), Some(new)) => {
@@ -79,6 +91,7 @@ fn differences(case: &Value) -> Vec<String> {
     let mut judge = Judge {
         tolerance: case["tolerance"].as_f64().unwrap(),
         is_noisy: case["json"]["reference"] == "simulation",
+        is_projected: case["json"]["method"] == "projection",
         differences: Vec::new(),
     };
     judge.compare(command, &case["json"], Some(&serde_json::from_str(&answer.stdout).unwrap()));

@@ -14,9 +14,10 @@ use std::collections::BTreeMap;
 
 /// The queues that a job keeps a covariance with, the largest. A limit on cost.
 const MOST_QUEUES: usize = 32;
-/// The laps that are followed, until this share of the covariances is left.
+/// The laps that are followed, until this share of the covariances is left: too little for the
+/// order of the nodes to show in a figure.
 const MOST_LAPS: usize = 2000;
-const NEGLIGIBLE: f64 = 1e-4;
+const NEGLIGIBLE: f64 = 1e-8;
 
 /// By node, and summed over the visits of a job.
 type Covariances = BTreeMap<usize, f64>;
