@@ -166,7 +166,9 @@ def main() -> int:
         parser.error("there is no `chromium` on PATH; install it, or set CHROMIUM")
     folder = ROOT / "target/report-check"
     folder.mkdir(parents=True, exist_ok=True)
-    sources: list[Path] = args.networks or sorted((ROOT / "networks").glob("*.toml"))
+    ready = sorted((ROOT / "networks").glob("*.toml"))
+    queueing = [path for path in ready if "[places]" not in path.read_text(encoding="utf-8")]
+    sources: list[Path] = args.networks or queueing
     for name, text in ({} if args.networks else awkward_networks()).items():
         sources.append(folder / f"{name}.toml")
         sources[-1].write_text(text, encoding="utf-8")

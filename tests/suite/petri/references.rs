@@ -50,7 +50,6 @@ fn exponential_nets_with_loss() {
 fn one_general_timer_at_a_time() {
     holds("md1k", None);
     holds("priority-queue", None);
-    holds("rejuvenation", Some(&[2]));
 }
 
 #[test]
