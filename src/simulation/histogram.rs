@@ -4,10 +4,12 @@
 const BIN_BITS: u32 = 7;
 const SHIFT: u32 = f64::MANTISSA_DIGITS - 1 - BIN_BITS;
 const OCTAVE: usize = 1 << BIN_BITS;
+/// Some parts in a billion, so that the clock's rounding does not spread a constant over two bins.
+const NUDGE: u64 = 1 << 24;
 /// No density changes by this factor from one bin to the next.
 const ATOM: u64 = 16;
 
-/// Counts of times, in bins that are the times themselves, rounded to their leading bits.
+/// Counts of times, in bins that are the leading bits of the times themselves.
 #[derive(Debug, Clone)]
 pub(crate) struct Histogram {
     /// The bin that `counts` begins with.
@@ -31,7 +33,7 @@ impl Histogram {
 
     #[inline(always)]
     pub fn bin(time: f64) -> usize {
-        ((time.to_bits() + (1 << (SHIFT - 1))) >> SHIFT) as usize
+        ((time.to_bits() + NUDGE) >> SHIFT) as usize
     }
 
     #[inline]
@@ -107,7 +109,7 @@ impl Histogram {
         let middle = match (towers(self.min, index + 1), towers(self.max, index.wrapping_sub(1))) {
             (true, false) => self.min,
             (false, true) => self.max,
-            _ => f64::from_bits(((self.first + index) as u64) << SHIFT),
+            _ => f64::from_bits(((self.first + index) as u64) << SHIFT | 1 << (SHIFT - 1)),
         };
         Some(middle.clamp(self.min, self.max))
     }
@@ -133,6 +135,14 @@ mod tests {
             let quantile = all.quantile((rank as f64 - 0.5) / 1e4).unwrap();
             assert!((quantile / times[rank - 1] - 1.0).abs() < 0.004, "rank {rank}");
         }
+    }
+
+    #[test]
+    fn a_constant_below_a_tail_is_exact() {
+        let mut histogram = Histogram::default();
+        (0..100).for_each(|i| histogram.record(1.0 + f64::from(i - 50) * 1e-14));
+        histogram.record(1.7);
+        approx::assert_relative_eq!(histogram.quantile(0.9).unwrap(), 1.0, max_relative = 1e-12);
     }
 
     #[test]

@@ -52,7 +52,7 @@ fn overload_through_blocking_a_region_or_stragglers() {
         + "[forks.f]\nto = ['fast', 'slow']\nwait_for = 1\n"
         + &node("fast", &exponential(1.0), "")
         + &node("slow", &exponential(2.0), "");
-    assert_refused(&text, &["pile up", "`slow`"]);
+    on_network("simulate", text, &[]).fails(3, &["pile up", "`slow`"]);
 }
 
 /// Two flows cross two nodes in opposite orders, and each node puts the job that is about to leave

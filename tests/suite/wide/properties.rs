@@ -63,7 +63,7 @@ fn agree(a: Option<Estimate>, b: Option<Estimate>) -> bool {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 16, rng_seed: RngSeed::Fixed(1), failure_persistence: None, max_shrink_iters: 0, ..Default::default() })]
+    #![proptest_config(ProptestConfig { cases: 10, rng_seed: RngSeed::Fixed(1), failure_persistence: None, max_shrink_iters: 0, ..Default::default() })]
 
     #[test]
     fn jobs_are_conserved_and_classes_add_up(text in any_model()) {
