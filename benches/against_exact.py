@@ -18,8 +18,12 @@ from random_networks import Topology, arrivals, flows, law, loop, shares, tandem
 
 FIGURES = ["mean_queue_length", "response_time_p99", "loss_probability"]
 SURE = 1e-5
-# The room at each node, by the number of nodes, which keeps a chain below about 100,000 states.
-CAPACITIES = {2: [None, None, 4, 10, 40], 3: [None, 3, 6, 12], 4: [2, 3, 5]}
+# The room at each node, by the number of nodes, which keeps a chain small.
+CAPACITIES: dict[int, list[int | None]] = {
+    2: [None, None, 4, 10, 20],
+    3: [2, 4, 8],
+    4: [2, 3],
+}
 
 
 def network(seed: int) -> str:
@@ -31,12 +35,10 @@ def network(seed: int) -> str:
         split = shares(rng, [*branches, size - 1] if size == 3 else list(branches))
         topology = Topology([0], [split, *({size - 1: 1.0} for _ in branches), {}])
     lines = ["[sources.s]", f"arrivals = {arrivals(rng, 1, False)}", "routes = { q0 = 1 }"]
-    unlimited = 0
     for node, (routes, flow) in enumerate(zip(topology.routes, flows(topology, [1.0]))):
         servers = rng.choice([1, 1, 1, 2])
-        capacity = rng.choice([it for it in CAPACITIES[size] if it or size + unlimited < 4])
-        unlimited += capacity is None
-        load = rng.uniform(0.5, 1.1) if capacity else rng.uniform(0.35, 0.75)
+        capacity = rng.choice(CAPACITIES[size])
+        load = rng.uniform(0.5, 1.1) if capacity else rng.uniform(0.35, 0.7)
         targets = ", ".join(f"q{to} = {share:.12g}" for to, share in routes.items())
         lines += [f"[nodes.q{node}]", f"servers = {servers}", f"routes = {{ {targets} }}"]
         lines += [f"service = {law(rng, load * servers / flow, False, False)}"]
@@ -65,7 +67,9 @@ def main() -> None:
     scored = 0
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "network.toml")
-        for seed in itertools.takewhile(lambda _: scored < args.networks, itertools.count()):
+        for seed in itertools.count():
+            if scored == args.networks:
+                break
             path.write_text(network(seed))
             if not is_ruler(exact := analyze(args.binary, path, "exact")):
                 print(f"network {seed} is left out", flush=True)

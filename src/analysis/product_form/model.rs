@@ -2,7 +2,7 @@
 
 use super::convolution::Station;
 use crate::diagnostic::{Error, Fault, Place, Result};
-use crate::law::{Distribution, Stream};
+use crate::law::{Distribution, Shape, Stream};
 use crate::network::checked::{CheckedSource, Hop};
 use crate::network::{Checked, Discipline, Workload};
 use crate::simulation::check_stability;
@@ -84,7 +84,10 @@ impl<'a> Model<'a> {
         let (node, station) = (&self.network.nodes[index], &self.stations[index]);
         let has_room =
             station.open == 0.0 && station.closed_jobs(&self.populations) <= station.servers;
-        if node.servers.is_none() || node.discipline == Discipline::ProcessorSharing || has_room {
+        // A trace is replayed in its order, so its times are not independent.
+        let is_replayed = self.services(index).any(|law| matches!(law.shape(), Shape::Trace(_)));
+        let shares = node.discipline == Discipline::ProcessorSharing && !is_replayed;
+        if node.servers.is_none() || shares || has_room {
             return None;
         }
         let mean = self.services(index).next()?.mean();

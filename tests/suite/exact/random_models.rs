@@ -80,7 +80,7 @@ fn with_product_form(dice: &mut Dice) -> String {
 fn with_any_feature(dice: &mut Dice) -> String {
     let bursts =
         r#"arrivals = { type = "mmpp", rates = [2, 0.3], switching = [[0, 1], [0.6, 0]] }"#;
-    let batches = format!("{}\nbatch = {}", poisson(0.5), dice.one_of(&["2", "{ mean = 1.5 }"]));
+    let batches = format!("{}\nbatch = {}", poisson(0.5), dice.one_of(&["2", "[0.6, 0.3, 0.1]"]));
     let (closed, two_classes) = (dice.closed(3), dice.one_of(&[true, false]));
     let workload = dice.one_of(&[poisson(1.2), bursts.to_owned(), batches, closed.clone()]);
     let rule = dice.one_of(&["round_robin", "shortest_queue", "two_choices", "random"]);
@@ -104,8 +104,8 @@ fn with_any_feature(dice: &mut Dice) -> String {
         );
     }
     for name in ["a", "b"] {
-        let (servers, room) =
-            (dice.one_of(&[1, 1, 2]), if two_classes && name == "a" { 2 } else { 3 });
+        let servers = dice.one_of(&[1, 1, 2]);
+        let room = if entry.contains("fork") || two_classes && name == "a" { 2 } else { 3 };
         let discipline = dice.one_of(&["fcfs", "ps", "priority", "preemptive", "lcfs", "random"]);
         let (service, patience, down) = (dice.law(0.6), dice.law(1.0), dice.law(0.4));
         let up = if servers == 1 { dice.law(2.0) } else { exponential(2.0) };
