@@ -27,6 +27,10 @@ pub const FLOW_SLACK: f64 = 0.2;
 const LARGEST_SQUARE: f64 = 1e3;
 /// The relative error of the percentiles of the gamma law in [`NodeSolution::after_run`]. Empirical.
 const ERROR_OF_GAMMA_WAIT: f64 = 0.06;
+/// The same for very variable times at this many times more servers than the degree. Two orders
+/// often share a degree, and their gap then shows nothing of it. Both are empirical.
+const ERROR_OF_LOW_DEGREE: f64 = 0.04;
+const LARGE_POOL: usize = 8;
 
 #[derive(Clone, Default)]
 pub struct NodeSolution {
@@ -186,7 +190,11 @@ impl NodeSolution {
         match (is_positive, is_balanced) {
             (false, _) => Err(Cause::NegativeProbability),
             (_, false) => Err(Cause::FlowImbalance),
-            _ => Ok(Self::of_queue(node, &solution, &inflow.past, detail)),
+            _ => {
+                let is_coarse = count > LARGE_POOL * degree && law.order() > 1 && law.scv() > 1.0;
+                let shape_error = f64::from(is_coarse) * ERROR_OF_LOW_DEGREE;
+                Ok(Self { shape_error, ..Self::of_queue(node, &solution, &inflow.past, detail) })
+            }
         }
     }
 

@@ -23,7 +23,7 @@ use shape::{Cumulants, Pearson, power_map};
 // errors on 128 networks. Each pair is for a far tail and for the median.
 /// The relative error of a percentile, if the visits seem independent.
 const ERRORS_OF_SHAPE: [f64; 2] = [0.007, 0.025];
-/// The same per relative change in the deviation that the ages make.
+/// The same per relative change in the deviation that the ages make, with two visits.
 const ERRORS_OF_AGES: [f64; 2] = [0.15, 0.35];
 /// The same per root of that change for the model of loops, which is the surer the more laps there are.
 const ERROR_OF_LOOPS: f64 = 0.11;
@@ -155,7 +155,10 @@ impl Dependence {
     /// changes that the ages and the model of loops have made.
     fn error(&self, paths: &Paths, tail: f64, by_ages: f64, by_loops: f64) -> f64 {
         let between = |[far, median]: [f64; 2]| far + (median - far) * (2.0 * tail).min(1.0);
-        let of_ages = between(ERRORS_OF_SHAPE) + between(ERRORS_OF_AGES) * by_ages;
+        // The more visits add up, the better three moments tell the middle of their law.
+        let ([far, median], visits) = (ERRORS_OF_AGES, paths.counts.iter().sum::<f64>());
+        let per_change = between([far, (median * 2.0 / visits).clamp(far, median)]);
+        let of_ages = between(ERRORS_OF_SHAPE) + per_change * by_ages;
         let of_loops = ERROR_OF_LOOPS * by_loops.sqrt();
         let lacks_links = paths.visits.iter().any(|visit| visit.lacks_links);
         let of_links = f64::from(lacks_links) * ERROR_WITHOUT_LINKS;
