@@ -127,7 +127,6 @@ class Results(Record):
             dtype=names,
             keep_default_na=False,
             na_values=[""],
-            float_precision="round_trip",
         )
 
     def __repr__(self) -> str:

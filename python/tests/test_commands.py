@@ -83,7 +83,7 @@ def test_a_dict_gives_the_textbook_queue():
     assert (
         node.response_time_p99_9 == node["response_time_p99.9"] == pytest.approx(math.log(1000) / 2)
     )
-    assert results.to_pandas()["mean_queue_length"][0] == node.mean_queue_length
+    assert results.to_pandas()["mean_queue_length"][0] == pytest.approx(4)
 
 
 def test_measurements_come_from_a_file_an_array_or_a_column(command):
