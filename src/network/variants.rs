@@ -38,26 +38,6 @@ impl Network {
         })
     }
 
-    /// The same network with each think time, patience and time of breakdowns replaced.
-    pub(crate) fn with_other_times(
-        self,
-        mut new: impl FnMut(&Distribution) -> Distribution,
-    ) -> Self {
-        self.changed(|description| {
-            let thinks = description.sources.iter_mut().filter_map(|it| match &mut it.workload {
-                Workload::Closed { think, .. } => think.as_mut(),
-                Workload::Open(_) => None,
-            });
-            thinks.for_each(|law| *law = new(law));
-            for node in &mut description.nodes {
-                let laws = node.handlings_mut().filter_map(|handling| handling.patience.as_mut());
-                laws.for_each(|law| *law = new(law));
-                let laws = node.breakdowns.iter_mut().flat_map(|it| [&mut it.up, &mut it.down]);
-                laws.for_each(|law| *law = new(law));
-            }
-        })
-    }
-
     /// The same network with each closed source's population replaced, by 1 at least.
     pub(crate) fn with_populations(self, mut new: impl FnMut(usize, usize) -> usize) -> Self {
         self.changed(|description| {

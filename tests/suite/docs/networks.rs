@@ -52,10 +52,11 @@ fn the_commands_in_the_comments_of_networks_run() {
     let scratch = Scratch::new();
     super::copy_folder(&root().join("networks"), &scratch.path("networks"));
     for entry in fs::read_dir(root().join("networks")).unwrap() {
-        let text = fs::read_to_string(entry.unwrap().path()).unwrap().replace("\\\n#", "");
+        let text = fs::read_to_string(entry.unwrap().path()).unwrap();
         let comments = text.lines().filter(|line| line.starts_with('#'));
         for command in comments.filter_map(|line| Some(&line[line.find("queuenet ")?..])) {
-            let (status, output) = super::shell::run(command, &scratch);
+            let roughly = if command.contains("--method") || command.contains(" chain ") { "" } else { " --accuracy 20%" };
+            let (status, output) = super::shell::run(&format!("{command}{roughly}"), &scratch);
             assert_eq!(status, 0, "{command}\n{output}");
         }
     }

@@ -24,8 +24,24 @@ const OF_THE_METHOD: &[&str] = &[
     "states",
     "lost_mass",
 ];
-/// These compare an analysis with a simulation, and so follow its noise.
+/// These compare an analysis with a measurement, and so follow its noise.
 const OF_THE_NOISE: &[&str] = &["error", "gap", "significant"];
+
+/// Figures that were corrected since: a part of the command, of the path, and how far they moved.
+const CORRECTED: &[(&str, &str, f64)] = &[
+    // They rested on fitted constants, and were up to 8 % off by the release's own table.
+    ("web-shop", "network/response_time_p", 0.08),
+    ("packet-path", "network/response_time_p", 0.08),
+    // The steady state behind them came from the lowest order, 3 % below the simulated 2.03.
+    ("transient", "settling/q2/steady_queue_length", 0.03),
+    ("transient", "settling/q2/time", 0.2),
+    // It is interpolated on a grid of times.
+    ("transient", "settling/q1/time", 1e-3),
+    // A log's percentile is a point of a bin, now chosen so that a round constant stays round.
+    ("log.csv", "response_time_p", 0.004),
+    // The model's burstiness is drawn with other random numbers.
+    ("log.csv", "inputs/2/model", 0.01),
+];
 
 fn folder() -> PathBuf {
     root().join("tests/suite/release/0.1")
@@ -34,9 +50,6 @@ fn folder() -> PathBuf {
 struct Judge {
     tolerance: f64,
     is_noisy: bool,
-    /// The release's end-to-end percentiles were a heuristic that its accuracy did not cover. They
-    /// must lie within the uncertainty of those that replace them.
-    is_projected: bool,
     differences: Vec<String>,
 }
 
@@ -52,17 +65,8 @@ impl Judge {
                 std::mem::discriminant(old) == std::mem::discriminant(new)
             }
             (Value::Object(old), Some(new)) => {
-                let usual = self.tolerance;
-                for (key, it) in old {
-                    let is_journey =
-                        path.ends_with("/network") && key.starts_with("response_time_p");
-                    let stated = new["uncertainty"][key]
-                        .as_f64()
-                        .filter(|_| is_journey && self.is_projected);
-                    self.tolerance = stated.map_or(usual, |stated| stated.max(usual));
-                    self.compare(&format!("{path}/{key}"), it, new.get(key));
-                }
-                self.tolerance = usual;
+                old.iter()
+                    .for_each(|(key, it)| self.compare(&format!("{path}/{key}"), it, new.get(key)));
                 new.is_object()
             }
             (Value::Array(old), Some(new)) => {
@@ -73,7 +77,9 @@ impl Judge {
             }
             (Value::Number(old), Some(Value::Number(new))) => {
                 let (old, new) = (old.as_f64().unwrap(), new.as_f64().unwrap());
-                (old - new).abs() <= self.tolerance * old.abs() + 1e-12
+                let is_it = |(command, part, _): &&(&str, &str, f64)| path.contains(command) && path.contains(part);
+                let tolerance = CORRECTED.iter().find(is_it).map_or(self.tolerance, |it| it.2);
+                (old - new).abs() <= tolerance * old.abs() + 1e-12
             }
             (_, Some(new)) => old == new,
         };
@@ -90,8 +96,7 @@ fn differences(case: &Value) -> Vec<String> {
     assert_eq!(case["status"], answer.status, "{command}: {}", answer.stderr);
     let mut judge = Judge {
         tolerance: case["tolerance"].as_f64().unwrap(),
-        is_noisy: case["json"]["reference"] == "simulation",
-        is_projected: case["json"]["method"] == "projection",
+        is_noisy: command.starts_with("compare"),
         differences: Vec::new(),
     };
     judge.compare(command, &case["json"], Some(&serde_json::from_str(&answer.stdout).unwrap()));
