@@ -55,7 +55,11 @@ fn the_commands_in_the_comments_of_networks_run() {
         let text = fs::read_to_string(entry.unwrap().path()).unwrap();
         let comments = text.lines().filter(|line| line.starts_with('#'));
         for command in comments.filter_map(|line| Some(&line[line.find("queuenet ")?..])) {
-            let roughly = if command.contains("--method") || command.contains(" chain ") { "" } else { " --accuracy 20%" };
+            let roughly = if command.contains("--method") || command.contains(" chain ") {
+                ""
+            } else {
+                " --accuracy 20%"
+            };
             let (status, output) = super::shell::run(&format!("{command}{roughly}"), &scratch);
             assert_eq!(status, 0, "{command}\n{output}");
         }

@@ -77,7 +77,9 @@ impl Judge {
             }
             (Value::Number(old), Some(Value::Number(new))) => {
                 let (old, new) = (old.as_f64().unwrap(), new.as_f64().unwrap());
-                let is_it = |(command, part, _): &&(&str, &str, f64)| path.contains(command) && path.contains(part);
+                let is_it = |(command, part, _): &&(&str, &str, f64)| {
+                    path.contains(command) && path.contains(part)
+                };
                 let tolerance = CORRECTED.iter().find(is_it).map_or(self.tolerance, |it| it.2);
                 (old - new).abs() <= tolerance * old.abs() + 1e-12
             }
