@@ -45,7 +45,10 @@ def access(time: float) -> str:
 
 
 LAYOUTS: dict[str, tuple[str, Row]] = {
-    "table": ("timestamp,path,status,service_ms", lambda j, t, d: f"{iso(t)},/item,200,{d * 1e3:.1f}"),
+    "table": (
+        "timestamp,path,status,service_ms",
+        lambda j, t, d: f"{iso(t)},/item,200,{d * 1e3:.1f}",
+    ),
     "nginx": ("", lambda j, t, d: f'{access(t)} "-" "curl/8.5" rt={d:.3f}'),
     "apache": ("", lambda j, t, d: f"{access(t)} {d * 1e6:.0f}"),
     "jmeter": (
@@ -54,17 +57,28 @@ LAYOUTS: dict[str, tuple[str, Row]] = {
     ),
     "k6": (
         "metric_name,timestamp,metric_value,method,status",
-        lambda j, t, d: f"{'http_reqs' if j % 2 else 'http_req_duration'},{epoch(t, 0)},{d * 1e3:.6f},GET,200",
+        lambda j, t, d: (
+            f"{'http_reqs' if j % 2 else 'http_req_duration'},{epoch(t, 0)},{d * 1e3:.6f},GET,200"
+        ),
     ),
     "k6-json": (
         "",
-        lambda j, t, d: f'{{"metric":"http_req_duration","type":"Point","data":{{"time":"{iso(t)}","value":{d * 1e3:.3f}}}}}',
+        lambda j, t, d: (
+            f'{{"metric":"http_req_duration","type":"Point","data":{{"time":"{iso(t)}","value":{d * 1e3:.3f}}}}}'
+        ),
     ),
     "opentelemetry": ("", span),
-    "jaeger": ("", lambda j, t, d: f'{{"operationName":"get","startTime":{epoch(t, 6)},"duration":{d * 1e6:.0f}}}'),
+    "jaeger": (
+        "",
+        lambda j, t, d: (
+            f'{{"operationName":"get","startTime":{epoch(t, 6)},"duration":{d * 1e6:.0f}}}'
+        ),
+    ),
     "slurm": (
         "JobID|Submit|Elapsed|State",
-        lambda j, t, d: f"{j // 2}{'.batch' * (j % 2)}|@DATE@T{clock(t)}|{clock(d * 1e4)}|COMPLETED",
+        lambda j, t, d: (
+            f"{j // 2}{'.batch' * (j % 2)}|@DATE@T{clock(t)}|{clock(d * 1e4)}|COMPLETED"
+        ),
     ),
     "ciw": (
         "id_number,node,arrival_date,service_start_date,exit_date,record_type",
@@ -87,7 +101,12 @@ def write(path: Path, layout: str, rows: int) -> None:
         file.write(header + "\n" if header else "")
         for copy in range(rows // BLOCK):
             day = date(2025, 3, 4) + timedelta(days=copy)
-            marks = {"@DATE@": str(day), "@DAY@": f"{day:%d/%b/%Y}", "@EPOCH@": str(17_410 + copy), "@N@": str(copy)}
+            marks = {
+                "@DATE@": str(day),
+                "@DAY@": f"{day:%d/%b/%Y}",
+                "@EPOCH@": str(17_410 + copy),
+                "@N@": str(copy),
+            }
             text = block
             for mark, value in marks.items():
                 text = text.replace(mark, value)
@@ -101,7 +120,9 @@ def measure(binary: str, path: Path) -> tuple[float, float]:
     _, status, usage = os.wait4(child.pid, 0)
     if status:
         sys.exit(f"{' '.join(command)} failed")
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / (
+        1e6 if sys.platform == "darwin" else 1e3
+    )
 
 
 def main() -> None:

@@ -10,11 +10,12 @@ import csv
 import heapq
 import random
 import subprocess
-import tomllib
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 from statistics import quantiles
+
+import tomllib
 
 LOG = Path(__file__).parent.parent / "examples" / "request-log" / "requests.csv"
 LOGS = 200
@@ -46,7 +47,9 @@ def p99(log: list[float], services: list[float], draw: random.Random) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binary", help="a build of queuenet")
-    fit = subprocess.run([parser.parse_args().binary, "fit", LOG], check=True, capture_output=True, text=True)
+    fit = subprocess.run(
+        [parser.parse_args().binary, "fit", LOG], check=True, capture_output=True, text=True
+    )
     law = tomllib.loads(fit.stdout)["arrivals"]
     with LOG.open() as file:
         services = [float(row["service_ms"]) / 1e3 for row in csv.DictReader(file)]
@@ -54,7 +57,9 @@ def main() -> None:
     stream = gaps(law["d0"], law["d1"], draw)
     found = [p99(list(islice(stream, len(services))), services, draw) for _ in range(LOGS)]
     cuts = quantiles(found, n=20)
-    print(f"p99 of {LOGS} logs: median {cuts[9]:.2f} s; 9 in 10 from {cuts[0]:.2f} to {cuts[18]:.2f} s")
+    print(
+        f"p99 of {LOGS} logs: median {cuts[9]:.2f} s; 9 in 10 from {cuts[0]:.2f} to {cuts[18]:.2f} s"
+    )
 
 
 if __name__ == "__main__":

@@ -1,19 +1,21 @@
 //! Logs of models with classes and the other features, beside their exact results.
 
+use crate::simulation::network;
 use crate::support::{Scratch, number};
 use approx::assert_relative_eq;
+use queuenet::input::event_log;
+use queuenet::output::Format;
+use queuenet::output::comparison::render;
+use queuenet::study::compare::Comparison;
 use serde_json::Value;
 
-/// The comparison of `model`, with these settings, with a log of its simulation.
-fn compared(model: &str, settings: &[&str]) -> Value {
-    let scratch = Scratch::with("net.toml", model);
+/// What a log of the simulation of `truth` shows, beside the inputs of `model`.
+fn compared(truth: &str, model: &str) -> Value {
+    let (scratch, network) = (Scratch::with("net.toml", truth), network(model));
     scratch.run(&["simulate", "net.toml", "--events", "150000", "--trace", "log.csv"]).ok();
-    scratch
-        .run(
-            &[&["compare", "net.toml", "--trace", "log.csv", "--format", "json"], settings]
-                .concat(),
-        )
-        .json()
+    let log = event_log::read(&scratch.path("log.csv"), &network, &Default::default()).unwrap();
+    let comparison = Comparison::with_log(&[], &network, &Default::default(), log).unwrap();
+    serde_json::from_str(&render(&comparison, &[], Format::Json)).unwrap()
 }
 
 #[test]
@@ -23,7 +25,7 @@ fn classes_have_their_own_figures_and_laws() {
         [sources.b]\narrivals = { type = 'poisson', rate = 0.6 }\nroutes = { q = 1 }\n\
         [nodes.q]\ndiscipline = 'priority'\nservice = { type = 'exponential', mean = 1 }\n\
         classes.b.service = { type = 'exponential', mean = 0.5 }";
-    let found = compared(model, &["--set", "nodes.q.classes.b.service.mean=0.6"]);
+    let found = compared(model, &model.replace("mean = 0.5", "mean = 0.6"));
     // Cobham's formula, with a mean residual work of 0.35.
     for (class, wait, service) in [("a", 0.35 / 0.8, 1.0), ("b", 0.35 / 0.8 / 0.5, 0.5)] {
         let measured = |table: &str, key: &str| {
@@ -43,7 +45,7 @@ fn classes_have_their_own_figures_and_laws() {
 fn jobs_that_give_up_count_in_the_queue_and_not_among_the_served() {
     let model = "[sources.in]\narrivals = { type = 'poisson', rate = 1 }\nroutes = { q = 1 }\n\
         [nodes.q]\nservice = { type = 'exponential', mean = 1 }\npatience = { type = 'exponential', mean = 1 }";
-    let found = compared(model, &[]);
+    let found = compared(model, model);
     // With patience as long as service, the jobs are Poisson with mean 1, and 1 / e give up.
     let measured = |key: &str| number(&found, &format!("/nodes/q/{key}/measured"));
     assert_relative_eq!(measured("mean_queue_length"), 1.0, max_relative = 0.02);
@@ -58,7 +60,7 @@ fn what_a_log_cannot_show_is_left_out() {
         [forks.both]\nto = ['p', 'q']\n\
         [nodes.p]\ndiscipline = 'ps'\nservice = { type = 'exponential', mean = 0.5 }\n\
         [nodes.q]\nservice = { type = 'exponential', mean = 0.5 }";
-    let found = compared(model, &[]);
+    let found = compared(model, model);
     assert_relative_eq!(
         number(&found, "/nodes/p/mean_response_time/measured"),
         1.0,
