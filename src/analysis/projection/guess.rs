@@ -1,6 +1,6 @@
 //! A first guess of the share of its arrivals that each node does not serve.
 
-use crate::analysis::node::Relaxation;
+use crate::analysis::node::{Relaxation, no_fixed_point};
 use crate::analysis::two_moment;
 use crate::network::open::{OpenNetwork, OpenNode};
 use crate::results::Measures;
@@ -39,11 +39,13 @@ pub fn losses(network: &OpenNetwork) -> Result<Vec<f64>> {
         let found: Vec<f64> = nodes.iter().zip(flows).map(|(it, flow)| loss(it, flow)).collect();
         let is_settled = |(old, new): (&f64, &f64)| (old - new).abs() <= TOLERANCE * (1.0 - new);
         if losses.iter().zip(&found).all(is_settled) {
-            break;
+            return Ok(losses);
         }
         relaxation.step(&mut losses, &found);
     }
-    Ok(losses)
+    // Retries that are still growing may never stop. Without any, a rough guess does no harm.
+    let retried = nodes.iter().find(|node| !node.fallback.is_empty());
+    retried.map_or(Ok(losses), |node| Err(no_fixed_point(node, MOST_SWEEPS)))
 }
 
 fn storm(node: &OpenNode) -> Error {

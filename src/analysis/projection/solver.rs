@@ -17,6 +17,9 @@ const LARGEST_SOURCE: usize = 64;
 /// The whole queue and the grid must agree this well in a loop, or the former has a spurious root.
 /// Empirical.
 const AGREEMENT: f64 = 0.03;
+/// The relative error of a wait, per share of the arrivals that retry. The grid of their delay misses
+/// the longest crowds, and their timing is right in two moments only. Measured on retrial queues.
+const ERROR_OF_RETRIES: f64 = 0.02;
 
 pub struct NodeSolver<'a> {
     pub round: &'a Round<'a>,
@@ -69,7 +72,8 @@ impl NodeSolver<'_> {
             truncation: solution.hidden_error.truncation + environment.hidden_error.truncation,
             structural: solution.hidden_error.structural
                 + environment.hidden_error.structural
-                + node.repairs.map_or(0.0, |repairs| repairs.error),
+                + node.repairs.map_or(0.0, |repairs| repairs.error)
+                + ERROR_OF_RETRIES * f64::from(in_loop) * node.fallback_share() * solution.loss,
         };
         Ok(solution)
     }

@@ -40,6 +40,7 @@ impl OpenNetwork {
             let members = || nodes.iter().map(|&node| &self.nodes[node]);
             let queues =
                 members().filter(|node| node.is_balancer() || !node.is_pure_delay()).count();
+            let has_retries = nodes.len() > 1 && members().any(|node| !node.fallback.is_empty());
             for (&index, node) in nodes.iter().zip(members()) {
                 let name = || node.name.clone();
                 if node.is_balancer() && nodes.len() > 1 {
@@ -50,6 +51,9 @@ impl OpenNetwork {
                         "fallback",
                         Place::Node(name()),
                     );
+                } else if has_retries && !node.speeds.is_sorted() {
+                    // Such a loop can have a second stable state, which a grid round the first misses.
+                    refuse("retries through `speeds` that fall", "speeds", Place::Node(name()));
                 } else if node.passes_on_at_once() && queues > 1 {
                     let what = "an overflow in a loop of several queues";
                     refuse(what, "fallback", Place::Node(name()));

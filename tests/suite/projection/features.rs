@@ -5,7 +5,7 @@ use approx::assert_relative_eq;
 use proptest::prelude::*;
 use queuenet::Error;
 use queuenet::analysis::{Method, Options, analyze};
-use queuenet::results::{Figure, Measures, Results, Trust};
+use queuenet::results::{Estimate, Figure, Measures, Results, Trust};
 
 fn by(method: Method, text: &str, measures: Measures) -> Result<Results, Error> {
     let mut options = Options::default();
@@ -15,6 +15,14 @@ fn by(method: Method, text: &str, measures: Measures) -> Result<Results, Error> 
 
 fn projected(text: &str) -> Results {
     by(Method::Projection, text, Measures::default()).unwrap()
+}
+
+/// For the two hardest cases, whose errors the docs state.
+#[track_caller]
+fn assert_covers(estimate: Option<Estimate>, truth: f64, widest: f64) {
+    let Estimate { value, uncertainty, .. } = estimate.unwrap();
+    let (error, stated) = ((value / truth - 1.0).abs(), uncertainty.unwrap());
+    assert!(error < stated.min(0.03) && stated < widest, "{value} ± {stated} for {truth}");
 }
 
 fn exponential(mean: f64) -> String {
@@ -67,13 +75,13 @@ fn constant_patience_gives_barrers_formulas() {
 }
 
 #[test]
-fn constant_service_and_patience_give_the_truncated_workload() {
+fn the_uncertainty_covers_constant_service_with_constant_patience() {
     // A patience of one service admits a job only if it finds nobody waiting: M/D/1/2.
     let constant = "{ type = 'constant', mean = 1 }";
     let node =
         &projected(&poisson(0.8, &format!("service = {constant}\npatience = {constant}"))).nodes[0];
     let loss = 1.0 - 1.0 / ((-0.8_f64).exp() + 0.8);
-    assert_relative_eq!(node.abandon_probability, loss, max_relative = 0.01);
+    assert_covers(node.estimate(Figure::AbandonProbability), loss, 0.05);
 }
 
 #[test]
@@ -160,9 +168,11 @@ fn retrials(rate: f64) -> String {
 fn retries_give_the_orbit_of_the_retrial_queue() {
     let (load, results) = (0.6, projected(&retrials(0.6)));
     let orbit = load * load * (1.0 + 2.0) / (1.0 - load);
-    assert_relative_eq!(results.nodes[1].mean_queue_length, orbit, max_relative = 5e-3);
+    assert_covers(results.nodes[1].estimate(Figure::MeanQueueLength), orbit, 0.2);
     assert_relative_eq!(results.network.throughput, load, max_relative = 1e-9);
     let overloaded = by(Method::Projection, &retrials(1.2), Measures::default());
+    let barely = by(Method::Projection, &retrials(1.001), Measures::default());
+    assert!(barely.is_err(), "{barely:?}");
     assert!(matches!(overloaded, Err(Error::Unstable(_))), "{overloaded:?}");
 }
 

@@ -10,15 +10,16 @@ use super::fallback::{Attempt, Cause, Remedy};
 use super::node_model::{Patience, Rates, rational, unlikeness};
 use super::resolution::Resolution;
 use super::solution::{Detail, Inflow, NodeSolution};
-use crate::law::PhaseType;
+use crate::law::{Distribution, PhaseType};
 use crate::qbd::ServerPhases;
 use by_levels::ByLevels;
 
 /// The relative error of a wait by levels, if the patience is constant or if the service is. Empirical.
 const ERROR_OF_PATIENCE: f64 = 0.35;
 const ERROR_OF_SERVICE: f64 = 0.05;
-/// The same by the offered wait, per share of the jobs that retry, whose timing is right in the mean only.
-const ERROR_OF_RETRIES: f64 = 0.02;
+/// The same by the offered wait, if both are constant. The small law of the service then blurs which
+/// jobs just make it, and a higher order gains little. Measured on M/D/1 with constant patience.
+const ERROR_OF_TWO_CONSTANTS: f64 = 0.012;
 /// With arrivals of a low order there is room for a higher degree: up to this many states in a
 /// level, per order of the round. So two rounds seldom share a degree. A limit on cost.
 const STATES_PER_ORDER: usize = 5;
@@ -79,9 +80,7 @@ impl VaryingNode<'_> {
                 let queue = self.inflow.queue(&servers);
                 let mut solution =
                     by_offered_wait::solve(&queue, law, patience, self.flow, resolution)?;
-                if self.inflow.fallback.is_some() {
-                    solution.hidden_error.structural = ERROR_OF_RETRIES * solution.loss;
-                }
+                solution.hidden_error.structural = self.error_by_offered_wait();
                 if calibrates && !patience.is_exponential() {
                     solution.factor = calibrated(&by_levels, patience, solution.loss);
                 }
@@ -126,7 +125,7 @@ impl VaryingNode<'_> {
         let geometric = 36.0 / (patience.drain / self.flow).ln().max(0.0);
         let surplus = (self.flow - patience.drain).max(0.0) * patience.mean;
         let spread = 9.0 * (self.flow * patience.mean).sqrt();
-        (servers + geometric.min(surplus + spread) + 20.0) as usize
+        ((servers + geometric.min(surplus + spread)) as usize).max(node.speeds.len()) + 20
     }
 
     /// The offered wait is a Markov process only if later jobs never delay earlier ones, and it
@@ -139,6 +138,14 @@ impl VaryingNode<'_> {
             && inflow.reaction.is_none()
             && (inflow.fallback.is_none()
                 || self.rates.patience.is_some_and(|it| it.orbit.is_some()))
+    }
+
+    fn error_by_offered_wait(&self) -> f64 {
+        let node = self.rates.node;
+        let steadiness = |law: &Distribution| (1.0 - law.scv()).max(0.0).powi(2);
+        let service =
+            if node.service.phase_count().is_some() { 0.0 } else { steadiness(&node.service) };
+        ERROR_OF_TWO_CONSTANTS * service * node.patience.as_ref().map_or(0.0, steadiness)
     }
 
     /// The relative error of the wait that [`ByLevels`] gives.
