@@ -23,6 +23,8 @@ struct Open {
     time: f64,
     count: Poisson,
     partial: Sum,
+    /// The same sum if each term were the largest so far, whose rounding it carries.
+    size: f64,
 }
 
 /// What the terms that are still to come add to a point's sum, and how wrong that may be.
@@ -35,18 +37,21 @@ impl<'a> Tally<'a> {
     /// For a chain that is randomized at `rate`, with rewards no larger than `scale`.
     pub fn new(query: Query<'a>, rate: f64, scale: f64) -> Self {
         let open =
-            |&time| Open { time, count: query.poisson(rate * time), partial: Sum::default() };
+            |&time| Open { time, count: query.poisson(rate * time), partial: Sum::default(), size: 0.0 };
         let open = query.times.iter().rev().map(open).collect();
         Self { query, scale, open, points: Vec::new(), terms: 0, total: Sum::default(), peak: 0.0 }
     }
 
     pub fn push(&mut self, term: f64) {
         let weighed = if self.query.kind == Kind::Rate { term } else { self.total.value() };
+        self.peak = self.peak.max(term.abs());
+        let size = if self.query.kind == Kind::Rate { self.peak } else { self.peak * self.terms as f64 };
         for point in self.open.iter_mut().rev().take_while(|open| open.count.left() <= self.terms) {
-            point.partial.add(point.count.weight(self.terms) * weighed);
+            let weight = point.count.weight(self.terms);
+            point.partial.add(weight * weighed);
+            point.size += weight * size;
         }
         self.total.add(term);
-        self.peak = self.peak.max(term.abs());
         self.terms += 1;
     }
 
@@ -65,15 +70,17 @@ impl<'a> Tally<'a> {
         while let Some(open) = self.open.last() {
             let Some(rest) = rest(&open.count) else { return };
             let span = self.query.span(open.time);
-            let (carried, factor) = match self.query.kind {
-                Kind::Rate => (0.0, 1.0),
+            let later = open.count.at_least(self.terms);
+            let (carried, factor, later) = match self.query.kind {
+                Kind::Rate => (0.0, 1.0, later),
                 _ => {
-                    (open.count.at_least(self.terms) * self.total.value(), span / open.count.mean())
+                    let terms = later * self.terms as f64 + open.count.excess(self.terms);
+                    (later * self.total.value(), span / open.count.mean(), terms)
                 }
             };
             let value = factor * (open.partial.value() + carried + rest.sum);
             let (truncation, floor) = (factor * rest.error, self.query.floor * self.scale * span);
-            let rounding = rounding(value.abs().max(self.peak * span), self.terms);
+            let rounding = rounding(value.abs().max(factor * (open.size + later * self.peak)), self.terms);
             if truncation > self.query.target(value.abs() - truncation, rounding + floor).max(floor)
             {
                 return;

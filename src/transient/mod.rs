@@ -23,6 +23,7 @@
 mod decomposition;
 mod joint;
 mod laws;
+mod line;
 mod methods;
 mod node_chain;
 mod options;

@@ -4,9 +4,9 @@
 //! takes. That chain counts the jobs ahead of it, and the servers that finish a job after their
 //! duty. It is randomized over each stretch of constant staffing.
 
+use super::line::Line;
 use crate::law::Distribution;
 use crate::network::{Checked, Feature};
-use crate::numeric::dense::axpy;
 use crate::numeric::poisson::Poisson;
 use crate::numeric::roots::bracketed;
 use crate::results::{Dimension, Figure};
@@ -70,10 +70,6 @@ pub(crate) struct Occupancy {
     pub waiting: usize,
 }
 
-/// The weight of the waiting jobs, by the servers beyond those on duty and by the jobs ahead.
-#[derive(Default)]
-struct Queue(Vec<Vec<f64>>);
-
 /// The jobs whose service begins in one stretch of their wait.
 struct Stretch {
     begin: f64,
@@ -107,7 +103,7 @@ impl Waits {
             found.iter().partition(|&&(jobs, _)| self.station.is_full(jobs));
         self.turned_away += full.iter().map(|(_, weight)| weight).sum::<f64>();
         for (at, &(begin, servers)) in staffing.iter().enumerate() {
-            let (mut queue, mut at_once) = (Queue::default(), 0.0);
+            let (mut queue, mut at_once) = (Line::default(), 0.0);
             for (jobs, weight) in waiting {
                 match jobs.waiting.checked_sub(servers.saturating_sub(jobs.busy)) {
                     None => at_once += weight,
@@ -128,7 +124,7 @@ impl Waits {
     /// Fills in the starts of `stretch`. If it `goes_on`, gives the jobs that still wait at its end.
     fn follow(
         &self,
-        mut queue: Queue,
+        mut queue: Line,
         servers: usize,
         stretch: &mut Stretch,
         least: f64,
@@ -136,30 +132,30 @@ impl Waits {
     ) -> Vec<(Occupancy, f64)> {
         let Station { service_rate, abandon_rate, .. } = self.station;
         queue.trim(least);
-        if queue.0.is_empty() || servers == 0 && !goes_on {
+        if queue.rows.is_empty() || servers == 0 && !goes_on {
             return Vec::new();
         }
-        let longest = queue.0.iter().map(Vec::len).max().unwrap_or(0);
-        let busiest = (servers + queue.0.len() - 1).max(1);
+        let longest = queue.rows.iter().map(Vec::len).max().unwrap_or(0);
+        let busiest = (servers + queue.rows.len() - 1).max(1);
         stretch.rate = busiest as f64 * service_rate + longest as f64 * abandon_rate;
-        let (count, mut left) = (stretch.count(stretch.length), Queue::default());
+        let (count, mut left) = (stretch.count(stretch.length), Line::default());
         if !goes_on {
             // A job with more ahead of it than there are steps cannot begin.
             let steps = (0..longest).find(|&step| count.at_least(step) < NEGLIGIBLE);
-            queue.0.iter_mut().for_each(|row| row.truncate(steps.unwrap_or(longest)));
+            queue.rows.iter_mut().for_each(|row| row.truncate(steps.unwrap_or(longest)));
         }
         for step in 0.. {
-            if goes_on {
+            if goes_on && count.weight(step) > NEGLIGIBLE {
                 left.add_all(&queue, count.weight(step));
             }
-            if queue.0.is_empty() || count.at_least(step + 1) < NEGLIGIBLE {
+            if queue.rows.is_empty() || count.at_least(step + 1) < NEGLIGIBLE {
                 break;
             }
             let chances = (service_rate / stretch.rate, abandon_rate / stretch.rate);
             stretch.starts.push(queue.step(servers, chances));
             queue.trim(least);
         }
-        let rows = left.0.iter().enumerate().flat_map(|(excess, row)| {
+        let rows = left.rows.iter().enumerate().flat_map(|(excess, row)| {
             let jobs = move |waiting| Occupancy { busy: servers + excess, waiting };
             row.iter().enumerate().map(move |(ahead, &weight)| (jobs(ahead), weight))
         });
@@ -268,55 +264,5 @@ impl Stretch {
             sum += serving * count.weight(step);
         }
         sum * (-rate * (since - self.length).max(0.0)).exp()
-    }
-}
-
-impl Queue {
-    fn row(&mut self, excess: usize, length: usize) -> &mut [f64] {
-        self.0.resize(self.0.len().max(excess + 1), Vec::new());
-        let row = &mut self.0[excess];
-        row.resize(row.len().max(length), 0.0);
-        row
-    }
-
-    fn add(&mut self, excess: usize, ahead: usize, weight: f64) {
-        self.row(excess, ahead + 1)[ahead] += weight;
-    }
-
-    fn add_all(&mut self, other: &Self, factor: f64) {
-        for (excess, row) in other.0.iter().enumerate().filter(|_| factor > NEGLIGIBLE) {
-            axpy(self.row(excess, row.len()), factor, row);
-        }
-    }
-
-    fn trim(&mut self, least: f64) {
-        for row in &mut self.0 {
-            row.truncate(row.iter().rposition(|&weight| weight > least).map_or(0, |last| last + 1));
-        }
-        self.0.truncate(self.0.iter().rposition(|row| !row.is_empty()).map_or(0, |last| last + 1));
-    }
-
-    /// One step, in which each busy server finishes and each waiting job gives up with these
-    /// chances. Gives the weight of the jobs that begin service.
-    fn step(&mut self, servers: usize, (finishes, gives_up): (f64, f64)) -> f64 {
-        let begun = self.0[0].first().map_or(0.0, |first| first * servers as f64 * finishes);
-        for excess in 0..self.0.len() {
-            let freed = (servers + excess) as f64 * finishes;
-            // A server beyond those on duty leaves. Any other takes the next job.
-            let taken = if excess == 0 { freed } else { 0.0 };
-            let row = std::mem::take(&mut self.0[excess]);
-            if excess > 0 {
-                axpy(self.row(excess - 1, row.len()), freed, &row);
-            }
-            self.0[excess] = row;
-            let (row, mut leaving) = (&mut self.0[excess], gives_up);
-            for ahead in 0..row.len() {
-                let behind = row.get(ahead + 1).unwrap_or(&0.0);
-                row[ahead] =
-                    row[ahead] * (1.0 - freed - leaving).max(0.0) + behind * (taken + leaving);
-                leaving += gives_up;
-            }
-        }
-        begun
     }
 }

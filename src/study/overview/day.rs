@@ -8,7 +8,7 @@ use crate::simulation::Monitor;
 use crate::transient::{self, Method, transient_with};
 
 /// The even steps at which the waits are found.
-const POINTS: u32 = 48;
+const POINTS: u32 = 144;
 
 /// The results up to the last change of a schedule, and as long again as the step before it.
 /// There are none if nothing changes after time 0.

@@ -180,8 +180,9 @@ fn a_tiny_probability_keeps_its_relative_error() {
     let folder = Scratch::with("m.tra", format!("9 9\n{steps}8 8 1.0\n"));
     folder.write("m.lab", "0=\"init\" 1=\"goal\"\n0: 0\n8: 1\n");
     let options = "chain m.tra --label goal --at 2 --epsilon 1e-6 --relative --format json";
-    let found =
-        number(&folder.run(&options.split(' ').collect::<Vec<_>>()).json(), "/points/0/value");
+    let run = folder.run(&options.split(' ').collect::<Vec<_>>());
+    let found = number(&run.json(), "/points/0/value");
+    assert!(number(&run.json(), "/points/0/error_bound") <= 1e-6 * found && run.stderr.is_empty());
     assert_relative_eq!(
         found / statrs::function::gamma::gamma_lr(8.0, 0.0006),
         1.0,
