@@ -36,8 +36,12 @@ pub(super) struct Rest {
 impl<'a> Tally<'a> {
     /// For a chain that is randomized at `rate`, with rewards no larger than `scale`.
     pub fn new(query: Query<'a>, rate: f64, scale: f64) -> Self {
-        let open =
-            |&time| Open { time, count: query.poisson(rate * time), partial: Sum::default(), size: 0.0 };
+        let open = |&time| Open {
+            time,
+            count: query.poisson(rate * time),
+            partial: Sum::default(),
+            size: 0.0,
+        };
         let open = query.times.iter().rev().map(open).collect();
         Self { query, scale, open, points: Vec::new(), terms: 0, total: Sum::default(), peak: 0.0 }
     }
@@ -45,7 +49,8 @@ impl<'a> Tally<'a> {
     pub fn push(&mut self, term: f64) {
         let weighed = if self.query.kind == Kind::Rate { term } else { self.total.value() };
         self.peak = self.peak.max(term.abs());
-        let size = if self.query.kind == Kind::Rate { self.peak } else { self.peak * self.terms as f64 };
+        let size =
+            if self.query.kind == Kind::Rate { self.peak } else { self.peak * self.terms as f64 };
         for point in self.open.iter_mut().rev().take_while(|open| open.count.left() <= self.terms) {
             let weight = point.count.weight(self.terms);
             point.partial.add(weight * weighed);
@@ -80,7 +85,8 @@ impl<'a> Tally<'a> {
             };
             let value = factor * (open.partial.value() + carried + rest.sum);
             let (truncation, floor) = (factor * rest.error, self.query.floor * self.scale * span);
-            let rounding = rounding(value.abs().max(factor * (open.size + later * self.peak)), self.terms);
+            let rounding =
+                rounding(value.abs().max(factor * (open.size + later * self.peak)), self.terms);
             if truncation > self.query.target(value.abs() - truncation, rounding + floor).max(floor)
             {
                 return;

@@ -25,7 +25,9 @@ impl Line {
 
     /// Likewise.
     pub fn add_all(&mut self, other: &Self, factor: f64) {
-        for (excess, row) in other.rows.iter().enumerate().filter(|(_, row)| row.len() > other.nearest) {
+        for (excess, row) in
+            other.rows.iter().enumerate().filter(|(_, row)| row.len() > other.nearest)
+        {
             axpy(&mut self.row(excess, row.len())[other.nearest..], factor, &row[other.nearest..]);
         }
     }
@@ -35,10 +37,14 @@ impl Line {
         for row in &mut self.rows {
             row.truncate(row.iter().rposition(|&weight| weight > least).map_or(0, |last| last + 1));
         }
-        self.rows.truncate(self.rows.iter().rposition(|row| !row.is_empty()).map_or(0, |last| last + 1));
+        self.rows
+            .truncate(self.rows.iter().rposition(|row| !row.is_empty()).map_or(0, |last| last + 1));
         let is_void = |row: &Vec<f64>, at: usize| row.get(at).is_none_or(|&weight| weight <= least);
         while !self.rows.is_empty() && self.rows.iter().all(|row| is_void(row, self.nearest)) {
-            self.rows.iter_mut().filter_map(|row| row.get_mut(self.nearest)).for_each(|weight| *weight = 0.0);
+            self.rows
+                .iter_mut()
+                .filter_map(|row| row.get_mut(self.nearest))
+                .for_each(|weight| *weight = 0.0);
             self.nearest += 1;
         }
     }
@@ -60,7 +66,8 @@ impl Line {
             let mut leaving = (nearest + 1) as f64 * gives_up;
             for ahead in nearest..row.len() {
                 let behind = if ahead + 1 < row.len() { row[ahead + 1] } else { 0.0 };
-                row[ahead] = row[ahead] * (1.0 - freed - leaving).max(0.0) + behind * (taken + leaving);
+                row[ahead] =
+                    row[ahead] * (1.0 - freed - leaving).max(0.0) + behind * (taken + leaving);
                 leaving += gives_up;
             }
             self.rows[excess] = row;

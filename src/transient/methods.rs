@@ -22,6 +22,8 @@ const DECOMPOSITION: Support =
 const TRY: f64 = 2e9;
 const FITTING: f64 = 1.5e11;
 const FORCED: f64 = 1e13;
+/// The try at several nodes that can be decomposed, which then tells more cheaply if the chain fits.
+const SHORT_TRY: f64 = 2e8;
 /// With their moves and counts, they take about 2 GB.
 const MAX_STATES: usize = 5_000_000;
 /// What a state costs in a step, for each node. The rough decomposition counts every combination of
@@ -64,7 +66,9 @@ impl Question<'_> {
                         format!("the joint chain does not give the waits at node `{node}`")
                     }
                     None => {
-                        let outcome = self.joint(TRY);
+                        let can_predict =
+                            self.jobs.len() > 1 && DECOMPOSITION.check(self.network).is_ok();
+                        let outcome = self.joint(if can_predict { SHORT_TRY } else { TRY });
                         let Err(Error::Limit(_)) = outcome else { return outcome };
                         "the joint chain is too large".to_owned()
                     }

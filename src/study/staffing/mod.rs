@@ -136,7 +136,9 @@ pub fn size_by_step(
     let is_lacking = |&at: &usize| figures.iter().all(|step| step[at].is_none());
     if let Some(at) = (0..day.targets.len()).find(is_lacking) {
         let fault = Fault::new(format!("no step of the day has the result `{}`", day.figures[at]));
-        return Err(fault.help("bound a figure that its jobs have, such as `service_level`").into());
+        return Err(fault
+            .help("bound a figure that its jobs have, such as `service_level`")
+            .into());
     }
     let step = |(at, figures): (usize, Vec<Option<Estimate>>)| Step {
         from: day.edges[at],

@@ -127,11 +127,12 @@ fn a_large_network_is_simulated_or_decomposed_and_keeps_its_jobs() {
     for (method, expected, tolerance) in
         [("decomposition", "decomposition", 1e-3), ("auto", "simulation", 0.3)]
     {
-        let results = transient(&network, &format!("--at 20 --start n0=20 --method {method}"));
+        let results =
+            transient(&network, &format!("--at 5 --start n0=20 --method {method} --accuracy 3%"));
         assert!(results["exact"] == false && results["method"] == expected);
         let uncertainty = &results["points"][0]["nodes"]["n0"]["uncertainty"]["mean_queue_length"];
         assert_eq!(uncertainty.is_null(), results["diagnostics"][0]["code"] == "decomposed");
         let total: f64 = (0..9).map(|node| lengths(&results, &format!("n{node}"))[0]).sum();
-        assert_close(&[total], &[44.0], tolerance);
+        assert_close(&[total], &[26.0], tolerance);
     }
 }

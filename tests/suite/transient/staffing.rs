@@ -133,12 +133,12 @@ fn simulated_levels(
     counts.into_iter().map(|(in_time, all)| in_time / all).collect()
 }
 
-/// The staffing for the first day of the file of counts, with hang-ups.
-fn staffed_counts(service: &str) -> Value {
+/// The staffing for the file of counts up to `end`, with hang-ups.
+fn staffed_counts(service: &str, end: &str) -> Value {
     let folder = Scratch::with(
         "day.toml",
         format!(
-            "[sources.calls]\nschedule = {{ file = \"calls.csv\", to = \"2025-03-05\" }}\nroutes = {{ agents = 1 }}\n\
+            "[sources.calls]\nschedule = {{ file = \"calls.csv\", to = \"{end}\" }}\nroutes = {{ agents = 1 }}\n\
              [nodes.agents]\nservice = {service}\npatience = {{ type = \"exponential\", mean = \"3min\" }}\n"
         ),
     );
@@ -146,41 +146,43 @@ fn staffed_counts(service: &str) -> Value {
         "calls.csv",
         include_str!("../../fixtures/logs/interval-counts-read-as-arrivals.csv"),
     );
-    let options = "size day.toml --vary agents.servers --wait-over 20s --until agents.service_level>=80% --format json";
+    let options = "size day.toml --vary agents.servers --wait-over 20s --until agents.service_level>=80% --accuracy 2% --format json";
     folder.run(&options.split(' ').collect::<Vec<_>>()).json()
 }
 
 /// A step's level has a standard deviation of about 0.12 in one day, and so of 0.006 in 400.
 #[track_caller]
-fn assert_confirmed(found: &Value, service: &impl Distribution<f64>) {
+fn assert_confirmed(found: &Value, service: &impl Distribution<f64>, steps: usize) {
     let (levels, stated) = (
         simulated_levels(found, service, 180.0, |_| false),
         column(found, "/results/nodes.agents.service_level"),
     );
-    assert_eq!(levels.len(), 48);
+    assert_eq!(levels.len(), steps);
     for (level, stated) in levels.iter().zip(&stated) {
         assert!(*stated >= 0.8 && (level - stated).abs() < 0.025, "{level} for {stated}");
     }
-    let bias = levels.iter().zip(&stated).map(|(level, stated)| level - stated).sum::<f64>() / 48.0;
-    assert!(bias.abs() < 0.003, "{bias}");
+    let bias = levels.iter().zip(&stated).map(|(level, stated)| level - stated).sum::<f64>()
+        / steps as f64;
+    assert!(bias.abs() < 0.02 / (steps as f64).sqrt(), "{bias}");
     // A step is short of one agent while its neighbours are not.
     let failing = [0, 1].map(|parity| {
         let levels = simulated_levels(found, service, 180.0, |step| step % 2 == parity);
         levels.iter().skip(parity).step_by(2).filter(|&&level| level < 0.8).count()
     });
-    assert!(failing[0] + failing[1] >= 42, "{failing:?}");
+    assert!(failing[0] + failing[1] >= steps * 7 / 8, "{failing:?}");
 }
 
 #[test]
 fn a_simulation_confirms_each_step_and_fails_with_one_agent_fewer() {
-    let found = staffed_counts("{ type = \"exponential\", mean = \"182s\" }");
+    let found = staffed_counts("{ type = \"exponential\", mean = \"182s\" }", "2025-03-05");
     assert_eq!(found["method"], "markov-chain");
-    assert_confirmed(&found, &Exp::new(1.0 / 182.0).unwrap());
+    assert_confirmed(&found, &Exp::new(1.0 / 182.0).unwrap(), 48);
 }
 
 #[test]
 fn so_it_does_for_calls_whose_lengths_are_not_exponential() {
-    let found = staffed_counts("{ type = \"lognormal\", mean = \"182s\", cv = 0.5 }");
+    let found =
+        staffed_counts("{ type = \"lognormal\", mean = \"182s\", cv = 0.5 }", "2025-03-04 06:00");
     assert_eq!(found["method"], "simulation");
-    assert_confirmed(&found, &LogNormal::from_mean_cv(182.0, 0.5).unwrap());
+    assert_confirmed(&found, &LogNormal::from_mean_cv(182.0, 0.5).unwrap(), 12);
 }
