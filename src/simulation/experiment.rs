@@ -4,7 +4,7 @@ use super::controls::{Selection, Stretches, Wanted};
 use super::engine::{Begin, Replication};
 use super::model::Model;
 use super::plan::Plan;
-use super::record::Corrected;
+use super::record::{Corrected, Estimator};
 use super::sampling::Streams;
 use super::{Batch, Histogram, Monitor, Record, marks};
 use crate::{Error, Fault, Result};
@@ -95,6 +95,19 @@ impl<'a> Experiment<'a> {
     /// The batches with the luck taken out of their sums, if there are controls.
     pub fn corrected(&self, wanted: Wanted) -> Option<Corrected> {
         Some(self.stretches.as_ref()?.corrected(&self.record, &self.model.places, wanted))
+    }
+
+    /// Where the highest end-to-end percentile is counted, if any is wanted.
+    pub fn tail_slot(&self) -> Option<usize> {
+        Some(self.model.places.network * self.percents.len() + self.percents.len().checked_sub(1)?)
+    }
+
+    /// That percentile's relative half width, which is infinite while it has none.
+    pub fn tail_width(&self, estimator: Estimator) -> Option<f64> {
+        let (place, slot) = (self.model.places.network, self.tail_slot()?);
+        let (time, half_width) =
+            estimator.percentile(&self.histograms()[place], *self.percents.last()?, place, slot)?;
+        Some(half_width.map_or(f64::INFINITY, |width| width / time))
     }
 
     /// Whether the record holds batches enough to be judged.

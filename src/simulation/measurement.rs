@@ -1,8 +1,8 @@
 //! Results with their intervals, from the batches of a run or of a log.
 
 use super::places::{Part, Places, blockers, loses_jobs};
-use super::record::{Corrected, Estimator};
-use super::{Batch, Histogram, Record, Sums};
+use super::record::{Corrected, Estimator, RULE_OF_THREE};
+use super::{Record, Sums};
 use crate::network::Checked;
 use crate::results::{
     Figure, Figures, Measures, NetworkResults, NodeResults, Percentile, QueueDistribution, Results,
@@ -10,8 +10,6 @@ use crate::results::{
 
 /// A tail probability below which a distribution is cut.
 const NEGLIGIBLE_TAIL: f64 = 1e-12;
-/// An outcome never seen in n trials may still have a probability of this over n.
-const RULE_OF_THREE: f64 = 3.0;
 
 /// A figure's value, and half the width of its 95 % interval.
 type Measured = (f64, Option<f64>);
@@ -181,23 +179,10 @@ impl Reader<'_> {
         (value.min(1.0), half_width.map(|width| width.max(unseen)))
     }
 
-    /// Woodruff's interval: that of the share of times above the percentile, read back as times.
-    /// Where the controls lower that share, the histogram's tail was too heavy by as much.
     fn percentile(&self, series: usize, percent: f64) -> Option<Measured> {
         let (histogram, percents) = (self.plain.histograms.get(series)?, &self.measures.percents);
         let slot = series * percents.len() + percents.iter().position(|&it| it == percent)?;
-        let pair = |batch: &Batch| (batch.above[slot], batch.places[self.index].served);
-        let (plain, corrected) = (self.plain.batch_ratio(&pair), self.estimator.ratio(&pair));
-        let share = percent / 100.0 + corrected.value - plain.value;
-        let time = histogram.quantile(share)?;
-        let unseen = RULE_OF_THREE / histogram.count() as f64;
-        // With under three times beyond it, a percentile is only the largest that was seen.
-        let is_seen = unseen <= 1.0 - percent / 100.0;
-        let half_width = corrected.half_width.filter(|_| is_seen).and_then(|margin| {
-            let [low, high] = [-margin, margin].map(|margin| histogram.quantile(share + margin));
-            Some((high? - time).max(time - low?) + Histogram::ERROR * time)
-        });
-        Some((time, half_width))
+        self.estimator.percentile(histogram, percent, self.index, slot)
     }
 }
 

@@ -2,6 +2,8 @@
 
 use super::{Batch, Histogram, Ratio, Sums};
 
+/// An outcome never seen in n trials may still have a probability of this over n.
+pub(super) const RULE_OF_THREE: f64 = 3.0;
 /// The standard errors of the coefficients that an interval takes in.
 const DOUBT_REACH: f64 = 2.0;
 
@@ -67,6 +69,29 @@ impl Estimator<'_> {
         let errors = doubts.iter().map(pair).map(|(y, x)| (y - ratio.value * x) / total);
         let doubt = DOUBT_REACH * errors.map(|error| error * error).sum::<f64>().sqrt();
         Ratio { half_width: ratio.half_width.map(|width| width.hypot(doubt)), ..ratio }
+    }
+
+    /// A percentile of the times of `place`, which are counted in `slot` of [`Batch::above`], and half
+    /// the width of Woodruff's interval: that of the share of times above it, read back as times.
+    /// Where the controls lower that share, the histogram's tail was too heavy by as much.
+    pub fn percentile(
+        self,
+        histogram: &Histogram,
+        percent: f64,
+        place: usize,
+        slot: usize,
+    ) -> Option<(f64, Option<f64>)> {
+        let pair = |batch: &Batch| (batch.above[slot], batch.places[place].served);
+        let (plain, corrected) = (self.plain.batch_ratio(&pair), self.ratio(&pair));
+        let share = percent / 100.0 + corrected.value - plain.value;
+        let time = histogram.quantile(share)?;
+        // With under three times beyond it, a percentile is only the largest that was seen.
+        let is_seen = RULE_OF_THREE / histogram.count() as f64 <= 1.0 - percent / 100.0;
+        let half_width = corrected.half_width.filter(|_| is_seen).and_then(|margin| {
+            let [low, high] = [-margin, margin].map(|margin| histogram.quantile(share + margin));
+            Some((high? - time).max(time - low?) + Histogram::ERROR * time)
+        });
+        Some((time, half_width))
     }
 
     pub fn queue_length(self, place: usize) -> Ratio {

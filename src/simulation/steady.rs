@@ -18,6 +18,10 @@ const CONFIRMATION: f64 = 20.0;
 const MAX_CONFIRMATION: f64 = 4.0;
 /// A regression is costly, so the record grows by up to this factor from one to the next.
 const MAX_GROWTH: f64 = 2.5;
+/// Controls gain least on tails. So once the means are precise, the record grows by up to this factor,
+/// for the highest end-to-end percentile to come within this many times the precision.
+const MAX_GROWTH_FOR_TAIL: f64 = 16.0;
+const TAIL_PRECISION: f64 = 10.0;
 /// Controls gain as they learn, so the run needs about this power of the growth that it seems to.
 const LEARNING: f64 = 0.75;
 
@@ -126,13 +130,22 @@ impl StoppingRule {
         let measured = (experiment.events - self.warm_up_events) as f64;
         let times = |factor: f64| self.warm_up_events.saturating_add((factor * measured) as u64);
         let confirmation = (1.0 + CONFIRMATION * self.precision).min(MAX_CONFIRMATION);
-        let (plain, corrected) = (&experiment.record, experiment.corrected(Wanted::QueueLengths));
+        let (plain, corrected) =
+            (&experiment.record, experiment.corrected(Wanted::Deciding(experiment.tail_slot())));
         let estimator = Estimator { plain, corrected: corrected.as_ref() };
         let standing = Standing::of(experiment.model, estimator, self.precision);
         if standing.is_good() {
             // Looks at controls are far apart, so the record may be that much longer already.
-            let growth = if corrected.is_some() { standing.growth } else { 1.0 };
-            self.next_look = *self.confirmed_at.get_or_insert(times(confirmation * growth));
+            let growth = || match corrected {
+                Some(_) => {
+                    let tail = experiment.tail_width(estimator).unwrap_or(0.0);
+                    let for_tail = (tail / (TAIL_PRECISION * self.precision)).powi(2);
+                    (confirmation * standing.growth).max(for_tail.min(MAX_GROWTH_FOR_TAIL))
+                }
+                None => confirmation,
+            };
+            self.next_look = self.confirmed_at.unwrap_or_else(|| times(growth()));
+            self.confirmed_at = Some(self.next_look);
             return Some(self.next_look);
         }
         let growth = standing.growth.max(1.0);

@@ -39,7 +39,8 @@ impl Column {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(in crate::simulation) enum Wanted {
-    QueueLengths,
+    /// What decides the length of a run: queue lengths, and this count of [`Batch::above`].
+    Deciding(Option<usize>),
     Everything,
 }
 
@@ -113,8 +114,10 @@ impl Stretches {
         let columns: Vec<(Column, usize, f64)> = (self
             .columns()
             .zip(self.selection.controls() + 1..))
-        .filter(|(it, _)| {
-            wanted == Wanted::Everything || matches!(it, Column::Sum { index: 0, .. })
+        .filter(|(it, _)| match (wanted, *it) {
+            (Wanted::Everything, _) => true,
+            (_, Column::Sum { index, .. }) => index == 0,
+            (Wanted::Deciding(tail), Column::Above(slot)) => tail == Some(slot),
         })
         .map(|(it, at)| (it, at, batches.iter_mut().map(|batch| *it.of(batch)).sum::<f64>() / time))
         .filter(|&(.., rate)| rate > 0.0)
