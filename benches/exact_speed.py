@@ -64,8 +64,17 @@ class Closed:
                 node.setService(jobs, solver.Exp(1 / means[index]))
         model.link(solver.Network.serialRouting(think, *nodes))
         start = time.process_time()
-        lengths = solver.SolverMVA(model, method="exact").getAvgQLen()
-        return time.process_time() - start, [float(sum(row)) for row in lengths[1:]]
+        try:
+            lengths = solver.SolverMVA(model, method="exact").getAvgQLen()[1:]
+        except OverflowError:
+            print("LINE's solver overflows, so only its bare recursion is timed")
+            array = importlib.import_module("numpy").array
+            recursion = importlib.import_module("line_solver.api.pfqn.mva").pfqn_mva
+            classes = len(self.means[0])
+            given = array(self.means), array([self.jobs] * classes), array([self.think] * classes)
+            start = time.process_time()
+            lengths = recursion(*given)[2]
+        return time.process_time() - start, [float(sum(row)) for row in lengths]
 
 
 CLOSED = {
