@@ -115,7 +115,7 @@ def write(path: Path, layout: str, rows: int) -> None:
 
 def measure(binary: str, path: Path) -> tuple[float, float]:
     """Seconds of CPU, and megabytes."""
-    command = [binary, "fit", str(path), "--order", "1"]
+    command = [binary, "fit", str(path), "--order", "1", "--days", "mean"]
     child = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     _, status, usage = os.wait4(child.pid, 0)
     if status:

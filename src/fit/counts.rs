@@ -1,7 +1,10 @@
 //! Arrivals that were counted by interval, as a rate that changes over time.
 
 use crate::units::TimeUnit;
-use crate::{Fault, Result};
+use crate::{Error, Fault, Result};
+
+/// The most steps of a schedule: a day by the second, or five years by the half hour.
+const MAX_INTERVALS: usize = 100_000;
 
 /// The arrivals in intervals of one length. Time 0 is the midnight before the first, if they have
 /// times of day.
@@ -19,6 +22,15 @@ impl Counts {
         intervals: Vec<(f64, f64)>,
         unit: Option<TimeUnit>,
     ) -> Result<Self> {
+        if intervals.len() > MAX_INTERVALS {
+            let fault = Fault::new(format!(
+                "there are {} intervals, and the limit is {MAX_INTERVALS}",
+                intervals.len()
+            ));
+            return Err(Error::Limit(fault.help(
+                "average the days with `--days mean`, or take some with `--from` and `--to`",
+            )));
+        }
         let counts = Self { length, intervals, unit };
         if counts.rate().is_normal() && counts.intervals[0].0 >= 0.0 {
             return Ok(counts);

@@ -67,6 +67,15 @@ fn doubtful_counts_are_asked_about_and_rows_of_jobs_are_no_counts() {
 }
 
 #[test]
+fn too_many_intervals_are_refused_unless_their_days_are_averaged() {
+    let rows: String =
+        (0..100_001i64).map(|minute| format!("{},3\n", 1_741_046_400 + 60 * minute)).collect();
+    let log = format!("time,calls\n{rows}");
+    assert!(matches!(read(&log, ""), Err(queuenet::Error::Limit(_))));
+    assert_eq!(intervals(&log, "days=mean").len(), 1440);
+}
+
+#[test]
 fn mean_handling_times_are_weighted_by_their_calls() {
     let service = read(CALLS, "role=service").unwrap();
     assert_relative_eq!(mean(&service), 204_000.0 / 900.0, max_relative = 1e-9);
