@@ -73,15 +73,6 @@ impl Chain {
         let probabilities = (0..self.states()).map(probability).collect();
         Ok(Stationary { probabilities, relative_error: entry_error + class_error, iterations })
     }
-
-    /// The closed classes that the start can reach, absorbing states included.
-    pub(crate) fn closed_classes(&self) -> Vec<Vec<usize>> {
-        let model = Model::new(self, vec![1.0; self.states()], false);
-        let reached: Vec<usize> =
-            (0..self.states()).filter(|&state| model.local(state).is_some()).collect();
-        let classes = model.traps.iter().cloned().chain(model.absorbing().map(|state| vec![state]));
-        classes.map(|class| class.into_iter().map(|local| reached[local]).collect()).collect()
-    }
 }
 
 pub(super) fn solve(model: &Model, query: Query) -> Result<Point> {

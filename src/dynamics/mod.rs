@@ -13,4 +13,4 @@ mod rules;
 mod world;
 
 pub(crate) use rules::Rules;
-pub(crate) use world::{Chooser, Departure, Line, Move, Owner, Routes, Step, Tasks, Turn, World};
+pub(crate) use world::{Departure, Line, Move, Owner, Routes, Step, Tasks, Turn, World};

@@ -1,6 +1,6 @@
 //! Between nodes: routes, balancers, regions and forks, none of which takes time.
 
-use super::{Chooser, Move, Owner, Routes, Rules, Step, Tasks, World};
+use super::{Move, Owner, Routes, Rules, Step, Tasks, World};
 use crate::network::checked::Target;
 use crate::network::{RegionWhenFull, Rule, Workload};
 
@@ -113,7 +113,7 @@ impl Rules<'_> {
     fn dispatch<W: World>(&self, world: &mut W, dispatch: usize, at: Option<usize>) -> usize {
         let dispatch = &self.network.dispatches[dispatch];
         let balancer = &self.network.balancers[dispatch.balancer];
-        let (chooser, count) = (Chooser::Balancer(dispatch.balancer), balancer.to.len());
+        let (chooser, count) = (dispatch.balancer, balancer.to.len());
         let jobs = |world: &W, index: usize| {
             world.jobs_at(balancer.to[index]) - usize::from(at == Some(balancer.to[index]))
         };

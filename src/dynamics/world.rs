@@ -14,13 +14,6 @@ pub(crate) enum Routes {
     Joined(usize),
 }
 
-/// Who makes a choice among equals.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Chooser {
-    Balancer(usize),
-    Node(usize),
-}
-
 /// The jobs of one priority that wait at a node. Rank 0 is the node's highest priority.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Line {
@@ -103,8 +96,8 @@ pub(crate) trait World {
 
     /// Draws a route, or `None` for what the routes leave of 1.
     fn route(&mut self, routes: Routes) -> Option<Target>;
-    /// Draws one of `0..count`, each with the same chance.
-    fn pick(&mut self, chooser: Chooser, count: usize) -> usize;
+    /// Draws one of `0..count` for a balancer, each with the same chance.
+    fn pick(&mut self, balancer: usize, count: usize) -> usize;
     /// Counts a round-robin balancer on, and gives whose turn of `0..count` it was.
     fn next_turn(&mut self, balancer: usize, count: usize) -> usize;
 

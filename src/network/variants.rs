@@ -73,7 +73,7 @@ impl Network {
 
     /// The same network as its schedules leave it, unless they leave a node with no server. A source
     /// that stops for good goes on at the share `idle` of its speed.
-    pub(crate) fn as_schedules_end(self, idle: f64) -> Option<Self> {
+    pub(crate) fn after_schedules(self, idle: f64) -> Option<Self> {
         if self.nodes().iter().any(|node| node.schedule.last().is_some_and(|step| step.1 == 0)) {
             return None;
         }

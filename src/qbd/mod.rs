@@ -7,6 +7,7 @@
 mod blocks;
 mod counting;
 mod found;
+mod level_sums;
 mod levels;
 mod offered_wait;
 mod outflow;

@@ -1,7 +1,7 @@
 //! The stationary law of a queue.
 
 use super::blocks::{Failure, Level};
-use super::found::LevelSums;
+use super::level_sums::LevelSums;
 use super::levels::{ascend, times};
 use super::outflow::{has_no_negative, sojourn};
 use super::queue::Queue;

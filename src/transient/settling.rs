@@ -37,7 +37,7 @@ impl Steady {
     /// The steady state under the schedules' last steps, or why there is none.
     pub fn new(network: &Network, monitor: &dyn Monitor) -> Result<Self, String> {
         const IDLE: f64 = 1e-13;
-        let last = network.clone().as_schedules_end(IDLE).ok_or("a node has no servers")?;
+        let last = network.clone().after_schedules(IDLE).ok_or("a node has no servers")?;
         let options = Options { measures: Measures::means_only(), ..Options::default() };
         let results = analyze_with(&last, &options, monitor)
             .map_err(|error| error.faults()[0].message.clone())?;

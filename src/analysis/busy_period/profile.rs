@@ -94,6 +94,11 @@ impl Profile {
     }
 }
 
+/// `map`, with time rescaled to this rate.
+pub(super) fn at_rate(map: &Map, rate: f64) -> Map {
+    map.faster(rate / map.rate())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -111,9 +116,4 @@ mod tests {
             assert!(map.d1.min() >= 0.0 && map.order() <= 2 * MOST_PHASES);
         }
     }
-}
-
-/// `map`, with time rescaled to this rate.
-pub(super) fn at_rate(map: &Map, rate: f64) -> Map {
-    map.faster(rate / map.rate())
 }

@@ -11,8 +11,8 @@ mod progress;
 mod terminal;
 
 pub use args::{
-    AccuracyArgs, AnalysisArgs, DistributionArgs, MeasureArgs, MethodArgs, ThreadArgs, count,
-    fraction, method, one_of,
+    AccuracyArgs, AnalysisArgs, DistributionArgs, MeasureArgs, MethodArgs, ThreadArgs, fraction,
+    method, one_of,
 };
 pub use failure::Failure;
 pub use model::{AnyModel, Model, NetModel, NetworkArgs, read_network_file};

@@ -7,6 +7,8 @@ use crate::input::table::{Kind, Row, Table, quoted};
 use crate::units::TimeUnit;
 use crate::{Fault, Result};
 
+type OutcomeRule = Box<dyn Fn(Row) -> Outcome>;
+
 /// What a column can hold.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(in crate::input) enum Part {
@@ -115,7 +117,7 @@ pub(in crate::input) struct Schema {
     pub(super) units: Vec<(usize, TimeUnit)>,
     pub(super) exclusions: Vec<Exclusion>,
     /// In place of the words in the column of outcomes.
-    pub(super) outcome: Option<Box<dyn Fn(Row) -> Outcome>>,
+    pub(super) outcome: Option<OutcomeRule>,
     /// What to say if a column is used.
     pub(super) doubts: Vec<(usize, String)>,
     /// The parts that several columns are named for.

@@ -133,7 +133,7 @@ pub(super) fn start_of_interval(text: &str) -> Option<&str> {
     let (start, end) = (start.trim_end(), clock(end.trim_start().as_bytes())?);
     let begins =
         start.rfind(':').and_then(|colon| start[..colon].rfind(' ')).map_or(0, |at| at + 1);
-    let first = clock(start[begins..].as_bytes()).filter(|first| first.fields == end.fields)?;
+    let first = clock(&start.as_bytes()[begins..]).filter(|first| first.fields == end.fields)?;
     let length = end.seconds.since(first.seconds).rem_euclid(DAY as f64);
     (length > 0.0 && length <= LONGEST).then_some(start)
 }

@@ -72,7 +72,7 @@ impl Expolynomial {
     }
 
     fn gather(&mut self) {
-        self.0.sort_by(|a, b| a.0.cmp(&b.0));
+        self.0.sort_by_key(|term| term.0);
         self.0.dedup_by(|next, kept| {
             let same = next.0 == kept.0;
             kept.1 += if same { next.1 } else { 0.0 };

@@ -3,7 +3,7 @@
 use super::jobs::{Handle, Job, NONE, Ticket};
 use super::luck::draw;
 use super::state::{Alarm, Join, Replication, Router};
-use crate::dynamics::{Chooser, Departure, Line, Owner, Routes, Step, Tasks, Turn, World};
+use crate::dynamics::{Departure, Line, Owner, Routes, Step, Tasks, Turn, World};
 use crate::network::checked::Target;
 use crate::simulation::Outcome;
 use rand::RngExt;
@@ -43,15 +43,10 @@ impl<const PLAIN: bool> World for Run<'_, '_, PLAIN> {
     }
 
     #[inline(always)]
-    fn pick(&mut self, chooser: Chooser, count: usize) -> usize {
-        match chooser {
-            Chooser::Node(node) => self.0.orders[node].random_range(0..count),
-            Chooser::Balancer(balancer) => {
-                let taken = self.0.balancers[balancer].random.random_range(0..count);
-                self.0.count_pick(balancer, taken);
-                taken
-            }
-        }
+    fn pick(&mut self, balancer: usize, count: usize) -> usize {
+        let taken = self.0.balancers[balancer].random.random_range(0..count);
+        self.0.count_pick(balancer, taken);
+        taken
     }
 
     fn next_turn(&mut self, balancer: usize, count: usize) -> usize {

@@ -6,7 +6,7 @@ use super::model::Model;
 use super::script::Script;
 use super::state::{Fate, Job, Join, Kind, Pending, State};
 use super::watch::Watch;
-use crate::dynamics::{Chooser, Departure, Line, Owner, Routes, Step, Tasks, Turn, World};
+use crate::dynamics::{Departure, Line, Owner, Routes, Step, Tasks, Turn, World};
 use crate::network::checked::Target;
 
 /// Routes that add up to 1 but for this leave nothing over.
@@ -70,7 +70,7 @@ impl World for Branch<'_> {
         Some(to)
     }
 
-    fn pick(&mut self, _: Chooser, count: usize) -> usize {
+    fn pick(&mut self, _: usize, count: usize) -> usize {
         self.script.choose(count, |_| 1.0 / count as f64)
     }
 

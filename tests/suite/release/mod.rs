@@ -24,7 +24,7 @@ const OF_THE_METHOD: &[&str] = &[
     "states",
     "lost_mass",
 ];
-/// These compare an analysis with a measurement, and so follow its noise.
+/// These compare an analysis with a simulation, and so follow its noise.
 const OF_THE_NOISE: &[&str] = &["error", "gap", "significant"];
 
 /// Figures that were corrected since: a part of the command, of the path, and how far they moved.
@@ -37,10 +37,9 @@ const CORRECTED: &[(&str, &str, f64)] = &[
     ("transient", "settling/q2/time", 0.2),
     // It is interpolated on a grid of times.
     ("transient", "settling/q1/time", 1e-3),
-    // A log's percentile is a point of a bin, now chosen so that a round constant stays round.
-    ("log.csv", "response_time_p", 0.004),
     // The model's burstiness is drawn with other random numbers.
     ("log.csv", "inputs/2/model", 0.01),
+    ("log.csv", "inputs/2/error", 0.02),
 ];
 
 fn folder() -> PathBuf {
@@ -98,7 +97,7 @@ fn differences(case: &Value) -> Vec<String> {
     assert_eq!(case["status"], answer.status, "{command}: {}", answer.stderr);
     let mut judge = Judge {
         tolerance: case["tolerance"].as_f64().unwrap(),
-        is_noisy: command.starts_with("compare"),
+        is_noisy: case["json"]["reference"] == "simulation",
         differences: Vec::new(),
     };
     judge.compare(command, &case["json"], Some(&serde_json::from_str(&answer.stdout).unwrap()));
