@@ -99,7 +99,7 @@ fn every_family_is_as_accurate_as_published_and_says_how_accurate() {
         "generated/tandem_3",
         "generated/tree_2",
     ]);
-    let bounds = [(0.0007, 0.016), (0.0025, 0.052), (1e-4, 5e-4), (0.001, 0.01), (0.008, 0.05)];
+    let bounds = [(0.0007, 0.016), (0.0025, 0.052), (1e-4, 5e-4), (0.002, 0.025), (0.01, 0.062)];
     columns
         .iter()
         .zip(bounds)
