@@ -1,8 +1,7 @@
 //! Large and rare cases, against sums in 256 bits and in fractions.
 
 use super::{assert_close, exponential, poisson, solved};
-use num_bigint::BigUint;
-use num_rational::BigRational;
+use num_bigint::{BigInt, BigUint};
 use num_traits::{One, ToPrimitive, Zero};
 use queuenet::results::{Measures, Trust};
 
@@ -137,6 +136,8 @@ fn erlang_a_with_5000_agents_keeps_nine_digits() {
     }
 }
 
+type BigRational = num_rational::Ratio<BigInt>;
+
 /// The steady state of a chain with whole rates, by Gaussian elimination in fractions.
 fn stationary(states: usize, rates: &[(usize, usize, i64)]) -> Vec<f64> {
     let mut rows = vec![vec![BigRational::zero(); states + 1]; states];
@@ -154,7 +155,8 @@ fn stationary(states: usize, rates: &[(usize, usize, i64)]) -> Vec<f64> {
         }
         rows[pivot] = unit;
     }
-    rows.iter().map(|row| row[states].to_f64().unwrap()).collect()
+    let scaled = |it: &BigRational| ((it.numer() << 512u32) / it.denom()).to_f64().unwrap();
+    rows.iter().map(|row| scaled(&row[states]) * 0.5f64.powi(512)).collect()
 }
 
 #[test]
