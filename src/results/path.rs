@@ -97,7 +97,8 @@ fn split_class(table: &str) -> (&str, Option<&str>) {
         let part = &table[..at];
         part != "nodes" && (!part.contains(['"', '\'']) || Key::parse(part).is_ok())
     };
-    let split = table.match_indices(CLASSES).find(is_unquoted);
+    let mut starts = table.match_indices('.').filter(|&(at, _)| table[at..].starts_with(CLASSES));
+    let split = starts.find(is_unquoted);
     split.map_or((table, None), |(at, _)| (&table[..at], Some(&table[at + CLASSES.len()..])))
 }
 

@@ -40,12 +40,22 @@ pub(super) struct Explored<G> {
     rates: Vec<f64>,
     /// How many of the moves are stored in the order of their states.
     packed: usize,
+    /// No move that is known leads further down in the states' numbers.
+    pub longest_fall: usize,
     moves: Vec<(u32, f64)>,
 }
 
 impl<G: Generator> Explored<G> {
     pub fn new(generator: G) -> Self {
-        Self { generator, rows: vec![], targets: vec![], rates: vec![], packed: 0, moves: vec![] }
+        Self {
+            generator,
+            rows: vec![],
+            targets: vec![],
+            rates: vec![],
+            packed: 0,
+            longest_fall: 0,
+            moves: vec![],
+        }
     }
 
     /// The states that are known: those that were asked for, and where they lead.
@@ -130,6 +140,8 @@ impl<G: Generator> Explored<G> {
         self.rates.extend(self.moves.iter().map(|&(_, rate)| rate));
         let exit = self.moves.iter().fold(0.0, |sum, (_, rate)| sum + rate);
         let highest = self.moves.last().map_or(state, |&(to, _)| state.max(to as usize));
+        let lowest = self.moves.first().map_or(state, |&(to, _)| to as usize);
+        self.longest_fall = self.longest_fall.max(state.saturating_sub(lowest));
         self.rows.resize(self.rows.len().max(highest + 1), UNKNOWN);
         self.rows[state] = Row { begin, end: self.targets.len() as u32, exit };
         Ok(self.rows[state])

@@ -44,9 +44,13 @@ impl<G: Generator> Forward<G> {
         let whole = &counts[counts.len() - 1];
         let mut laws = vec![Vec::new(); counts.len()];
         let (mut x, mut y, mut lost) = (self.law.clone(), Vec::new(), 0.0);
+        // Both vectors are 0 below this state, so a law that moves on leaves no work behind.
+        let mut low = 0;
         for step in 0.. {
             let least = self.negligible(x.len());
-            let Some(dropped) = self.step(&mut x, &mut y, least)? else { return Ok(None) };
+            let Some(dropped) = self.step(&mut x, &mut y, &mut low, least)? else {
+                return Ok(None);
+            };
             lost += dropped * whole.at_least(step);
             let is_last = whole.at_least(step + 1) <= TAIL * least;
             for (count, law) in counts.iter().zip(&mut laws) {
@@ -54,8 +58,8 @@ impl<G: Generator> Forward<G> {
                 let weight = if is_last { count.at_least(step) } else { count.weight(step) };
                 if weight > least {
                     law.resize(x.len(), 0.0);
-                    axpy(law, weight, &x);
-                    self.chain.generator.spend(x.len() as f64 / 2.0)?;
+                    axpy(&mut law[low..], weight, &x[low..]);
+                    self.chain.generator.spend((x.len() - low) as f64 / 2.0)?;
                 }
             }
             if is_last {
@@ -75,11 +79,18 @@ impl<G: Generator> Forward<G> {
 
     /// Drops the states of x below `least`, and sets y = x (I + Q/Λ). Gives what was dropped,
     /// unless Λ had to be raised.
-    fn step(&mut self, x: &mut [f64], y: &mut Vec<f64>, least: f64) -> Result<Option<f64>> {
+    fn step(
+        &mut self,
+        x: &mut [f64],
+        y: &mut Vec<f64>,
+        low: &mut usize,
+        least: f64,
+    ) -> Result<Option<f64>> {
         self.chain.pack();
-        y.clear();
+        y.truncate(*low);
         y.resize(x.len().max(self.chain.states()), 0.0);
-        let (mut count, mut first) = (Count { dropped: 0.0, work: x.len() }, 0);
+        let lowest = *low + x[*low..].iter().position(|&share| share != 0.0).unwrap_or(0);
+        let (mut count, mut first) = (Count { dropped: 0.0, work: x.len() - *low }, lowest);
         while let Some(state) = self.chain.push(x, y, first, (self.rate, least), &mut count) {
             let exit = self.chain.row(state)?.exit;
             if exit > self.rate {
@@ -89,6 +100,7 @@ impl<G: Generator> Forward<G> {
             y.resize(y.len().max(self.chain.states()), 0.0);
             first = state;
         }
+        *low = lowest.saturating_sub(self.chain.longest_fall);
         self.chain.generator.spend(count.work as f64)?;
         Ok(Some(count.dropped))
     }
