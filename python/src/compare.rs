@@ -86,8 +86,7 @@ pub fn report(
     mut flags: Flags,
     stop: &Stop,
 ) -> Result<Answer> {
-    let measures = flags.measures(Measures::default(), network)?;
-    let options = flags.analysis(measures)?;
+    let options = flags.analysis_of(network)?;
     let (title, simulates) =
         (flags.one::<String>("title")?.unwrap_or_default(), flags.switch("simulate"));
     let options = if simulates { options.beside_a_simulation() } else { options };

@@ -112,6 +112,12 @@ impl Flags {
         Ok(options)
     }
 
+    /// The same, with the usual figures of `network` and those that were asked for.
+    pub fn analysis_of(&mut self, network: &Network) -> Result<Options> {
+        let measures = self.measures(Measures::default(), network)?;
+        self.analysis(measures)
+    }
+
     pub fn simulation(&mut self, measures: Measures) -> Result<simulation::Options> {
         let mut options = simulation::Options::default();
         options.measures = measures;

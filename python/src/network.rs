@@ -15,8 +15,7 @@ use queuenet::transient::{self, Method, transient_with};
 use queuenet::units::instants;
 
 pub fn analyze(network: &Network, mut flags: Flags, stop: &Stop) -> Result<Answer> {
-    let measures = flags.measures(Measures::default(), network)?;
-    let options = flags.analysis(measures)?;
+    let options = flags.analysis_of(network)?;
     flags.finish()?;
     let doubts = options.measures.doubts();
     Ok(Answer::steady(analyze_with(network, &options, stop)?, options.measures).warning(&doubts))
@@ -28,8 +27,7 @@ pub fn sweep(
     mut flags: Flags,
     stop: &Stop,
 ) -> Result<Answer> {
-    let measures = flags.measures(Measures::default(), network)?;
-    let options = flags.analysis(measures)?;
+    let options = flags.analysis_of(network)?;
     let mut request = SweepRequest::new(flags.many("vary"));
     (request.steps, request.show) = (flags.each("steps")?, flags.many("show"));
     flags.finish()?;
@@ -49,8 +47,7 @@ pub fn size(
     mut flags: Flags,
     stop: &Stop,
 ) -> Result<Answer> {
-    let measures = flags.measures(Measures::default(), network)?;
-    let options = flags.analysis(measures)?;
+    let options = flags.analysis_of(network)?;
     let mut request =
         SizeRequest::new(flags.one::<String>("vary")?.unwrap_or_default(), flags.many("until"));
     request.seek = flags.choice("seek", [("least", Seek::Least), ("greatest", Seek::Greatest)])?;

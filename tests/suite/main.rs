@@ -6,7 +6,6 @@ mod compare;
 mod decomposition;
 mod docs;
 mod exact;
-mod extended;
 mod fit;
 mod import;
 mod logs;

@@ -1,6 +1,5 @@
 //! Reasons to doubt a figure: a file for each area, with an enum of its own.
 
-pub(crate) mod exact;
 mod fit;
 mod model;
 pub(crate) mod petri;

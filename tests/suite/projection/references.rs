@@ -1,7 +1,7 @@
 //! Against networks whose figures come from long runs of an independent simulator.
 //!
-//! The bounds are the worst errors that docs/methods/accuracy.md publishes, and the mean errors on
-//! these networks, which include those with the worst.
+//! The bounds are the mean and the worst errors on these networks. None is above the worst error
+//! that docs/methods/accuracy.md publishes, but for rounding.
 
 use super::analysed;
 use crate::support::{number, root};
@@ -99,7 +99,7 @@ fn every_family_is_as_accurate_as_published_and_says_how_accurate() {
         "generated/tandem_3",
         "generated/tree_2",
     ]);
-    let bounds = [(0.0007, 0.016), (0.0025, 0.052), (1e-4, 5e-4), (0.002, 0.025), (0.01, 0.062)];
+    let bounds = [(0.0007, 0.016), (0.0025, 0.052), (1e-4, 5e-4), (0.002, 0.011), (0.01, 0.054)];
     columns
         .iter()
         .zip(bounds)

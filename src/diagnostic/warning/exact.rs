@@ -1,1 +1,0 @@
-//! Doubts of the exact methods.

@@ -1,1 +1,0 @@
-//! The projection beyond plain nodes.
