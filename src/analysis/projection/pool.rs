@@ -23,6 +23,25 @@ const ERROR_OF_SPREAD: f64 = 0.1;
 /// then do the starts depend on the small law. Empirical.
 const ERROR_WHEN_BUSY: f64 = 0.3;
 
+/// The relative error of the waits downstream from [`echo`], for each step of √servers. Pools of 8 to
+/// 64 constant servers that bursts saturate gave 0.4 to 0.45; Poisson arrivals give a tenth of that.
+const ERROR_OF_ECHO: f64 = 0.45;
+/// The coefficient of variation of the service that halved it in the same runs.
+const FADING_VARIATION: f64 = 0.033;
+
+/// While all servers are busy, steady times repeat the last pattern of departures, burst and all.
+/// No small law holds that echo, and every order misses it alike, so this is its hidden error.
+pub fn echo(pool: &Coupled, model: &NodeModel) -> f64 {
+    let node = model.rates.node;
+    let Some(servers) = node.server_count().filter(|&servers| servers > 1) else { return 0.0 };
+    let lasting = 1.0 / (1.0 + node.service.scv() / FADING_VARIATION.powi(2));
+    ERROR_OF_ECHO * ((servers as f64).sqrt() - 1.0) * lasting * all_busy(pool, model)
+}
+
+fn all_busy(pool: &Coupled, model: &NodeModel) -> f64 {
+    pool.expectation(&|n| f64::from(n >= model.limits.servers)).abs().min(1.0)
+}
+
 /// `flow` jobs pass through the pool.
 pub fn departures(
     pool: &Coupled,
@@ -32,7 +51,7 @@ pub fn departures(
     resolution: &Resolution,
 ) -> Attempt<Environment> {
     let (node, variation) = (model.rates.node, model.rates.node.service.scv().sqrt());
-    let all_busy = pool.expectation(&|n| f64::from(n >= model.limits.servers)).abs().min(1.0);
+    let all_busy = all_busy(pool, model);
     let mut starts = pool.reduced_to_starts(resolution)?;
     starts.hidden_error.structural +=
         ERROR_OF_SPREAD * variation - (1.0 - ERROR_WHEN_BUSY * all_busy) * model.error_of_step;

@@ -259,11 +259,14 @@ impl Round<'_> {
         let is_alone = environment.outputs.len() == 1
             && connections.inputs.is_empty()
             && connections.share_to(connections.node) == 0.0;
-        if model.is_in_step && is_alone {
+        let mut departures = if model.is_in_step && is_alone {
             let flow = self.flows[connections.node] * (1.0 - self.losses[connections.node]);
-            return pool::departures(&coupled, &model, connections, flow, self.resolution);
-        }
-        coupled.reduced(self.resolution)
+            pool::departures(&coupled, &model, connections, flow, self.resolution)?
+        } else {
+            coupled.reduced(self.resolution)?
+        };
+        departures.hidden_error.structural += pool::echo(&coupled, &model);
+        Ok(departures)
     }
 
     pub fn rates(&self, node: usize) -> Rates<'_> {

@@ -59,3 +59,16 @@ fn a_failure_at_the_lowest_order_does_not_spoil_the_others() {
     );
     assert!(error < 0.01, "{error}");
 }
+
+#[test]
+fn the_echo_of_a_saturated_steady_pool_is_owned_up_to() {
+    let text = "[sources.in]\nroutes = { pool = 1 }
+         arrivals = { type = 'mmpp', rates = [3, 0.5], switching = [[0, 0.04], [0.01, 0]] }
+         [nodes.pool]\nservice = { type = 'constant', mean = 19 }\nservers = 24\nroutes = { last = 1 }
+         [nodes.last]\nservice = { type = 'gamma', mean = 0.6, scv = 0.05 }";
+    let (results, error) = with_last_error(text);
+    let stated = estimate(results.nodes[1].trust);
+    assert!(error <= stated, "{error} for {stated}");
+    let chosen = queuenet::analysis::analyze(&network(text), &Default::default()).unwrap();
+    assert_eq!(chosen.method, "simulation");
+}
