@@ -146,12 +146,17 @@ impl Convergence {
     pub fn hidden_error(&self, accuracy: f64) -> f64 {
         let hidden = self.best().map(|best| best.hidden_error).unwrap_or_default();
         let lone = if self.solutions.len() > 1 { 0.0 } else { LONE_SOLUTION };
-        FLOOR.min(accuracy / 4.0) + hidden.truncation + hidden.structural + lone
+        FLOOR.min(accuracy / 4.0) + hidden.truncation + hidden.structural + hidden.echo + lone
     }
 
     /// The relative error of the mean queue length that no order removes.
     pub fn structural_error(&self, accuracy: f64) -> f64 {
         self.of_length(|hidden_error| FLOOR.min(accuracy / 4.0) + hidden_error.structural)
+    }
+
+    /// The same from the echo of a steady pool.
+    pub fn echo_error(&self) -> f64 {
+        self.of_length(|hidden_error| hidden_error.echo)
     }
 
     /// A relative error of the wait, as one of the queue length.

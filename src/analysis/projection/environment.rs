@@ -26,6 +26,9 @@ pub struct HiddenError {
     pub truncation: f64,
     /// From streams that are taken as independent and are not.
     pub structural: f64,
+    /// From the echo of a steady pool. It is a bound that is often far too high, so it is no reason
+    /// to stop at a low order.
+    pub echo: f64,
 }
 
 impl HiddenError {
@@ -34,6 +37,7 @@ impl HiddenError {
         Self {
             truncation: ERROR_PASSED_ON * self.truncation,
             structural: ERROR_PASSED_ON * self.structural,
+            echo: ERROR_PASSED_ON * self.echo,
         }
     }
 }

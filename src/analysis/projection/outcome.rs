@@ -274,8 +274,8 @@ fn fall_back(
             loss: found.loss_probability,
             throughput: found.throughput,
             hidden_error: HiddenError {
-                truncation: 0.0,
                 structural: gap.max(SIMPLER_METHOD_ERROR),
+                ..HiddenError::default()
             },
             ..NodeSolution::default()
         };

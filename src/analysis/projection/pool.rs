@@ -69,5 +69,6 @@ pub fn departures(
         departures.queues.remove(0);
     }
     departures.hidden_error.structural = starts.hidden_error.structural;
+    departures.hidden_error.echo = starts.hidden_error.echo;
     Ok(departures)
 }

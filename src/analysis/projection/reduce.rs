@@ -218,6 +218,7 @@ fn joined(
     let hidden_error = HiddenError {
         truncation: mixed(a.hidden_error.truncation, b.hidden_error.truncation),
         structural: mixed(a.hidden_error.structural, b.hidden_error.structural),
+        echo: mixed(a.hidden_error.echo, b.hidden_error.echo),
     };
     let one = |part: &Environment| Matrix::identity(part.order(), 1);
     let ages_at = |to: usize| {

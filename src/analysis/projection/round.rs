@@ -207,8 +207,8 @@ impl Round<'_> {
         let outlet = self.network.nodes().len() + cut;
         let (rate, to) = (self.flows[outlet], self.plan.cuts[cut].0.to);
         let hidden_error = HiddenError {
-            truncation: 0.0,
             structural: ERROR_OF_CUT * self.plan.cuts[cut].0.probability,
+            ..HiddenError::default()
         };
         let Some((last, output)) = last.and_then(|last| Some((last, last.outputs.get(&outlet)?)))
         else {
@@ -265,7 +265,7 @@ impl Round<'_> {
         } else {
             coupled.reduced(self.resolution)?
         };
-        departures.hidden_error.structural += pool::echo(&coupled, &model);
+        departures.hidden_error.echo += pool::echo(&coupled, &model);
         Ok(departures)
     }
 
@@ -361,7 +361,7 @@ impl Round<'_> {
             },
             loss,
             throughput,
-            hidden_error: HiddenError { truncation: ERROR_OF_GRID, structural: 0.0 },
+            hidden_error: HiddenError { truncation: ERROR_OF_GRID, ..HiddenError::default() },
             ..NodeSolution::default()
         })
     }

@@ -69,6 +69,7 @@ impl NodeSolver<'_> {
         }
         solution.fallbacks.add(&environment.fallbacks);
         solution.hidden_error = HiddenError {
+            echo: environment.hidden_error.echo,
             truncation: solution.hidden_error.truncation + environment.hidden_error.truncation,
             structural: solution.hidden_error.structural
                 + environment.hidden_error.structural

@@ -18,6 +18,11 @@ impl OrderRefinement<'_> {
 
     /// The relative error of the node's mean queue length, which `flow` jobs are offered to.
     pub fn estimated_error(&self, node: usize, flow: f64) -> f64 {
+        self.error_to_refine(node, flow) + self.convergence[node].echo_error()
+    }
+
+    /// The part of it that decides on a higher order.
+    fn error_to_refine(&self, node: usize, flow: f64) -> f64 {
         let own = self.truncation_error(node) + self.structural_error(node) + self.leak(node, flow);
         own.max(self.flow_errors[node])
     }
@@ -82,7 +87,7 @@ impl OrderRefinement<'_> {
                 && self.network.nodes()[node].speeds.is_empty()
                 && convergence.best().is_some_and(|best| best.wait.is_none());
             !convergence.has_enough_orders(self.is_erratic(node))
-                || self.estimated_error(node, flows[node]) > attainable
+                || self.error_to_refine(node, flows[node]) > attainable
                 || lacks_wait && self.order <= ASSURED_ORDER
         };
         (0..flows.len()).map(|node| self.is_approximated(node) && is_unsettled(node)).collect()
